@@ -1,0 +1,1 @@
+"""List every maximal subgraph with a given property, by proximity search."""

@@ -1,0 +1,1 @@
+"""Graph and point readers, label output and the result file."""

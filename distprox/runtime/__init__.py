@@ -1,0 +1,1 @@
+"""The coordinator, its workers and the collector, on threads or on Ray."""

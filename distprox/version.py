@@ -1,0 +1,3 @@
+"""The release number, in a module of its own so that the build and every layer can read it."""
+
+VERSION = "0.1.0"
