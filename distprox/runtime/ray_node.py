@@ -1,0 +1,106 @@
+"""The program behind one node of a `LocalCluster`: it runs Ray's processes for as long as its parent lives.
+
+It is started as a script, as the leader of a new POSIX session, with its settings as JSON in its one argument. It
+prints the cluster's address, or a problem, as JSON. It imports nothing from distprox, which keeps its start short.
+"""
+
+import json
+import os
+import shutil
+import signal
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+# Slices are small messages, and Ray's default would reserve 30% of the machine's memory.
+OBJECT_STORE_BYTES = 256 * 2**20
+# How soon an orphaned node notices.
+PARENT_POLL_SECONDS = 0.2
+
+
+def remove_node(leader: int, folder: Path) -> None:
+    """Kill the processes in the session of `leader`, except the caller, and delete the node's folder.
+
+    The session is the one grouping that holds them all: Ray gives each worker a process group, and a worker whose
+    raylet has died is no longer a descendant. A node holds nothing worth an orderly shutdown, which takes seconds.
+    """
+    while members := [pid for pid in psutil.pids() if pid != os.getpid() and _runs_in_session(pid, leader)]:
+        for pid in members:
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        time.sleep(0.01)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _runs_in_session(pid: int, leader: int) -> bool:
+    try:
+        return os.getsid(pid) == leader and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except (OSError, psutil.Error):
+        return False
+
+
+def _start_ray(folder: Path, cpus: int, ip: str, head: str | None, system_config: dict[str, Any]) -> str:
+    """Start Ray's processes and return the cluster's address. `head` is None on the head itself."""
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+
+    class NodeWithoutApiServer(Node):
+        """Even without a dashboard, Ray starts its API server, to probe cloud metadata addresses and report usage."""
+
+        def start_api_server(self, *args: Any, **kwargs: Any) -> None:
+            pass
+
+    # A second guard, should a later Ray start that server another way: it probes nothing if it finds this file in its
+    # home, and reports nothing about a cluster marked `ray_init_cluster`. The workers get the real home back.
+    home = str(Path.home())
+    (folder / "ray_bootstrap_config.yaml").write_text("{}")
+    os.environ["HOME"] = str(folder)
+
+    parameters = RayParams(
+        gcs_address=head,
+        node_ip_address=ip,
+        num_cpus=cpus,
+        num_gpus=0,
+        resources={"TPU": 0},  # Ray asks a metadata server about any TPU that it finds
+        object_store_memory=OBJECT_STORE_BYTES,
+        temp_dir=str(folder),
+        raylet_socket_name=str(folder / "raylet"),
+        plasma_store_socket_name=str(folder / "store"),
+        dashboard_agent_listen_port=0,
+        include_dashboard=False,
+        include_log_monitor=False,  # type: ignore[arg-type]  # Ray annotates this flag as a string
+        no_monitor=True,
+        env_vars={"HOME": home},
+        _system_config=system_config,
+    )
+    is_head = head is None
+    return str(NodeWithoutApiServer(parameters, head=is_head, shutdown_at_exit=False, ray_init_cluster=is_head).address)
+
+
+def _main(parent: int, folder: str, **settings: Any) -> None:
+    # Ray runs in a child, so that this process is free to clean up at any moment of Ray's start.
+    if os.fork() == 0:
+        with open(os.dup(1), "w") as pipe:
+            os.dup2(2, 1)
+            try:
+                answer = {"address": _start_ray(Path(folder), **settings)}
+            except Exception as error:
+                answer = {"problem": str(error) or repr(error)}
+            print(json.dumps(answer), file=pipe)
+        while True:  # on Linux, Ray's processes die with the one that started them
+            signal.pause()
+    try:
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        os.close(1)  # the parent must see the pipe end if the child is killed
+        while os.getppid() == parent:
+            time.sleep(PARENT_POLL_SECONDS)
+    finally:
+        remove_node(os.getpid(), Path(folder))
+
+
+if __name__ == "__main__":
+    _main(**json.loads(sys.argv[1]))

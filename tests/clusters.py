@@ -1,0 +1,47 @@
+"""Multi-node Ray clusters for tests, on loopback.
+
+with ray_cluster(head=0, nodes=[1, 1]) as cluster:
+    subprocess.run(["distprox", ..., "--ray", cluster.address], env=cluster.environment)
+    with cluster.driver():  # or use it from this process
+        cluster.kill_node(cluster.nodes[-1])
+"""
+
+import os
+from contextlib import contextmanager
+
+from distprox.runtime.local_cluster import LocalCluster
+from distprox.runtime.ray_driver import ray_driver
+
+# A killed node refuses each check at once, so it is given up after four periods. A node that is only busy gets the
+# whole timeout for each.
+QUICK_HEALTH_CHECKS = {
+    "health_check_initial_delay_ms": 0,
+    "health_check_period_ms": 500,
+    "health_check_timeout_ms": 5000,
+    "health_check_failure_threshold": 4,
+}
+
+
+class Cluster(LocalCluster):
+    """`nodes[0]` is the head; `add_node(cpus)` starts another node and returns it."""
+
+    @property
+    def environment(self):
+        """For a driver in a subprocess. With it, `--ray auto` means this cluster, whichever others are running."""
+        return {**os.environ, **self.variables, "RAY_ADDRESS": self.address}
+
+    def driver(self):
+        """A context manager that connects this process, as a caller who initialises Ray would."""
+        return ray_driver(self.address, self.variables)
+
+    def kill_node(self, node):
+        node.kill()
+
+
+@contextmanager
+def ray_cluster(head=0, nodes=()):
+    """A head with `head` CPUs, and a node for each number of CPUs in `nodes`."""
+    with Cluster(QUICK_HEALTH_CHECKS) as cluster:
+        for cpus in (head, *nodes):
+            cluster.add_node(cpus)
+        yield cluster
