@@ -1,0 +1,20 @@
+"""The largest inputs that distprox takes. Readers check them before they allocate."""
+
+from distprox.errors import InputError
+
+# The largest universe. An adjacency matrix of bit sets this wide already takes 512 MiB.
+MAX_ELEMENTS = 65_536
+# Distinct edges, as Python pairs, cost about 200 bytes each while they are read.
+MAX_EDGES = 4_000_000
+# The largest file, after decompression. It is held in memory while it is parsed.
+MAX_FILE_BYTES = 128 * 2**20
+# Splitting a line into fields takes up to twenty times its length.
+MAX_LINE_LENGTH = 16 * 2**20
+
+
+def check_size(vertices: float = 0, edges: float = 0) -> None:
+    """Refuse a graph that has, or claims to have, too many vertices or edges."""
+    if vertices > MAX_ELEMENTS:
+        raise InputError(f"the graph has more than {MAX_ELEMENTS:,} vertices, which is the limit")
+    if edges > MAX_EDGES:
+        raise InputError(f"the graph has more than {MAX_EDGES:,} edges, which is the limit")

@@ -1,0 +1,73 @@
+"""Lines, numbers and messages: what the text readers share."""
+
+import re
+from collections.abc import Iterator
+
+from distprox.errors import InputError
+from distprox.formats.limits import MAX_LINE_LENGTH
+
+Row = tuple[int, list[str]]  # a line's number, and its fields
+
+_BLOCK = 2**16  # characters split into lines at a time, so that a look at the first lines is cheap
+_NUMBER = re.compile(r"[-+−]?(?:(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:e[-+]?\d++)?|nan|inf|infinity)", re.I | re.A)
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Every line, blank ones too, numbered from 1."""
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK)
+        if end < 0:
+            end = len(text) - text.endswith("\n")
+        if end - start > MAX_LINE_LENGTH + _BLOCK:
+            number += text.count("\n", start, end)
+            raise line_error(number, f"longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit")
+        lines = text[start:end].split("\n")
+        yield from enumerate(lines, number)
+        start, number = end + 1, number + len(lines)
+
+
+def split_lines(text: str, comments: str = "%#") -> Iterator[Row]:
+    """The words of each line that is not blank and does not begin with one of the characters `comments`."""
+    for number, line in numbered_lines(text):
+        words = line.split()
+        if words and words[0][0] not in comments:
+            yield number, words
+
+
+def is_number(field: str) -> bool:
+    """Whether the field is a decimal number, with a point or a comma, or NaN or infinity."""
+    return _NUMBER.fullmatch(field) is not None
+
+
+def is_whole(field: str) -> bool:
+    """Whether the field is a count or an index: digits alone, and few enough to convert at once."""
+    return field.isdigit() and field.isascii() and len(field) <= 100
+
+
+def whole(field: str, line: int) -> int:
+    """The value of a count or an index."""
+    if not is_whole(field):
+        raise line_error(line, f"expected a whole number, found {shown(field)}")
+    return int(field)
+
+
+def shown(value: object) -> str:
+    """A piece of the input as a message may hold it: short, and without control characters."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """`1 edge`, `2 edges`."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def line_error(line: int, cause: str) -> InputError:
+    """The error to raise for a line of the file."""
+    return InputError(f"line {line}: {cause}")
+
+
+def broken_promise(line: int, promised: str, found: int) -> InputError:
+    """The error to raise when the file does not hold what the header on `line` says."""
+    return line_error(line, f"the header promises {promised}, but the file holds {found:,}")

@@ -1,0 +1,108 @@
+"""Graphs from a file, standard input or a networkx generator."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from distprox.errors import InputError
+from distprox.formats.detect import detect
+from distprox.formats.graph import Graph, GraphBuilder
+from distprox.formats.parsing import counted
+from distprox.formats.readers import (
+    dimacs,
+    edgelist,
+    gml,
+    graph6,
+    headed,
+    matrix_market,
+    metis,
+    node_link,
+    pajek,
+    xml_graphs,
+)
+from distprox.formats.source import Source, read_text, source_name
+
+_TABLES = ("edgelist", "csv", "tsv")
+_READERS: dict[str, Callable[[str], Iterator[GraphBuilder]]] = {
+    "snap": headed.read_snap,
+    "konect": headed.read_konect,
+    "counted": headed.read_counted,
+    "dimacs": dimacs.read,
+    "gr": dimacs.read,
+    "metis": metis.read,
+    "mtx": matrix_market.read,
+    "gml": gml.read,
+    "graphml": xml_graphs.read,
+    "gexf": xml_graphs.read,
+    "pajek": pajek.read,
+    "json": node_link.read,
+    "graph6": graph6.read,
+    "sparse6": graph6.read,
+    "digraph6": graph6.read,
+}
+FORMATS = (*_TABLES, *_READERS)
+
+
+def read_graphs(
+    source: Source, *, format: str | None = None, columns: tuple[str, str] | None = None, directed: bool = False
+) -> Iterator[Graph]:
+    """Yield each graph of `source`: a path, `-` for standard input, or `nx:NAME(arguments)`.
+
+    `format` is one of `FORMATS`, and is otherwise detected from the content. `columns` are the two columns of an edge
+    table that hold the ends, by name or by number from 1. `directed` reads the graph as directed whatever the file
+    declares. Any fault of the input raises `InputError`, and there is at least one graph otherwise.
+    """
+    try:
+        for builder in _builders(source, format, columns):
+            yield builder.build(force_directed=directed)
+    except InputError as error:
+        raise InputError(f"{source_name(source)}: {error}") from None
+
+
+def _builders(source: Source, format: str | None, columns: tuple[str, str] | None) -> Iterator[GraphBuilder]:
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
+    if columns and format not in (None, *_TABLES):
+        raise InputError(f"--columns is for edge lists, CSV and TSV, not for {format}")
+    if isinstance(source, str) and source.startswith("nx:"):
+        if format or columns:
+            raise InputError("--format and --columns are for files, not for generators")
+        from distprox.formats.generators import generate  # imports networkx, which is slow
+
+        yield from generate(source.removeprefix("nx:"))
+        return
+    text, notes = read_text(source)
+    name = format or detect(text, table_expected=columns is not None)
+    if name is None or name in _TABLES:
+        builders = edgelist.read(text, name, columns)
+    elif columns:
+        raise InputError(f"--columns is for edge lists, CSV and TSV, but this is {name}; --format overrides that")
+    else:
+        builders = _READERS[name](text)
+    try:
+        for builder in builders:
+            builder.notes[:0] = notes
+            yield builder
+    except InputError as error:
+        if name and not format:
+            raise InputError(f"{error} (read as {name}; --format overrides that)") from None
+        raise
+
+
+def summarize(graph: Graph) -> dict[str, Any]:
+    """What `distprox info` reports. A graph whose file does not declare a direction is counted as undirected."""
+    shown = graph if graph.directed is not None else graph.undirected()
+    notes = list(shown.notes)
+    if graph.directed is None:
+        arcs = counted(len(graph.edges), "arc")
+        notes.append(f"The file does not declare a direction; read as directed, it has {arcs}.")
+    ends = {end for edge in graph.edges for end in edge}
+    return {
+        "format": graph.format,
+        "vertices": len(graph.labels),
+        "edges": len(shown.edges),
+        "directed": bool(graph.directed),
+        "loops": len(graph.loops),
+        "merged": shown.merged,
+        "isolated": len(graph.labels) - len(ends),
+        "notes": notes,
+    }

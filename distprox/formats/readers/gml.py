@@ -1,0 +1,116 @@
+"""GML. networkx's reader refuses repeated edges, missing labels and anything but ASCII, so this one is our own."""
+
+import html
+import re
+from collections.abc import Hashable, Iterator
+
+from distprox.errors import InputError
+from distprox.formats.graph import GraphBuilder
+from distprox.formats.parsing import is_whole, line_error, shown
+from distprox.formats.readers.declared import Declarations, use_names
+
+_TOKEN = re.compile(r'\n|#.*|"[^"]*+"?|[\[\]]|[^\s\[\]"]++')
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_CHARACTER_REFERENCE = re.compile(r"&#?\w{1,32};")
+
+Tokens = Iterator[tuple[int, str]]
+
+
+def read(text: str) -> Iterator[GraphBuilder]:
+    """Each `graph [ ... ]` of the file."""
+    tokens = _tokens(text)
+    found = False
+    for line, key, value in _pairs(tokens, None):
+        if (key, value) == ("graph", "["):
+            found = True
+            yield _graph(tokens, line)
+        elif value == "[":
+            _skip_list(tokens, line)
+    if not found:
+        raise InputError("the file holds no 'graph [ ... ]'")
+
+
+def _tokens(text: str) -> Tokens:
+    line = 1
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token[0] == '"' and (len(token) == 1 or token[-1] != '"'):
+            raise line_error(line, "a quote is not closed")
+        if token[0] not in "\n#":
+            yield line, token
+        line += token.count("\n")
+
+
+def _pairs(tokens: Tokens, opened: int | None) -> Iterator[tuple[int, str, str]]:
+    """The keys and values of the list opened on that line. The caller reads or skips the list after a value `[`."""
+    for line, key in tokens:
+        if key == "]" and opened:
+            return
+        if not _KEY.fullmatch(key):
+            raise line_error(line, f"expected a key, found {shown(key)}")
+        _, value = next(tokens, (line, "]"))
+        if value == "]":
+            raise line_error(line, f"{shown(key)} has no value")
+        yield line, key.lower(), value
+    if opened:
+        raise _unclosed(opened)
+
+
+def _skip_list(tokens: Tokens, opened: int) -> None:
+    depth = 1
+    for _, token in tokens:
+        depth += (token == "[") - (token == "]")
+        if not depth:
+            return
+    raise _unclosed(opened)
+
+
+def _unclosed(line: int) -> InputError:
+    return line_error(line, "the file ends before this '[' is closed")
+
+
+def _record(tokens: Tokens, opened: int) -> dict[str, Hashable]:
+    """The keys of a node or an edge that matter to us."""
+    record: dict[str, Hashable] = {}
+    for line, key, value in _pairs(tokens, opened):
+        if value == "[":
+            _skip_list(tokens, line)
+        elif key in ("id", "label", "source", "target", "directed"):
+            if key in record:
+                raise line_error(line, f"a second {key} in one node or edge")
+            record[key] = _scalar(value)
+    return record
+
+
+def _scalar(token: str) -> Hashable:
+    if token[0] == '"':
+        return _CHARACTER_REFERENCE.sub(lambda match: html.unescape(match[0]), token[1:-1])
+    return int(token) if is_whole(token.removeprefix("-")) else token
+
+
+def _flag(value: Hashable, line: int) -> bool:
+    if str(value).lower() not in ("0", "1", "false", "true"):
+        raise line_error(line, f"'directed' is {shown(value)}, not 0 or 1")
+    return str(value).lower() in ("1", "true")
+
+
+def _graph(tokens: Tokens, opened: int) -> GraphBuilder:
+    graph = Declarations("gml", False)
+    names: list[Hashable] = []
+    for line, key, value in _pairs(tokens, opened):
+        if value == "[":
+            if key == "node":
+                node = _record(tokens, line)
+                graph.node(f"line {line}", node.get("id"))
+                names.append(node.get("label"))
+            elif key == "edge":
+                edge = _record(tokens, line)
+                own = _flag(edge["directed"], line) if "directed" in edge else None
+                graph.edge(f"line {line}", edge.get("source"), edge.get("target"), own)
+            else:
+                _skip_list(tokens, line)
+        elif key == "directed":
+            graph.builder.directed = _flag(_scalar(value), line)
+    builder = graph.finish()
+    use_names(builder, names)
+    return builder

@@ -1,0 +1,116 @@
+"""Pajek. networkx's reader drops most of `*Arcslist` and `*Edgeslist`, so this one is our own."""
+
+import re
+from collections.abc import Hashable, Iterator
+
+from distprox.errors import InputError
+from distprox.formats.graph import GraphBuilder
+from distprox.formats.parsing import broken_promise, counted, is_number, line_error, numbered_lines, shown, whole
+from distprox.formats.readers.declared import use_names
+
+_VERTEX = re.compile(r'(\S+)(?:\s+(?:"([^"]*)"|(\S+)))?')
+_LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # of a project file
+
+
+def read(text: str) -> Iterator[GraphBuilder]:
+    """Each network of a `.net` or `.paj` file."""
+    network: _Network | None = None
+    skipping = False
+    for line, content in numbered_lines(text):
+        content = content.strip()
+        if not content or content[0] in "%#":
+            continue
+        if content[0] != "*":
+            if network is None and not skipping:
+                raise line_error(line, "expected *Vertices")
+            if network and not skipping:
+                network.add_line(line, content)
+            continue
+        section, *arguments = content[1:].lower().split() or [""]
+        if section == "network" or section in _OTHER_OBJECTS:
+            skipping = section != "network"
+        elif skipping:
+            continue
+        elif section == "vertices":
+            if network:
+                yield network.finish()
+            network = _Network(line, arguments)
+        elif network and section in _LINKS:
+            network.begin(line, section)
+        else:
+            raise line_error(line, f"{shown(content)} is not a section, or comes before *Vertices")
+    if network is None:
+        raise InputError("the file has no *Vertices")
+    yield network.finish()
+
+
+class _Network:
+    """One network, line by line."""
+
+    def __init__(self, line: int, sizes: list[str]) -> None:
+        self._builder = GraphBuilder("pajek", False)
+        self._builder.number_vertices(whole(sizes[0] if sizes else "", line))
+        self._order = len(self._builder.labels)
+        # In a two-mode network, a matrix has a row for each vertex of the first mode and a column for each other.
+        self._first_mode = whole(sizes[1], line) if len(sizes) > 1 else 0
+        if self._first_mode > self._order:
+            raise line_error(line, "the first mode has more vertices than the network")
+        self._names: dict[int, Hashable] = {}
+        self._section, self._section_line = "vertices", line
+        self._cells = 0
+
+    def begin(self, line: int, section: str) -> None:
+        self._end_section(last=False)
+        self._section, self._section_line, self._cells = section, line, 0
+        self._builder.directed = self._builder.directed or section.startswith("arcs")
+
+    def add_line(self, line: int, content: str) -> None:
+        builder, words = self._builder, content.split()
+        if self._section == "vertices":
+            self._name_vertex(line, content)
+        elif self._section == "matrix":
+            self._add_cells(line, words)
+        else:
+            if self._section.endswith("list"):
+                targets = [word.removeprefix("-") for word in words[1:]]  # the sign is that of the edge's weight
+            elif not (targets := words[1:2]):
+                raise line_error(line, f"an edge needs two vertices, found {shown(content)}")
+            source = builder.numbered(words[0], line)
+            for target in targets:
+                builder.add(source, builder.numbered(target, line), self._section.startswith("arcs"))
+
+    def finish(self) -> GraphBuilder:
+        self._end_section(last=True)
+        use_names(self._builder, [self._names.get(vertex) for vertex in range(self._order)])
+        return self._builder
+
+    def _name_vertex(self, line: int, content: str) -> None:
+        match = _VERTEX.match(content)
+        assert match is not None  # the line is not blank
+        number, quoted, bare = match.groups()
+        vertex = self._builder.numbered(number, line)
+        if vertex in self._names:
+            raise line_error(line, f"vertex {number} is listed twice; is *Edges or *Arcs missing?")
+        if bare and bare[0] == '"':
+            raise line_error(line, "a quote is not closed")
+        self._names[vertex] = bare if quoted is None else quoted
+
+    def _matrix_shape(self) -> tuple[int, int]:
+        return self._first_mode or self._order, self._order - self._first_mode
+
+    def _add_cells(self, line: int, words: list[str]) -> None:
+        rows, columns = self._matrix_shape()
+        if self._cells + len(words) > rows * columns or not all(map(is_number, words)):
+            raise line_error(line, f"expected a matrix of {rows} by {columns} numbers")
+        for cell, word in enumerate(words, self._cells):
+            if word.lower().partition("e")[0].strip("+-0.,"):
+                self._builder.add(cell // columns, self._first_mode + cell % columns, not self._first_mode)
+        self._cells += len(words)
+
+    def _end_section(self, *, last: bool) -> None:
+        rows, columns = self._matrix_shape()
+        if self._section == "matrix" and self._cells < rows * columns:
+            raise broken_promise(self._section_line, counted(rows * columns, "value"), self._cells)
+        if self._section == "vertices" and last and 0 < len(self._names) < self._order:
+            raise broken_promise(self._section_line, counted(self._order, "vertex", "vertices"), len(self._names))

@@ -1,0 +1,128 @@
+"""From a path or standard input to text: decompression, character encoding and line ends, for every reader."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable
+
+from distprox.errors import InputError
+from distprox.formats.limits import MAX_FILE_BYTES
+
+Source = str | os.PathLike[str]
+
+_CHUNK = 2**20
+_COMPRESSIONS: tuple[tuple[str, bytes, Callable[[io.BytesIO], io.BufferedIOBase]], ...] = (
+    ("gzip", rb"\x1f\x8b", lambda stream: gzip.GzipFile(fileobj=stream)),
+    ("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2File),
+    ("xz", rb"\xfd7zXZ\x00", lzma.LZMAFile),
+)
+_NOT_TEXT = (
+    (rb"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"),
+    (rb"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
+    (rb"\x28\xb5\x2f\xfd", "compressed with zstd; pipe it through zstdcat"),
+    (rb"(?s).{257}ustar(\x00|  \x00)", "a tar archive; unpack it"),
+    (rb"version https://git-lfs", "a Git LFS pointer, not the data; run git lfs pull"),
+)
+# The mark of UTF-32 LE begins with that of UTF-16 LE, so it comes first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+_UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
+
+
+def source_name(source: Source) -> str:
+    """What messages call the source."""
+    return "standard input" if source == "-" else os.fspath(source)
+
+
+def read_text(source: Source) -> tuple[str, list[str]]:
+    """The text of a file (`-` is standard input) with `\\n` for every line end, and notes on what was assumed."""
+    data = _decompress(_read_bytes(source))
+    for signature, kind in _NOT_TEXT:
+        if re.match(signature, data):
+            raise InputError(f"the file is {kind}")
+    text, notes = _decode(data)
+    if "\0" in text:
+        raise InputError("the file is binary, not text: it holds NUL bytes")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Joined files have a byte-order mark at each seam, and DOS tools end a file with Ctrl-Z.
+    return text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a"), notes
+
+
+def _check_length(length: int, state: str = "") -> None:
+    if length > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than {MAX_FILE_BYTES // 2**20} MiB{state}, which is the limit")
+
+
+def _read_bytes(source: Source) -> bytes:
+    try:
+        if source == "-":
+            if sys.stdin is None:
+                raise OSError("it is closed")
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        else:
+            with open(source, "rb") as file:
+                _check_length(os.fstat(file.fileno()).st_size)
+                data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+    _check_length(len(data))
+    return data
+
+
+def _decompress(data: bytes) -> bytes:
+    for name, signature, opener in _COMPRESSIONS:
+        if re.match(signature, data):
+            try:
+                # Measure first and keep nothing, so that a small file cannot fill the memory.
+                with opener(io.BytesIO(data)) as stream:
+                    while stream.read(_CHUNK):
+                        _check_length(stream.tell(), " once decompressed")
+                with opener(io.BytesIO(data)) as stream:
+                    return stream.read()
+            except (OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"the {name} stream is damaged or cut short: {error}") from None
+    return data
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, the NUL bytes of UTF-16 or an XML declaration gives away."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:512:2].count(0), data[1:512:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(data[:512]) // 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    declared = _XML_ENCODING.match(data)
+    # A declaration that is legible as ASCII is wrong if it says UTF-16.
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
+
+
+def _decode(data: bytes) -> tuple[str, list[str]]:
+    encoding = _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8"), []
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    except (LookupError, UnicodeError):
+        raise InputError(f"line 1: unknown encoding {encoding}; save the file as UTF-8") from None
+    # A file with some UTF-8 in it is damaged, or of mixed encodings: one label could be read as two.
+    if encoding is None and not _UTF8_SEQUENCE.search(data):
+        try:
+            return data.decode("cp1252"), [f"Line {line} is not UTF-8, so the file was read as Windows-1252."]
+        except UnicodeDecodeError:
+            pass
+    raise InputError(f"line {line}: the text is not valid {(encoding or 'utf-8').upper()}; save the file as UTF-8")
