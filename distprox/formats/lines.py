@@ -1,0 +1,134 @@
+"""Solutions as lines of text, CSV or JSON, and the way back from what a user types to an element."""
+
+import ast
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.errors import InputError
+from distprox.formats.parsing import shown
+from distprox.formats.spelling import Style, spell
+
+# What opens a line, separates its elements and closes it; and how the two ends of an edge make one element.
+_PUNCTUATION = {"text": ("", " ", "", "{},{}"), "csv": ("", ",", "", "({}, {})"), "json": ("[", ",", "]", "[{},{}]")}
+# With these bounds a table takes at most a few tens of megabytes, and is built in under a tenth of a second.
+_MAX_PIECES = 2**18
+_MAX_TABLE_CHARACTERS = 2**24
+_PIECES_AT_ONCE = 2**15  # few enough for the temporary arrays to stay in the cache
+
+
+class LineWriter:
+    """Renders bit sets over `elements`, which are labels, or pairs of labels if `pairs` is true.
+
+    The elements are cut into groups of eight, or fewer if the table would grow too large, and every subset of every
+    group is rendered beforehand. A line is then a few pieces from the table, joined.
+    """
+
+    def __init__(self, elements: Sequence[Hashable], style: Style, pairs: bool) -> None:
+        self._opening, self._separator, closing, _ = _PUNCTUATION[style]
+        words = [self._separator + word for word in _spell_elements(elements, style, pairs)]
+        words += [""] * (-len(words) % 8)
+        self._row_bytes = len(words) // 8
+        self._group = _group_size(words)
+        pieces = []
+        for start in range(0, len(words), self._group):
+            subsets = [""]
+            for word in words[start : start + self._group]:
+                subsets += [subset + word for subset in subsets]
+            pieces += subsets
+        # Each row gets one more group, whose subset number 1 ends the line and opens the next.
+        self._pieces = np.array([*pieces, "", closing + "\n" + self._opening], dtype=object)
+        self._offsets = np.arange(len(words) // self._group + 1) << self._group
+
+    def render(self, rows: NDArray[np.uint8]) -> bytes:
+        """One line of UTF-8 for each row, a little-endian bit set of `ceil(len(elements) / 8)` bytes."""
+        if rows.ndim != 2 or rows.shape[1] != self._row_bytes:
+            raise ValueError(f"expected rows of {self._row_bytes} bytes, got the shape {rows.shape}")
+        step = max(1, _PIECES_AT_ONCE // len(self._offsets))
+        return b"".join(self._render_block(rows[start : start + step]) for start in range(0, len(rows), step))
+
+    def _render_block(self, rows: NDArray[np.uint8]) -> bytes:
+        subsets = np.ones((len(rows), len(self._offsets)), np.uint8)
+        per_byte = 8 // self._group
+        for part in range(per_byte):
+            subsets[:, part:-1:per_byte] = (rows >> (part * self._group)) & (2**self._group - 1)
+        pieces = self._pieces[(subsets + self._offsets)[subsets != 0]]
+        # Every element brings its separator, so the first of a line has one too many. No label holds a line end.
+        start = "\n" + self._opening
+        text = (start + "".join(pieces.tolist())).replace(start + self._separator, start)
+        return text[1 : len(text) - len(self._opening)].encode()
+
+
+def _group_size(words: list[str]) -> int:
+    characters = sum(map(len, words))
+    for size in (8, 4, 2):
+        if len(words) // size << size <= _MAX_PIECES and characters << (size - 1) <= _MAX_TABLE_CHARACTERS:
+            return size
+    return 1
+
+
+def _spell_elements(elements: Sequence[Any], style: Style, pairs: bool) -> list[str]:
+    if pairs:
+        # Inside the one cell of an edge, the ends are spelled as in text.
+        ends = spell((end for pair in elements for end in pair), "json" if style == "json" else "text")
+        words = [_PUNCTUATION[style][3].format(ends[u], ends[v]) for u, v in elements]
+    else:
+        spellings = spell(elements, style)
+        words = [spellings[label] for label in elements]
+    if style == "csv":
+        return ['"' + word.replace('"', '""') + '"' if re.search('[,;"]', word) else word for word in words]
+    return words
+
+
+class _Resolver:
+    """Finds a label by its spelling in text output, else as the bare string, else as a Python literal."""
+
+    def __init__(self, labels: Sequence[Hashable]) -> None:
+        self._labels = {label: label for label in labels}
+        self._typed: dict[str, Hashable] = {label: label for label in labels if isinstance(label, str)}
+        self._typed |= {spelling: label for label, spelling in spell(labels, "text").items()}
+
+    def matches(self, text: str) -> list[Hashable]:
+        """The label that the text names, in a list, or an empty list."""
+        for form in (text, text.strip()):
+            if form in self._typed:
+                return [self._typed[form]]
+        try:
+            value = ast.literal_eval(text.strip()) if text.strip().startswith(("'", '"', "(")) else None
+            return [self._labels[value]] if isinstance(value, str | tuple) and value in self._labels else []
+        except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+            return []
+
+
+def find_label(text: str, labels: Sequence[Hashable]) -> int:
+    """The index of the label that `text` names: as text output prints it, or bare."""
+    for label in _Resolver(labels).matches(text):
+        return labels.index(label)
+    raise InputError(f"there is no vertex or point {shown(text)}")
+
+
+def find_pair(text: str, pairs: Sequence[tuple[Hashable, Hashable]], directed: bool) -> int:
+    """The index of the edge that `text` names, as `u,v`, `u v` or `(u, v)`; in either order unless `directed`."""
+    printed = _spell_elements(pairs, "text", pairs=True)
+    if text in printed:
+        return printed.index(text)
+    index = {} if directed else {(v, u): at for at, (u, v) in enumerate(pairs)}
+    index |= {(u, v): at for at, (u, v) in enumerate(pairs)}
+    resolver = _Resolver([end for pair in pairs for end in pair])
+    text = text.strip()
+    found = {
+        index[u, v]
+        for form in ([text, text[1:-1]] if text.startswith("(") and text.endswith(")") else [text])
+        for cut in re.finditer(r"[,\s]", form)
+        for u in resolver.matches(form[: cut.start()])
+        for v in resolver.matches(form[cut.end() :])
+        if (u, v) in index
+    }
+    if len(found) > 1:
+        raise InputError(f"{shown(text)} could be the edge {' or '.join(printed[at] for at in sorted(found))}")
+    if not found:
+        raise InputError(f"there is no {'arc' if directed else 'edge'} {shown(text)}; write one as U,V")
+    return found.pop()

@@ -1,0 +1,93 @@
+"""How labels are written in text, CSV and JSON, so that no two look alike and none acts on a terminal or a spreadsheet.
+
+A label that cannot stand bare becomes a Python literal in single quotes. Spreadsheets strip double quotes, and would
+then run what is inside; a cell that begins with a single quote stays text.
+"""
+
+import json
+import math
+import numbers
+import re
+from collections.abc import Hashable, Iterable
+from typing import Literal
+
+Style = Literal["text", "csv", "json"]
+
+_INVISIBLE = "\u034f\u115f\u1160\u2800\u3164\uffa0"  # printable, says Unicode, yet blank
+_PLAIN_WORD = re.compile(r"\w[\w.:/@+-]*")
+_SPREADSHEET_DIGITS = 15  # longer numbers are rounded
+_PLAIN_CELL = re.compile(rf"0|[1-9][0-9]{{0,{_SPREADSHEET_DIGITS - 1}}}|[^\W\d](?:.*\S)?")
+_MONTHS = "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august september"
+_CONVERTED_CELL = re.compile(
+    rf"true|false|(?:{'|'.join(_MONTHS.split())}|october|november|december)[\s./-]*\d[\d\s,./-]*", re.I
+)
+# Where a spreadsheet that splits at another separator than ours would see a formula begin.
+_INNER_FORMULA = re.compile(r'([,;][ "]*+)([-+=@])|( "*+)([=@]|[-+](?! ))')
+
+
+def spell(labels: Iterable[Hashable], style: Style) -> dict[Hashable, str]:
+    """A different spelling for each different label. For CSV it is the cell's content, before CSV's own quoting."""
+    distinct = list(dict.fromkeys(labels))
+    if style == "json":
+        return {label: _json(label) for label in distinct}
+    spellings: dict[Hashable, str] = {}
+    taken: set[str] = set()
+    # Strings come last: one is quoted if another label, such as the integer 1, has its bare spelling.
+    for index, label in sorted(enumerate(distinct), key=lambda item: isinstance(item[1], str)):
+        if isinstance(label, str) and label not in taken and _is_plain(label, style):
+            spelling = str(label)
+        else:
+            spelling = _literal(label, ", " if style == "csv" else ",")
+            if style == "csv" and spelling.lstrip("-").isdigit() and len(spelling) > _SPREADSHEET_DIGITS:
+                spelling = f"int({spelling})"
+            if spelling in taken:  # objects of the user's own may share a repr
+                spelling += f"#{index}"
+        spellings[label] = spelling
+        taken.add(spelling)
+    return spellings
+
+
+def _is_visible(text: str) -> bool:
+    return text.isprintable() and (text.isascii() or not any(character in _INVISIBLE for character in text))
+
+
+def _is_plain(label: str, style: Style) -> bool:
+    if style == "text":
+        return _is_visible(label) and _PLAIN_WORD.fullmatch(label) is not None
+    risky = _CONVERTED_CELL.fullmatch(label) or _INNER_FORMULA.search(label)
+    return _is_visible(label) and not risky and _PLAIN_CELL.fullmatch(label) is not None
+
+
+def _quoted(text: str) -> str:
+    text = text.replace("\\", "\\\\").replace("'", "\\'")
+    if not _is_visible(text):
+        text = "".join(character if _is_visible(character) else ascii(character)[1:-1] for character in text)
+    return "'" + _INNER_FORMULA.sub(lambda match: f"{match[0][:-1]}\\x{ord(match[0][-1]):02x}", text) + "'"
+
+
+def _number(label: object) -> int | float | None:
+    """The label as a built-in number, if it is a finite one, perhaps of NumPy's."""
+    if isinstance(label, numbers.Integral):
+        return label if isinstance(label, bool) else int(label)
+    return float(label) if isinstance(label, float) and math.isfinite(label) else None
+
+
+def _literal(label: object, comma: str) -> str:
+    if isinstance(label, str):
+        return _quoted(label)
+    if isinstance(label, tuple):
+        return "(" + comma.join(_literal(item, comma) for item in label) + ("," if len(label) == 1 else "") + ")"
+    if label is None or _number(label) is not None:
+        return repr(_number(label))
+    return f"<{_quoted(repr(label))}>"
+
+
+def _json(label: object) -> str:
+    if isinstance(label, str):
+        text = json.dumps(label, ensure_ascii=False)
+        return text if _is_visible(text) else json.dumps(label)
+    if isinstance(label, tuple):
+        return "[" + ",".join(map(_json, label)) + "]"
+    if label is None or _number(label) is not None:
+        return json.dumps(_number(label))
+    return f'{{"repr":{_json(repr(label))}}}'
