@@ -10,7 +10,7 @@ import time
 from typing import Self
 
 PING_SECONDS = 1.0
-# Ray itself gives up a silent node at about this age.
+# Long enough to sit out a hiccup of the network, and well before Ray ends the process.
 SILENCE_SECONDS = 20.0
 # A run that is not stuck inside Ray has asked for the news, and left, by then.
 UNHEARD_SECONDS = 5.0
