@@ -1,0 +1,114 @@
+"""Kernels: plain classes whose methods also compile, and the containers that they may hold."""
+
+import copy
+import functools
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Final, Self, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.bits.sets import Bits
+
+if TYPE_CHECKING:
+    Ints = array[int]
+else:
+    Ints = array
+
+# Sets of up to this many words live in registers, at a width that is a power of two, so few widths get compiled.
+# Wider ones live in memory, where one compiled kernel serves every width.
+MOST_FIXED_WORDS = 16
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+FUNCTIONS: list[Callable[..., Any]] = []
+
+
+def compilable(function: Function) -> Function:
+    """Let compiled kernels call a plain function."""
+    FUNCTIONS.append(function)
+    return function
+
+
+def words_for(size: int) -> int:
+    """The 64-bit words in a compiled set over `size` elements."""
+    words = max(1, -(-size // 64))
+    return words if words > MOST_FIXED_WORDS else 1 << (words - 1).bit_length()
+
+
+def ints(values: int | Iterable[int]) -> Ints:
+    """An array of 64-bit integers: these values, or this many zeros."""
+    return array("q", bytes(8 * values) if isinstance(values, int) else values)
+
+
+class Rows:
+    """Sets in a NumPy array of words, one a row. Python and compiled code see the same memory."""
+
+    def __init__(self, words: NDArray[np.uint64]) -> None:
+        self.words = words
+
+    @classmethod
+    def zeros(cls, count: int, words: int) -> Self:
+        return cls(np.zeros((count, words), np.uint64))
+
+    @classmethod
+    def of(cls, sets: Sequence[Bits], words: int) -> Self:
+        rows = cls.zeros(len(sets), words)
+        for i, bits in enumerate(sets):
+            if bits:  # untouched pages cost no memory
+                rows[i] = bits
+        return rows
+
+    @classmethod
+    def unpack(cls, packed: NDArray[np.uint8], words: int) -> Self:
+        rows = cls.zeros(len(packed), words)
+        rows.words.view(np.uint8)[:, : packed.shape[1]] = packed
+        return rows
+
+    def pack(self, count: int, size: int) -> NDArray[np.uint8]:
+        """A copy of the first `count` sets, in just the bytes that `size` elements need."""
+        return self.words[:count].view(np.uint8)[:, : -(-size // 8)].copy()
+
+    def __getitem__(self, row: int) -> Bits:
+        return int.from_bytes(self.words[row].tobytes(), "little")
+
+    def __setitem__(self, row: int, bits: Bits) -> None:
+        self.words[row] = np.frombuffer(bits.to_bytes(self.words.strides[0], "little"), np.uint64)
+
+
+class Table(list[Bits]):
+    """Sets that never change, so that all threads share one copy."""
+
+    _rows: Rows | None = None
+
+    def rows(self, words: int) -> Rows:
+        if self._rows is None or self._rows.words.shape[1] != words:
+            self._rows = Rows.of(self, words)
+        return self._rows
+
+
+class Kernel:
+    """An object whose methods run interpreted or compiled.
+
+    Compiled code sees the annotated attributes: `int`, `Bits`, `Ints`, `Table`, `list[Bits]` (scratch), `Rows` and
+    other kernels. `Final` ones must not be assigned after construction, and `ClassVar` ones are compiled in. Compiled
+    code checks no bounds and cannot call `super()`.
+    """
+
+    def clone(self) -> Self:
+        """A twin for another thread: it shares what is final and has its own scratch."""
+        twin = copy.copy(self)
+        for name, (_, final) in fields_of(type(self)).items():
+            if not final:
+                setattr(twin, name, copy.copy(getattr(self, name)))
+        return twin
+
+
+@functools.cache
+def fields_of(cls: type) -> dict[str, tuple[Any, bool]]:
+    """For each attribute that compiled code sees: its annotation, and whether it is final."""
+    return {
+        name: (get_args(hint)[0], True) if get_origin(hint) is Final else (hint, False)
+        for name, hint in get_type_hints(cls, include_extras=True).items()
+        if get_origin(hint) is not ClassVar
+    }

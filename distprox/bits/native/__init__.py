@@ -1,0 +1,1 @@
+"""All of the Numba glue. Importing this package loads Numba."""

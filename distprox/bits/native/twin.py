@@ -1,0 +1,67 @@
+"""The compiled twin of a kernel object."""
+
+from array import array
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, Table, fields_of
+from distprox.bits.native.compiler import entry_point
+from distprox.bits.native.objects import Field, IntsType, KernelType, ScratchType, TableType
+from distprox.bits.native.operations import ANY_WIDTH, SetType
+from distprox.bits.sets import Bits
+
+
+class Twin:
+    """Stands in for a kernel and goes on from its state: the same attributes, and a compiled `run`."""
+
+    def __init__(self, kernel: Kernel, words: int) -> None:
+        hints = fields_of(type(kernel))
+        # Padded, so that the hot counters of two threads never share a cache line.
+        block = np.zeros(len(hints) + 32, np.int64)[16:]
+        block[0] = words
+        vars(self).update(_block=block, _words=words, _fields={}, _held={})
+        for slot, (name, (hint, final)) in enumerate(hints.items(), 1):
+            self._fields[name] = Field(self._place(name, slot, hint, getattr(kernel, name)), slot, final)
+        vars(self)["_type"] = KernelType(type(kernel), self._width, self._fields)
+
+    @property
+    def _width(self) -> int:
+        return int(self._words) if self._words <= MOST_FIXED_WORDS else ANY_WIDTH
+
+    def _place(self, name: str, slot: int, hint: Any, value: Any) -> Any:
+        """Store a value, or its address, in the block. Return its Numba type."""
+        if hint is int:
+            self._block[slot] = value
+            return types.int64
+        if isinstance(value, Kernel):
+            value = Twin(value, self._words)
+            kind, address = value._type, value._block.ctypes.data
+        elif isinstance(value, array):
+            kind, address = IntsType(), value.buffer_info()[0]
+        else:
+            kind = (SetType if hint == Bits else TableType if hint is Table else ScratchType)(self._width)
+            if isinstance(value, Table):
+                value = value.rows(self._words)
+            elif not isinstance(value, Rows):
+                value = Rows.of([value] if hint == Bits else value, self._words)
+            address = value.words.ctypes.data
+        self._held[name], self._block[slot] = value, address
+        return kind
+
+    def __getattr__(self, name: str) -> Any:
+        kind, slot, _ = self._fields[name]
+        if kind == types.int64:
+            return int(self._block[slot])
+        return self._held[name][0] if isinstance(kind, SetType) else self._held[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        kind, slot, _ = self._fields[name]
+        self._place(name, slot, int if kind == types.int64 else Bits if isinstance(kind, SetType) else Rows, value)
+
+    def compile(self) -> None:
+        vars(self)["_run"] = entry_point(self._type)
+
+    def run(self) -> None:
+        self._run(self._block.ctypes.data)

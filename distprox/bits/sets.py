@@ -1,0 +1,95 @@
+"""The set operations of kernels, as they run interpreted. `native` gives each a compiled twin.
+
+Bit i of a set says whether element i is a member. Besides these functions, kernels may use `a & b`, `a | b`, `a ^ b`,
+`a & ~b`, `==`, `!=` and truth. They never shift, add or write a set as a literal: its width is not theirs to know.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+Bits = Annotated[int, "set"]
+
+WORD = (1 << 64) - 1
+# MurmurHash3's finalizer: xor-shifts by 33 around two odd multipliers.
+SCRAMBLERS = (0xFF51AFD7ED558CCD, 0xC4CEB9FE1A85EC53)
+
+
+def set_of(elements: Iterable[int]) -> Bits:
+    """The set with these members. For constructors only: it has no compiled twin."""
+    bits = 0
+    for v in elements:
+        bits |= 1 << v
+    return bits
+
+
+def has(bits: Bits, v: int) -> bool:
+    return bits >> v & 1 == 1
+
+
+def plus(bits: Bits, v: int) -> Bits:
+    return bits | 1 << v
+
+
+def without(bits: Bits, v: int) -> Bits:
+    return bits & ~(1 << v)
+
+
+def before(bits: Bits, v: int) -> Bits:
+    """The members smaller than v, which must be an element of the universe."""
+    return bits & (1 << v) - 1
+
+
+def since(bits: Bits, v: int) -> Bits:
+    """The members from v upwards. Unlike in `before`, v may lie past the universe."""
+    return bits >> v << v
+
+
+def lowest(bits: Bits) -> int:
+    """The smallest member of a non-empty set."""
+    return (bits & -bits).bit_length() - 1
+
+
+def highest(bits: Bits) -> int:
+    """The largest member of a non-empty set."""
+    return bits.bit_length() - 1
+
+
+def size_of(bits: Bits) -> int:
+    return bits.bit_count()
+
+
+def meets(a: Bits, b: Bits) -> bool:
+    """Whether two sets share a member."""
+    return a & b != 0
+
+
+def subset(a: Bits, b: Bits) -> bool:
+    return a & b == a
+
+
+def either(condition: bool, a: Bits, b: Bits) -> Bits:
+    """`a if condition else b` without a branch, for conditions that the processor cannot predict."""
+    return a if condition else b
+
+
+def members(bits: Bits) -> Iterator[int]:
+    """The members, in increasing order."""
+    while bits:
+        low = bits & -bits
+        yield low.bit_length() - 1
+        bits ^= low
+
+
+def scramble(bits: Bits) -> int:
+    """A 63-bit hash that is the same in every process, at every width, interpreted or compiled."""
+    total, weight = 0, 1
+    while bits:
+        total += _avalanche((bits & WORD) * weight & WORD)
+        bits, weight = bits >> 64, weight + 2 * SCRAMBLERS[0]
+    return (total & WORD) >> 1
+
+
+def _avalanche(word: int) -> int:
+    for multiplier in SCRAMBLERS:
+        word = (word ^ word >> 33) * multiplier & WORD
+    return word ^ word >> 33

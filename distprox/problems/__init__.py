@@ -1,0 +1,1 @@
+"""The catalogue: one module for each family of problems, and `registry`, which names them."""

@@ -1,0 +1,146 @@
+"""Chordal subgraphs: those without a hole, which is a chordless cycle of four or more vertices.
+
+Under maximum cardinality search, the earlier neighbours of each vertex of a chordal graph form a clique. So v keeps
+one maximal clique of its neighbours in the solution, each in turn.
+"""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from distprox.bits import Bits, before, compilable, lowest, members, plus, since, subset, without
+from distprox.problems.graphs import Induced, OnEdges, joined, path
+from distprox.problems.instance import Instance
+from distprox.search.problem import Candidates
+from distprox.search.ranked import NONE, Prefix, Ranked
+
+
+@compilable
+def hole(adjacent: Sequence[Bits], chosen: Bits, v: int, layers: list[Bits]) -> Bits:
+    """The rest of a hole through v: a path that joins two non-adjacent neighbours of v and avoids the others."""
+    neighbours = adjacent[v] & chosen
+    beyond = chosen & ~neighbours
+    for u in members(neighbours):
+        strangers = since(neighbours, u + 1) & ~adjacent[u]
+        if strangers:
+            found = path(adjacent, adjacent, u, beyond, strangers, layers)
+            if found:
+                return found
+    return chosen ^ chosen
+
+
+@compilable
+def maximal_cliques(adjacent: Sequence[Bits], vertices: Bits, cliques: list[Bits]) -> int:
+    """List those of a chordal graph, by removing simplicial vertices. Return their number: at most one a vertex."""
+    cliques[0], count, left = vertices, 0, vertices
+    while left:
+        for v in members(left):
+            clique, common = plus(adjacent[v] & left, v), vertices
+            for u in members(clique):
+                common &= plus(adjacent[u], u)
+            if subset(clique, common):
+                left = without(left, v)
+                if common == clique:
+                    cliques[count] = clique
+                    count += 1
+    return max(count, 1)
+
+
+class Chordal(Induced, Ranked):
+    cliques: list[Bits]
+    levels: list[Bits]  # of the current walk: row j holds the vertices with at least j chosen neighbours
+    depth: int  # the last row that is not empty
+    level: int  # of the last pick
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.cliques = [0] * self.most_candidates
+        self.levels, self.depth, self.level = [self.everything] + [0] * (self.most_candidates + 1), 0, 0
+
+    def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
+        neighbours = self.adjacent[v] & solution
+        for i in range(maximal_cliques(self.adjacent, neighbours, self.cliques)):
+            out.offer(plus(solution & ~neighbours, v) | self.cliques[i])
+
+    def obstruction(self, chosen: Bits, v: int) -> Bits:
+        return hole(self.adjacent, chosen, v, self.layers)
+
+    def completes_to(self, core: Prefix, z: int, solution: Bits) -> bool:
+        return self.complete_within(plus(core.chosen, z), solution) == solution
+
+    def start(self) -> Prefix:
+        self.levels[1], self.depth = self.nothing, 0
+        return Prefix(self.nothing, self.nothing, self.nothing, self.nothing)
+
+    def add(self, prefix: Prefix, v: int) -> Prefix:
+        levels, neighbours, depth = self.levels, self.adjacent[v], self.depth
+        for j in range(depth, -1, -1):
+            levels[j + 1] |= levels[j] & neighbours
+        if levels[depth + 1]:
+            levels[depth + 2], self.depth = self.nothing, depth + 1
+        return Prefix(plus(prefix.chosen, v), prefix.blocked, prefix.near, prefix.side)
+
+    def best(self, prefix: Prefix, among: Bits) -> int:
+        """Most chosen neighbours first."""
+        for j in range(self.depth, 0 if self.connected else -1, -1):
+            if among & self.levels[j]:
+                self.level = j
+                return lowest(among & self.levels[j])
+        return NONE
+
+    def outranking(self, prefix: Prefix, v: int) -> Bits:
+        return self.levels[self.level + 1] | before(self.levels[self.level], v)
+
+
+class ConnectedChordal(Chordal):
+    connected: ClassVar[bool] = True
+
+
+class EdgeChordal(OnEdges):
+    """The later end y of an edge xy has a clique of earlier neighbours, x among them: it keeps the edges into one."""
+
+    vertices: Bits
+    linked: list[Bits]  # the neighbours of each vertex in the set being completed
+    prepared: list[Bits]  # the same, in the prepared solution
+    cliques: list[Bits]
+    layers: list[Bits]
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.vertices = (1 << instance.order) - 1
+        self.linked, self.prepared, self.cliques, self.layers = ([0] * instance.order for _ in range(4))
+
+    def link(self, linked: list[Bits], e: int) -> None:
+        x, y = self.ends[2 * e], self.ends[2 * e + 1]
+        linked[x], linked[y] = plus(linked[x], y), plus(linked[y], x)
+
+    def link_all(self, linked: list[Bits], edges: Bits) -> None:
+        for x in members(self.vertices):
+            linked[x] = self.nothing
+        for e in members(edges):
+            self.link(linked, e)
+
+    def prepare(self, solution: Bits) -> None:
+        self.link_all(self.prepared, solution)
+
+    def candidates(self, solution: Bits, e: int, out: Candidates) -> None:
+        common = self.prepared[self.ends[2 * e]] & self.prepared[self.ends[2 * e + 1]]
+        for i in range(maximal_cliques(self.prepared, common, self.cliques)):
+            into_clique = self.nothing
+            for u in members(self.cliques[i]):
+                into_clique |= self.incident[u]
+            for end in range(2 * e, 2 * e + 2):
+                out.offer(plus(solution & ~(self.incident[self.ends[end]] & ~into_clique), e))
+
+    def complete(self, chosen: Bits) -> Bits:
+        """xy is addable if the common neighbours separate x from y. One addition can allow another, so go round."""
+        linked, untried = self.linked, self.everything & ~chosen
+        self.link_all(linked, chosen)
+        while untried:
+            e = lowest(untried)
+            x, y, untried = self.ends[2 * e], self.ends[2 * e + 1], without(untried, e)
+            if not joined(linked, self.vertices & ~(linked[x] & linked[y]), x, y):
+                self.link(linked, e)
+                chosen = plus(chosen, e)
+                # Only an edge that shares an end with e can have gained a common neighbour.
+                untried |= (self.incident[x] | self.incident[y]) & ~chosen
+        return chosen

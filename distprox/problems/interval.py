@@ -1,0 +1,137 @@
+"""Proper interval subgraphs: those whose vertices can be lined up so that every closed neighbourhood is a run.
+
+Equivalently, they have no hole, claw, net or 3-sun. The line of a connected one is unique, up to reversal and twins.
+
+Line up the solution, and take the part P of another solution's prefix that v extends. Guess a, the first neighbour of
+v in P; z, the last vertex of P; and x, the last non-neighbour of v in P after a, which is then a twin of a in P.
+Whatever stands in v's way after those guesses is outside the prefix. docs/algorithms.md has the proof.
+"""
+
+from typing import ClassVar
+
+from distprox.bits import Bits, Ints, has, ints, lowest, members, plus, since, size_of, subset, without
+from distprox.problems.chordal import hole
+from distprox.problems.graphs import Induced, around
+from distprox.problems.instance import Instance
+from distprox.search.problem import Candidates
+
+
+class ProperInterval(Induced):
+    # The line of the prepared solution, followed by its reverse.
+    length: int  # of one of the two
+    line: Ints
+    place: Ints  # of each vertex, in the first
+    first: Ints  # the first and last position of each position's closed neighbourhood
+    last: Ints
+    passed: list[Bits]  # the symmetric difference of all before each position
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.length, self.place, self.passed = 0, ints(self.size), [0] * (2 * self.size + 1)
+        self.line, self.first, self.last = (ints(2 * self.size) for _ in range(3))
+
+    def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
+        neighbours = self.adjacent[v] & solution
+        strangers = solution & ~neighbours
+        for u in members(neighbours):
+            self.offer_from(self.place[u], v, neighbours, strangers, out)
+            self.offer_from(2 * self.length - 1 - self.place[u], v, neighbours, strangers, out)
+        out.offer(plus(self.nothing if self.connected else strangers, v))
+
+    def offer_from(self, a: int, v: int, neighbours: Bits, strangers: Bits, out: Candidates) -> None:
+        first, last = self.first, self.last
+        for z in range(last[a] if self.connected else a, last[a] + 1):
+            kept = plus(neighbours & self.between(a, z + 1), v)
+            for x in range(a, z + 1):
+                if x == a or has(strangers, self.line[x]):
+                    out.offer(kept | strangers & ~(self.between(first[a], first[x]) | self.between(x + 1, last[z] + 1)))
+
+    def between(self, start: int, stop: int) -> Bits:
+        """The vertices at the positions in [start, stop)."""
+        return self.passed[start] ^ self.passed[stop]
+
+    def prepare(self, solution: Bits) -> None:
+        self.favourites, self.length = solution, size_of(solution)
+        mirror, left, ahead = 2 * self.length - 1, solution, self.nothing
+        for p in range(self.length):
+            v = self.successor(ahead, solution, left) if ahead else self.extremity(left)
+            left = without(left, v)
+            ahead = self.adjacent[v] & left
+            self.line[p] = self.line[mirror - p] = v
+            self.place[v] = p
+            self.first[p], self.last[p] = p - size_of(self.adjacent[v] & solution & ~left), p + size_of(ahead)
+            self.first[mirror - p], self.last[mirror - p] = mirror - self.last[p], mirror - self.first[p]
+        for p in range(mirror + 1):
+            self.passed[p + 1] = self.passed[p] ^ plus(self.nothing, self.line[p])
+
+    def extremity(self, left: Bits) -> int:
+        """A vertex that can begin a component's line: one of least degree in the last layer of a search."""
+        layer = further = plus(self.nothing, lowest(left))
+        unseen = left
+        while further:
+            layer, unseen = further, unseen & ~further
+            further = around(self.adjacent, layer) & unseen
+        return self.successor(layer, left, left)
+
+    def successor(self, among: Bits, solution: Bits, left: Bits) -> int:
+        """The vertex with the most neighbours in line, and then the fewest left."""
+        best, best_score = 0, -self.size
+        for v in members(among):
+            score = size_of(self.adjacent[v] & solution & ~left) * self.size - size_of(self.adjacent[v] & left)
+            if score > best_score:
+                best, best_score = v, score
+        return best
+
+    def obstruction(self, chosen: Bits, v: int) -> Bits:
+        found = self.claw(chosen, v)
+        if not found:
+            found = hole(self.adjacent, chosen, v, self.layers)
+        return found if found else without(self.net_or_sun(plus(chosen, v), v), v)
+
+    def claw(self, chosen: Bits, v: int) -> Bits:
+        """The rest of a claw that has v as a leaf or as its centre."""
+        neighbours = self.adjacent[v] & chosen
+        for u in members(neighbours):
+            pair = self.strangers_in(self.adjacent[u] & chosen & ~neighbours)
+            if not pair:
+                pair = self.strangers_in(since(neighbours, u + 1) & ~self.adjacent[u])
+            if pair:
+                return plus(pair, u)
+        return self.nothing
+
+    def strangers_in(self, vertices: Bits) -> Bits:
+        """Two vertices of a set that are not adjacent."""
+        for u in members(vertices):
+            others = without(vertices & ~self.adjacent[u], u)
+            if others:
+                return plus(plus(self.nothing, u), lowest(others))
+        return self.nothing
+
+    def net_or_sun(self, chosen: Bits, v: int) -> Bits:
+        """A triangle next to v with a private neighbour at each corner, or at each side.
+
+        Where there is no hole, those three are not adjacent.
+        """
+        for a in members(self.adjacent[v] & chosen):
+            at_a = plus(self.adjacent[a] & chosen, a)
+            for b in members(at_a):
+                at_b = plus(self.adjacent[b] & chosen, b)
+                if subset(at_a, at_b) or subset(at_b, at_a):
+                    continue
+                for c in members(since(at_a & at_b, b + 1)):
+                    at_c = plus(self.adjacent[c] & chosen, c)
+                    found = self.one_of_each(at_a & ~(at_b | at_c), at_b & ~(at_a | at_c), at_c & ~(at_a | at_b))
+                    if not found:
+                        found = self.one_of_each(at_a & at_b & ~at_c, at_b & at_c & ~at_a, at_a & at_c & ~at_b)
+                    if found:
+                        return plus(plus(plus(found, a), b), c)
+        return self.nothing
+
+    def one_of_each(self, a: Bits, b: Bits, c: Bits) -> Bits:
+        if a and b and c:
+            return plus(plus(plus(self.nothing, lowest(a)), lowest(b)), lowest(c))
+        return self.nothing
+
+
+class ConnectedProperInterval(ProperInterval):
+    connected: ClassVar[bool] = True

@@ -1,0 +1,42 @@
+"""Independent sets and cliques: sets in which no two vertices conflict. The one candidate drops v's conflicts."""
+
+from typing import Final
+
+from distprox.bits import Bits, Table, before, members, plus, since
+from distprox.problems.graphs import both_ways, table
+from distprox.problems.instance import Instance
+from distprox.search.problem import Candidates
+from distprox.search.ranked import ById, Prefix
+
+
+class IndependentSet(ById):
+    conflicts: Final[Table]
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance.order)
+        self.conflicts = self.conflicts_of(table(instance.order, both_ways(instance.edges)))
+
+    def conflicts_of(self, adjacent: Table) -> Table:
+        return adjacent
+
+    def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
+        out.offer(plus(solution & ~self.conflicts[v], v))
+
+    def add(self, prefix: Prefix, v: int) -> Prefix:
+        return Prefix(plus(prefix.chosen, v), prefix.blocked | self.conflicts[v], prefix.near, prefix.side)
+
+    def extenders(self, solution: Bits) -> Bits:
+        """A core must keep each vertex v that alone blocks a smaller one, which completion would take in v's place."""
+        once, twice = self.nothing, self.nothing
+        for v in members(solution):
+            once, twice = once | self.conflicts[v], twice | once & self.conflicts[v]
+        extenders = self.past_deviation(solution)
+        for v in members(solution):
+            if before(self.conflicts[v] & ~twice, v):
+                extenders = since(extenders & ~self.conflicts[v], v)
+        return extenders
+
+
+class Clique(IndependentSet):
+    def conflicts_of(self, adjacent: Table) -> Table:
+        return Table(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacent))

@@ -1,0 +1,79 @@
+"""What to search: which elements, in which order, and in which independent groups."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import networkx as nx
+
+from distprox.problems import reductions
+from distprox.problems.instance import Edge, Instance
+from distprox.problems.registry import Spec
+
+
+def plan(spec: Spec, instance: Instance) -> tuple[list[int], list[list[int]]]:
+    """The elements that are in every solution, and the groups to search, smallest first.
+
+    An element that is in neither is invalid alone, and in no solution.
+    """
+    valid = _valid_alone(spec, instance)
+    if spec.on_edges:
+        edges = [instance.edges[e] for e in valid]
+    else:
+        kept = set(valid)
+        edges = [(u, v) for u, v in instance.edges if u in kept and v in kept]
+    groups = [valid] if spec.reduction is None else _groups(spec, instance, edges)
+    searched = {element for group in groups for element in group}
+    place = _places(spec, instance, edges, searched)
+    ordered = [sorted(group, key=place.__getitem__) for group in groups if group]
+    return [element for element in valid if element not in searched], sorted(ordered, key=lambda g: (len(g), g))
+
+
+def _valid_alone(spec: Spec, instance: Instance) -> list[int]:
+    if spec.on_edges:
+        return [e for e, (u, v) in enumerate(instance.edges) if u != v and (instance.k or not spec.takes_k)]
+    obstacles = set(instance.obstacles)
+    invalid = {u for u, v in instance.edges if u == v} | {v for v, p in enumerate(instance.points) if p in obstacles}
+    return [v for v in range(instance.order) if v not in invalid]
+
+
+def _groups(spec: Spec, instance: Instance, edges: list[Edge]) -> list[list[int]]:
+    pieces = getattr(reductions, str(spec.reduction))(edges, instance.k)
+    if not spec.on_edges:  # pieces that share a vertex are one group
+        return [list(group) for group in nx.connected_components(nx.Graph(e for piece in pieces for e in piece))]
+    index = {edge: e for e, edge in enumerate(instance.edges)}
+    return [[index[u, v] if (u, v) in index else index[v, u] for u, v in piece] for piece in pieces]
+
+
+def _places(spec: Spec, instance: Instance, edges: list[Edge], searched: set[int]) -> dict[int, tuple[int, ...]]:
+    """A sort key for each searched element. Edges follow their later end."""
+    if spec.on_edges:
+        ends = {e: instance.edges[e] for e in searched}
+        at = _positions(_tight_order({v for edge in ends.values() for v in edge}, ends.values()))
+        return {e: (max(at[u], at[v]), min(at[u], at[v]), e) for e, (u, v) in ends.items()}
+    inside = [(u, v) for u, v in edges if u in searched and v in searched]
+    return {v: (i,) for v, i in _positions(_tight_order(searched, inside)).items()}
+
+
+def _positions(order: Sequence[int]) -> dict[int, int]:
+    return {v: i for i, v in enumerate(order)}
+
+
+def _tight_order(vertices: set[int], edges: Iterable[Edge]) -> list[int]:
+    """Most earlier neighbours first, then highest degree. Walks then stay close to the order of ids, and end early."""
+    adjacent = defaultdict(list)
+    for u, v in edges:
+        adjacent[u].append(v)
+        adjacent[v].append(u)
+    earlier = dict.fromkeys(vertices, 0)
+    heap = sorted((0, -len(adjacent[v]), v) for v in vertices)
+    order = []
+    while heap:
+        v = heapq.heappop(heap)[2]
+        if earlier.pop(v, None) is not None:
+            order.append(v)
+            for u in adjacent[v]:
+                if u in earlier:
+                    earlier[u] += 1
+                    heapq.heappush(heap, (-earlier[u], -len(adjacent[u]), u))
+    return order

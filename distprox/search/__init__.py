@@ -1,0 +1,1 @@
+"""The problem contract and the two traversals of the solution graph."""

@@ -1,0 +1,64 @@
+"""The problem contract: what a traversal may ask of a problem.
+
+The universe is the elements 0 to size − 1, each valid alone. A *solution* is a maximal valid set.
+"""
+
+import sys
+from typing import Any, ClassVar, Final
+
+from distprox.bits import Bits, Kernel
+
+UNBOUNDED = sys.maxsize  # the `most_candidates` of a problem that cannot say; it must run interpreted
+
+
+class Candidates(Kernel):
+    """Where a problem puts its candidates. It holds one page of them, so none can overrun it."""
+
+    capacity: Final[int]
+    sets: list[Bits]
+    offered: int  # from the start of the page, so negative until the page begins
+
+    def __init__(self, capacity: int) -> None:
+        growing: Any = {}
+        self.capacity, self.offered = capacity, 0
+        self.sets = growing if capacity == UNBOUNDED else [0] * capacity
+
+    def offer(self, candidate: Bits) -> bool:
+        """Take a candidate. False means that the page is full, and the problem may stop."""
+        if 0 <= self.offered < self.capacity:
+            self.sets[self.offered] = candidate
+        self.offered += 1
+        return self.offered <= self.capacity
+
+
+class Searchable(Kernel):
+    """A problem for the visited-set traversal."""
+
+    compiles: ClassVar[bool] = True
+    connected: ClassVar[bool] = False
+
+    size: Final[int]
+    nothing: Final[Bits]
+    everything: Final[Bits]
+
+    def __init__(self, size: int) -> None:
+        self.size, self.nothing, self.everything = size, 0, (1 << size) - 1
+        self.width = size  # the most elements in any set that the kernel handles
+
+    def prepare(self, solution: Bits) -> None:
+        """Compute what `candidates` needs to know of this solution, once for all v."""
+
+    def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
+        """Offer valid subsets of solution + v that contain v, in a fixed order.
+
+        For every other solution, one of them, for some v, must hold a longer prefix of its canonical order.
+        """
+        raise NotImplementedError
+
+    def trim(self, candidate: Bits, v: int) -> Bits:
+        """Make a candidate connected, if the problem asks for that."""
+        return candidate
+
+    def complete(self, chosen: Bits) -> Bits:
+        """A solution that contains a valid, non-empty set."""
+        raise NotImplementedError

@@ -1,0 +1,50 @@
+"""Where a traversal puts its solutions: they are filtered and counted, and kept only if someone wants them."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from distprox.bits import Bits, Ints, Kernel, Rows, ints, meets, size_of, subset
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Which solutions count."""
+
+    min_size: int = 0
+    max_size: int = 1 << 62
+    containing: Bits = 0
+    avoiding: Bits = 0
+
+
+class Sink(Kernel):
+    min_size: Final[int]
+    max_size: Final[int]
+    containing: Final[Bits]
+    avoiding: Final[Bits]
+    sizes: Ints  # how many solutions passed, by size
+    largest: Bits
+    largest_size: int
+    keep: int  # whether the solutions that pass go into `kept`
+    kept: Rows
+    count: int  # of those
+
+    def __init__(self, size: int, words: int, wanted: Filter) -> None:
+        self.min_size, self.max_size = wanted.min_size, wanted.max_size
+        self.containing, self.avoiding = wanted.containing, wanted.avoiding
+        self.sizes, self.largest, self.largest_size = ints(size + 1), 0, -1
+        self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
+
+    def emit(self, solution: Bits) -> bool:
+        """Return whether the solution passed."""
+        size = size_of(solution)
+        if size < self.min_size or size > self.max_size:
+            return False
+        if meets(solution, self.avoiding) or not subset(self.containing, solution):
+            return False
+        self.sizes[size] += 1
+        if size > self.largest_size:
+            self.largest, self.largest_size = solution, size
+        if self.keep:
+            self.kept[self.count] = solution
+            self.count += 1
+        return True

@@ -1,0 +1,61 @@
+"""The visited set: open-addressed tables of whole solutions, one table for each shard."""
+
+from typing import Final
+
+from distprox.bits import Bits, Kernel, Rows, compilable, scramble
+from distprox.search.sink import Sink
+
+# Enough that one table's growth is a small part of all memory, and that a cluster can spread them over its nodes;
+# few enough that the parcels between workers stay large.
+SHARD_BITS = 6
+SHARDS = 1 << SHARD_BITS
+MOST_SLOTS = 1 << 32  # a 31-bit hash times this still fits a signed word
+
+
+@compilable
+def shard_of(solution: Bits) -> int:
+    return scramble(solution) >> 63 - SHARD_BITS
+
+
+class Inserter(Kernel):
+    """Puts a batch of solutions into one table. An empty set marks a free slot, and is passed over in a batch."""
+
+    sink: Final[Sink]
+    table: Rows
+    slots: int
+    vacancies: int  # stop after this many new solutions, so that the table can grow
+    batch: Rows
+    position: int
+    stop: int
+    silent: int  # the solutions are old: do not emit them
+    unwanted: Rows  # new solutions that the sink's filter refused
+    refused: int
+
+    def __init__(self, sink: Sink, words: int) -> None:
+        self.sink = sink
+        self.table = self.batch = self.unwanted = Rows.zeros(0, words)
+        self.slots = self.vacancies = self.position = self.stop = self.silent = self.refused = 0
+
+    def run(self) -> None:
+        for i in range(self.position, self.stop):
+            if self.vacancies == 0:
+                self.position = i
+                return
+            solution = self.batch[i]
+            if solution and self.insert(solution):
+                self.vacancies -= 1
+                if not self.silent and not self.sink.emit(solution):
+                    self.unwanted[self.refused] = solution
+                    self.refused += 1
+        self.position = self.stop
+
+    def insert(self, solution: Bits) -> bool:
+        slot = (scramble(solution) & 0x7FFFFFFF) * self.slots >> 31
+        while True:
+            there = self.table[slot]
+            if there == solution:
+                return False
+            if not there:
+                self.table[slot] = solution
+                return True
+            slot = slot + 1 if slot + 1 < self.slots else 0

@@ -1,0 +1,108 @@
+"""The visited-set traversal: the half that turns solutions into neighbours. `store` is the half that drops repeats.
+
+Work is a range of *positions*: position p is element p % size of solution p // size. Any solution that contains a
+candidate serves as its neighbour, so a candidate inside one that is already on its way is not completed again.
+"""
+
+from typing import Final
+
+from distprox.bits import Bits, Ints, Kernel, Rows, Timer, ints, members, plus, scramble, since, subset
+from distprox.search.problem import Candidates, Searchable
+from distprox.search.store import shard_of
+
+FIRST = -1  # the position whose one neighbour is the first solution
+PAGE = 128  # candidates compared with one another; more would cost more than the completions saved
+
+
+class VisitedSearch(Kernel):
+    problem: Final[Searchable]
+    timer: Final[Timer]
+    out: Final[Candidates]
+    frontier: Rows
+    position: int
+    skip: int  # the candidates at `position` that are done
+    stop: int
+    replay: int  # send the solutions themselves, not their neighbours
+    completed: list[Bits]  # the neighbours from this page of candidates
+    recent: Rows  # a lossy memory of sets that lie within a solution that was sent
+    slots: Final[int]
+    outbox: Rows
+    shards: Ints  # the owner of each
+    room: Final[int]
+    sent: int
+
+    def __init__(self, problem: Searchable, words: int, slots: int, room: int) -> None:
+        """`slots` is a power of two."""
+        self.problem, self.timer, self.out = problem, Timer(), Candidates(PAGE)
+        self.frontier, self.completed = Rows.zeros(0, words), [0] * PAGE
+        self.recent, self.slots = Rows.zeros(slots, words), slots
+        self.outbox, self.shards, self.room = Rows.zeros(room, words), ints(room), room
+        self.position = self.skip = self.stop = self.replay = self.sent = 0
+
+    def run(self) -> None:
+        problem, size = self.problem, self.problem.size
+        while self.position < self.stop and self.sent < self.room:
+            row = self.position // size
+            if self.position == FIRST:
+                self.send(problem.complete(plus(problem.nothing, 0)))
+            elif self.replay:
+                self.send(self.frontier[row])
+            elif not self.expand(self.frontier[row], row * size):
+                return
+            self.position = min((row + 1) * size, self.stop)
+
+    def expand(self, solution: Bits, origin: int) -> bool:
+        """Send the neighbours of a solution. Return False if the slice ended first."""
+        problem = self.problem
+        problem.prepare(solution)
+        todo = since(problem.everything & ~solution, self.position - origin)
+        for v in members(todo & ~since(todo, self.stop - origin)):
+            self.position = origin + v
+            while True:
+                self.out.offered = -self.skip
+                problem.candidates(solution, v, self.out)
+                if not self.complete_page(v, min(self.out.offered, PAGE)):
+                    return False
+                if self.out.offered <= PAGE:
+                    break
+            self.skip = 0
+        return True
+
+    def complete_page(self, v: int, count: int) -> bool:
+        done = 0
+        for i in range(count):
+            if self.sent == self.room or self.timer.expired():
+                return False
+            self.skip += 1
+            if self.dominated(i, count, done):
+                continue
+            candidate = self.problem.trim(self.out.sets[i], v)
+            if self.seen(candidate):
+                continue
+            neighbour = self.problem.complete(candidate)
+            self.completed[done] = neighbour
+            done += 1
+            if neighbour == candidate or not self.seen(neighbour):
+                self.send(neighbour)
+        return True
+
+    def dominated(self, i: int, count: int, done: int) -> bool:
+        """Whether a candidate lies within a later one, or within the neighbour made from an earlier one."""
+        candidate, found = self.out.sets[i], False
+        for j in range(i + 1, count):
+            found |= subset(candidate, self.out.sets[j])
+        for j in range(done):
+            found |= subset(candidate, self.completed[j])
+        return found
+
+    def seen(self, chosen: Bits) -> bool:
+        slot = scramble(chosen) & self.slots - 1
+        if self.recent[slot] == chosen:
+            return True
+        self.recent[slot] = chosen
+        return False
+
+    def send(self, solution: Bits) -> None:
+        self.outbox[self.sent] = solution
+        self.shards[self.sent] = shard_of(solution)
+        self.sent += 1
