@@ -1,1 +1,48 @@
-"""List every maximal subgraph with a given property, by proximity search."""
+"""List every maximal subgraph with a given property, by proximity search.
+
+Only the names below are public.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from distprox.errors import ClusterError, DistproxError, IncompleteError, InputError
+from distprox.version import VERSION
+
+if TYPE_CHECKING:
+    from distprox.api.checker import check
+    from distprox.api.functions import count, maximal_hulls, maximal_sets, maximal_subgraphs, resume, summarize
+    from distprox.api.question import Summary
+    from distprox.api.results import read_results
+    from distprox.problems.custom import Problem
+
+__version__ = VERSION
+__all__ = [
+    "ClusterError",
+    "DistproxError",
+    "IncompleteError",
+    "InputError",
+    "Problem",
+    "Summary",
+    "check",
+    "count",
+    "maximal_hulls",
+    "maximal_sets",
+    "maximal_subgraphs",
+    "read_results",
+    "resume",
+    "summarize",
+]
+
+# Loaded on first use, so that the command can take over Ctrl-C before any slow import.
+_HOMES = {"check": "api.checker", "Summary": "api.question", "read_results": "api.results", "Problem": "problems.custom"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'distprox' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"distprox.{_HOMES.get(name, 'api.functions')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -11,3 +11,7 @@ class InputError(DistproxError, ValueError):
 
 class ClusterError(DistproxError):
     """A Ray cluster cannot run the job."""
+
+
+class IncompleteError(DistproxError):
+    """A limit stopped a run that had to be whole."""

@@ -49,11 +49,6 @@ def lowest(bits: Bits) -> int:
     return (bits & -bits).bit_length() - 1
 
 
-def highest(bits: Bits) -> int:
-    """The largest member of a non-empty set."""
-    return bits.bit_length() - 1
-
-
 def size_of(bits: Bits) -> int:
     return bits.bit_count()
 

@@ -1,7 +1,6 @@
 """One Ray connection for the process, shared by every run that needs it."""
 
 import atexit
-import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 from distprox.errors import ClusterError
 from distprox.runtime.local_cluster import LocalCluster
+from distprox.runtime.machine import usable_cores
 from distprox.runtime.ray_driver import ray_driver
 from distprox.runtime.ray_probe import probe
 from distprox.runtime.ray_watch import RayWatch
@@ -31,7 +31,7 @@ class _Connection:
                 raise ClusterError("Ray is not initialised, and no address was given")
             elif address == "local":
                 cluster = stack.enter_context(LocalCluster())
-                cluster.add_node(cpus or _usable_cores())
+                cluster.add_node(cpus or usable_cores())
                 stack.enter_context(ray_driver(cluster.address, cluster.variables))
             else:
                 stack.enter_context(ray_driver(probe(address), {}))
@@ -76,7 +76,3 @@ def check_cluster() -> None:
     """Raise ClusterError if the head, or this machine's node, has died. It costs nothing: call it between waits."""
     if (watch := _connection.watch) and watch.loss:
         raise ClusterError(watch.loss)
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

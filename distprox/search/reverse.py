@@ -32,6 +32,7 @@ class ReverseSearch(Kernel):
     numbers: Ints
     top: int  # the frames on the stack
     quota: int  # stop once the sink keeps this many; one step may add `capacity` more
+    once: int  # stop after one frame
     elder: Bits  # children up to this one are ignored, unless it is empty
     eldest: Bits  # the first of the others
 
@@ -39,7 +40,7 @@ class ReverseSearch(Kernel):
         self.problem, self.sink, self.timer = problem, sink, Timer()
         self.out = Candidates(problem.most_candidates)
         self.capacity, self.solutions, self.numbers = capacity, Rows.zeros(capacity, words), ints(NUMBERS * capacity)
-        self.top = self.quota = self.elder = self.eldest = 0
+        self.top = self.quota = self.once = self.elder = self.eldest = 0
 
     def run(self) -> None:
         while self.top:
@@ -47,7 +48,7 @@ class ReverseSearch(Kernel):
             at = NUMBERS * self.top
             cursor, end = self.numbers[at + CURSOR], self.numbers[at + END]
             climb, owed = self.numbers[at + CLIMB], self.numbers[at + OWED]
-            if not self.expand(self.solutions[self.top], cursor, end, climb, owed):
+            if not self.expand(self.solutions[self.top], cursor, end, climb, owed) or self.once:
                 return
 
     def expand(self, solution: Bits, cursor: int, end: int, climb: int, owed: int) -> bool:

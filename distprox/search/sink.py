@@ -15,6 +15,9 @@ class Filter:
     containing: Bits = 0
     avoiding: Bits = 0
 
+    def passes(self, solution: Bits) -> bool:
+        return Sink(size_of(solution), 1 + solution.bit_length() // 64, self).emit(solution)
+
 
 class Sink(Kernel):
     min_size: Final[int]
@@ -22,8 +25,7 @@ class Sink(Kernel):
     containing: Final[Bits]
     avoiding: Final[Bits]
     sizes: Ints  # how many solutions passed, by size
-    largest: Bits
-    largest_size: int
+    examples: Rows  # the first of each size
     keep: int  # whether the solutions that pass go into `kept`
     kept: Rows
     count: int  # of those
@@ -31,7 +33,7 @@ class Sink(Kernel):
     def __init__(self, size: int, words: int, wanted: Filter) -> None:
         self.min_size, self.max_size = wanted.min_size, wanted.max_size
         self.containing, self.avoiding = wanted.containing, wanted.avoiding
-        self.sizes, self.largest, self.largest_size = ints(size + 1), 0, -1
+        self.sizes, self.examples = ints(size + 1), Rows.zeros(size + 1, words)
         self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
 
     def emit(self, solution: Bits) -> bool:
@@ -41,9 +43,9 @@ class Sink(Kernel):
             return False
         if meets(solution, self.avoiding) or not subset(self.containing, solution):
             return False
+        if self.sizes[size] == 0:
+            self.examples[size] = solution
         self.sizes[size] += 1
-        if size > self.largest_size:
-            self.largest, self.largest_size = solution, size
         if self.keep:
             self.kept[self.count] = solution
             self.count += 1

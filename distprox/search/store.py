@@ -5,16 +5,13 @@ from typing import Final
 from distprox.bits import Bits, Kernel, Rows, compilable, scramble
 from distprox.search.sink import Sink
 
-# Enough that one table's growth is a small part of all memory, and that a cluster can spread them over its nodes;
-# few enough that the parcels between workers stay large.
-SHARD_BITS = 6
-SHARDS = 1 << SHARD_BITS
 MOST_SLOTS = 1 << 32  # a 31-bit hash times this still fits a signed word
 
 
 @compilable
-def shard_of(solution: Bits) -> int:
-    return scramble(solution) >> 63 - SHARD_BITS
+def shard_of(solution: Bits, shards: int) -> int:
+    """The owner of a solution. It takes the high bits of the hash, and a table takes the low ones."""
+    return (scramble(solution) >> 32) * shards >> 31
 
 
 class Inserter(Kernel):

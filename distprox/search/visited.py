@@ -27,7 +27,8 @@ class VisitedSearch(Kernel):
     recent: Rows  # a lossy memory of sets that lie within a solution that was sent
     slots: Final[int]
     outbox: Rows
-    shards: Ints  # the owner of each
+    owners: Ints  # the shard of each
+    shards: int
     room: Final[int]
     sent: int
 
@@ -36,8 +37,8 @@ class VisitedSearch(Kernel):
         self.problem, self.timer, self.out = problem, Timer(), Candidates(PAGE)
         self.frontier, self.completed = Rows.zeros(0, words), [0] * PAGE
         self.recent, self.slots = Rows.zeros(slots, words), slots
-        self.outbox, self.shards, self.room = Rows.zeros(room, words), ints(room), room
-        self.position = self.skip = self.stop = self.replay = self.sent = 0
+        self.outbox, self.owners, self.room = Rows.zeros(room, words), ints(room), room
+        self.position = self.skip = self.stop = self.replay = self.sent = self.shards = 0
 
     def run(self) -> None:
         problem, size = self.problem, self.problem.size
@@ -104,5 +105,5 @@ class VisitedSearch(Kernel):
 
     def send(self, solution: Bits) -> None:
         self.outbox[self.sent] = solution
-        self.shards[self.sent] = shard_of(solution)
+        self.owners[self.sent] = shard_of(solution, self.shards)
         self.sent += 1

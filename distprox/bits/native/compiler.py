@@ -16,6 +16,7 @@ import numba
 import platformdirs
 
 from distprox.bits.native.objects import OPTIONS, KernelType, expose_functions
+from distprox.version import source_digest
 
 KERNEL_PACKAGES = ("bits", "search", "problems")
 
@@ -64,7 +65,7 @@ def _cache_folder(kernel: KernelType) -> Path | None:
     different entries to one of its indexes at once can mix them up, hence a folder for each kernel and processor.
     """
     processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    sources = _digest(sys.modules[kernel.cls.__module__].__file__)
+    sources = source_digest(*KERNEL_PACKAGES)
     key = repr((str(kernel), sources, processor, numba.__version__, sys.version))
     root = os.environ.get("DISTPROX_CACHE") or platformdirs.user_cache_dir("distprox")
     folder = Path(root, hashlib.sha256(key.encode()).hexdigest()[:24])
@@ -73,10 +74,3 @@ def _cache_folder(kernel: KernelType) -> Path | None:
         tempfile.TemporaryFile(dir=folder).close()
         return folder
     return None
-
-
-@functools.cache
-def _digest(own_file: str) -> str:
-    package = Path(__file__).parents[2]
-    paths = sorted(path for name in KERNEL_PACKAGES for path in (package / name).rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in [*paths, Path(own_file)])).hexdigest()

@@ -8,7 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from distprox.bits.native.ir import I64, Builder, Value, bit_of, call, first_in, last_in, word_of
+from distprox.bits.native.ir import I64, Builder, Value, bit_of, call, first_in, word_of
 
 
 class Fixed:
@@ -97,10 +97,6 @@ class Integer(Fixed):
     def lowest(self, bits: Value) -> Value:
         return self.builder.trunc(self.builder.cttz(bits, cgutils.true_bit), I64)
 
-    def highest(self, bits: Value) -> Value:
-        zeros = self.builder.trunc(self.builder.ctlz(bits, cgutils.true_bit), I64)
-        return self.builder.sub(I64(64 * self.count - 1), zeros)
-
     def size_of(self, bits: Value) -> Value:
         return self.builder.trunc(self.builder.ctpop(bits), I64)
 
@@ -138,10 +134,6 @@ class Vector(Fixed):
     def lowest(self, bits: Value) -> Value:
         index = self.builder.cttz(self.occupied(bits), cgutils.true_bit)
         return first_in(self.builder, index, self.builder.extract_element(bits, index))
-
-    def highest(self, bits: Value) -> Value:
-        index = last_in(self.builder, I64(0), self.occupied(bits))
-        return last_in(self.builder, index, self.builder.extract_element(bits, index))
 
     def size_of(self, bits: Value) -> Value:
         sizes = call(self.builder, f"llvm.ctpop.v{self.count}i64", self.type, bits)

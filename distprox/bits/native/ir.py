@@ -37,11 +37,6 @@ def first_in(builder: Builder, index: Value, word: Value) -> Value:
     return builder.add(builder.shl(index, I64(6)), builder.cttz(word, cgutils.true_bit))
 
 
-def last_in(builder: Builder, index: Value, word: Value) -> Value:
-    """The largest element in the non-zero word at `index`."""
-    return builder.add(builder.shl(index, I64(6)), builder.sub(I64(63), builder.ctlz(word, cgutils.true_bit)))
-
-
 def scramble_words(builder: Builder, words: Value, count: Value) -> Value:
     total = cgutils.alloca_once_value(builder, I64(0))
     with cgutils.for_range(builder, count) as loop:

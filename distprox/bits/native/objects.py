@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from numba import njit, types
 from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, signature
 from numba.extending import (
     NativeValue,
     lower_builtin,
@@ -93,7 +93,7 @@ def method_template(method: Callable[..., Any]) -> type:
         typed = (template.this, *map(types.unliteral, arguments))
         dispatcher.compile(typed)
         cpu_target.target_context.refresh()  # so that it finds `lower`
-        return dispatcher.overloads[typed].signature.as_method()
+        return signature(dispatcher.overloads[typed].signature.return_type, *typed[1:], recvr=typed[0])
 
     @lower_builtin(method, KernelType, types.VarArg(types.Any))
     def lower(context: Any, builder: Builder, typed: Any, arguments: Any) -> Value:

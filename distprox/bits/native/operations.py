@@ -112,7 +112,7 @@ for name in ("and_", "or_", "xor"):
     define(getattr(operator, "i" + name.rstrip("_")), TWO, SetType, name)
 for name in ("plus", "without", "before", "since"):
     define(getattr(sets, name), ELEMENT, SetType, name)
-for name in ("lowest", "highest", "size_of"):
+for name in ("lowest", "size_of"):
     define(getattr(sets, name), ONE, types.int64, name)
 define(operator.invert, ONE, ComplementType, lambda _, bits: bits)
 define(operator.and_, (SetType, ComplementType), SetType, "minus")

@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from distprox.bits.native.ir import I64, Builder, Value, bit_of, first_in, last_in, word_at, word_of
+from distprox.bits.native.ir import I64, Builder, Value, bit_of, first_in, word_at, word_of
 
 OWNER = ir.IntType(8).as_pointer()
 TYPE = ir.LiteralStructType([OWNER, I64.as_pointer(), I64])
@@ -99,14 +99,6 @@ class Wide:
     def less(self, a: Value, b: Value) -> Value:
         return self.builder.and_(a, self.builder.not_(b))
 
-    def scan(self, bits: Value, index_of: Emit, element: Emit) -> Value:
-        with cgutils.for_range(self.builder, self.spill(bits)[1]) as loop:
-            index = index_of(loop.index)
-            word = self.word(bits, index)
-            with self.builder.if_then(cgutils.is_not_null(self.builder, word), likely=False):
-                self.builder.ret(element(self.builder, index, word))
-        return I64(-1)
-
     @outlined(TYPE)
     def copy(self, bits: Value) -> Value:
         result, words = self.allocate(bits)
@@ -172,9 +164,8 @@ class Wide:
 
     @outlined(I64)
     def lowest(self, bits: Value) -> Value:
-        return self.scan(bits, lambda i: i, first_in)
-
-    @outlined(I64)
-    def highest(self, bits: Value) -> Value:
-        last = self.builder.sub(self.spill(bits)[1], I64(1))
-        return self.scan(bits, lambda i: self.builder.sub(last, i), last_in)
+        with cgutils.for_range(self.builder, self.spill(bits)[1]) as loop:
+            word = self.word(bits, loop.index)
+            with self.builder.if_then(cgutils.is_not_null(self.builder, word), likely=False):
+                self.builder.ret(first_in(self.builder, loop.index, word))
+        return I64(-1)

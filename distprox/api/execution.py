@@ -1,0 +1,96 @@
+"""Carries out a question: from the start, or from a result file's last checkpoint."""
+
+import contextlib
+from collections.abc import Callable, Generator
+from typing import Any, Self
+
+from distprox.api.options import Options, Settings
+from distprox.api.question import Question, Summary
+from distprox.api.results import summary_of
+from distprox.api.subject import Subject, load, make_problem
+from distprox.errors import InputError
+from distprox.formats.results.reader import FilePath
+from distprox.formats.results.writer import ResultWriter, refuse_existing
+from distprox.problems.custom import Problem
+from distprox.runtime.collector import Collector, outcome
+from distprox.runtime.crew import Crew, open_crew
+from distprox.runtime.messages import Packed
+from distprox.runtime.run import Run, Status
+
+Watch = Callable[[Status], None]
+
+
+class Execution:
+    """Nothing starts before `batches` is iterated."""
+
+    def __init__(self, question: Question, settings: Settings, collector: Collector | Summary) -> None:
+        """A summary stands for a run that is complete already."""
+        self.question, self.settings, self._state = question, settings, collector
+        self._create: Callable[[], ResultWriter] | None = None
+
+    @classmethod
+    def start(cls, subject: Subject, options: Options, listing: bool) -> Self:
+        if options.output is not None and not options.force:
+            refuse_existing(options.output)
+        question = Question.ask(subject, options, listing)
+        execution = cls(question, options, Collector(question.task(options), options.limit, None, None))
+        if (path := options.output) is not None:
+            execution._create = lambda: ResultWriter.create(path, question.header(), options.force)
+        return execution
+
+    @classmethod
+    def resume(cls, path: FilePath, settings: Settings, maker: Any = None) -> Self:
+        """`maker` gives the user's own problem, if the name in the file does not."""
+        with contextlib.ExitStack() as stack:
+            writer, past = ResultWriter.reopen(path)
+            stack.callback(writer.close)
+            question = Question.from_header(past.header)
+            if (summary := summary_of(question, [past])).complete:
+                return cls(question, settings, summary)
+            if question.staged and settings.limit is not None:
+                raise InputError(f"{path} multiplies the counts of separate components, so it takes no limit")
+            if question.subject.universe is not None:
+                question.subject.custom = _recover(question.subject, maker)
+            collector = Collector(question.task(settings), settings.limit, writer, past)
+            stack.pop_all()
+        return cls(question, settings, collector)
+
+    @property
+    def summary(self) -> Summary:
+        """Of the solutions so far."""
+        if isinstance(state := self._state, Summary):
+            return state
+        return self.question.summary(outcome(state.total()), state.complete, state.seconds)
+
+    def batches(self, crew: Crew | None = None, watch: Watch | None = None) -> Generator[Packed, None, None]:
+        """Run, on the given crew or on one of its own. Closing the generator stops the run."""
+        if isinstance(collector := self._state, Summary):
+            return
+        with contextlib.ExitStack() as stack:
+            stack.callback(lambda: collector.writer and collector.writer.close())
+            crew = crew or stack.enter_context(open_crew(self.settings.workers, self.settings.ray))
+            if self._create:  # only now, so that a cluster that cannot be reached costs no file
+                collector.writer = self._create()
+            yield from Run(collector, crew, self.settings.time_limit, watch).batches()
+
+    def finish(self, crew: Crew | None = None, watch: Watch | None = None) -> Summary:
+        with contextlib.closing(self.batches(crew, watch)) as batches:
+            for _ in batches:
+                pass
+        return self.summary
+
+
+def _recover(subject: Subject, maker: Any) -> Problem:
+    if maker is None:
+        advice = "name it with --problem module:Name, or pass it as `problem`"
+        try:
+            maker = load(subject.problem)
+        except InputError as error:
+            raise InputError(f"{error}; {advice}") from None
+        # A file may come from anyone, so it cannot have just any function called.
+        if maker is Problem or not (isinstance(maker, type) and issubclass(maker, Problem)):
+            raise InputError(f"the file's problem, {subject.problem}, is not a subclass of Problem; {advice}")
+    problem = make_problem(maker, subject.graph())
+    if set(problem.universe) != set(subject.elements):
+        raise InputError(f"the problem's universe is not the one that {subject.problem} had when the run began")
+    return problem

@@ -1,0 +1,170 @@
+"""A question: a subject, the solutions wanted of it, and the plan of the search. A result file's header holds one."""
+
+import functools
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import compress
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.api.options import Options, Settings
+from distprox.api.subject import Subject
+from distprox.bits import set_of
+from distprox.errors import InputError
+from distprox.problems import custom
+from distprox.problems.instance import Instance
+from distprox.problems.planning import plan
+from distprox.problems.registry import PROBLEMS
+from distprox.runtime.collector import Task
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Packed
+from distprox.runtime.tally import Tally
+from distprox.search.sink import Filter
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a run found. With `complement`, the sizes and the example are those of what the solutions leave out."""
+
+    count: int
+    complete: bool  # if not, there may be more
+    sizes: dict[int, int]  # the number of solutions of each size
+    largest: frozenset[Any] | None  # a solution of the greatest size
+    seconds: float  # of searching, without starting and compiling
+
+
+@dataclass
+class Question:
+    subject: Subject
+    forced: Sequence[int]  # in every solution
+    groups: Sequence[Sequence[int]]  # bit i of a row stands for the ith element of these, taken together
+    staged: bool  # each group is counted apart
+    polynomial: bool
+    listing: bool
+    min_size: int
+    max_size: int
+    containing: Sequence[int]
+    avoiding: Sequence[int]
+    complement: bool
+    part: tuple[int, int]
+
+    @classmethod
+    def ask(cls, subject: Subject, options: Options, listing: bool) -> Self:
+        problem, size = subject.custom, len(subject.elements)
+        has_polynomial = problem.rank is not None if problem else subject.spec.polynomial
+        if options.space == "polynomial" and not has_polynomial:
+            raise InputError(f"{subject.problem} runs only in exponential space{': it has no rank' if problem else ''}")
+        polynomial = has_polynomial and options.space != "exponential"
+        if options.part != (1, 1) and not polynomial:
+            raise InputError("only a run in polynomial space can be divided into parts")
+        if problem and options.kernel == "compiled":
+            raise InputError("a problem of your own runs interpreted, and cannot be compiled")
+        if problem:
+            forced, groups = [], [[v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]]
+        else:
+            forced, groups = plan(subject.spec, subject.instance)
+        staged = len(groups) > 1 and not listing and options.limit is None and options.part == (1, 1)
+        sizes = min(options.min_size or 0, size + 1), size if options.max_size is None else min(options.max_size, size)
+        elements = subject.indices(options.containing), subject.indices(options.avoiding)
+        complement = bool(options.complement)
+        return cls(subject, forced, groups, staged, polynomial, listing, *sizes, *elements, complement, options.part)
+
+    @functools.cached_property
+    def searched(self) -> list[int]:
+        return [element for group in self.groups for element in group]
+
+    def task(self, settings: Settings) -> Task:
+        subject, forced = self.subject, set(self.forced)
+        groups = self.groups if self.staged else [self.searched]
+        containing, avoiding = set(self.containing), set(self.avoiding)
+        sizes = (0, len(self.searched)) if self.staged else (self.min_size - len(forced), self.max_size - len(forced))
+        keep = self.listing or settings.limit is not None  # an exact limit may cut a batch
+        jobs: list[Job] = []
+        alike: dict[Hashable, Job] = {}
+        for group, (shape, build) in zip(groups, self._kernels(groups), strict=True):
+            held, shunned = (set_of(i for i, e in enumerate(group) if e in some) for some in (containing, avoiding))
+            wanted = Filter(*sizes, held, shunned)
+            job = Job(build, len(group), self.polynomial, wanted, keep, settings.kernel, settings.memory_limit)
+            job.modules = custom.modules_of(subject.custom) if subject.custom else ()
+            jobs.append(alike.setdefault((shape, wanted), job))
+        possible = containing <= forced.union(self.searched) and avoiding.isdisjoint(forced | containing)
+        base = Tally({len(forced): 1}, {len(forced): 0}) if possible else Tally()
+        return Task(jobs, base, Filter(self.min_size, self.max_size), self.listing, self.part)
+
+    def _kernels(self, groups: Sequence[Sequence[int]]) -> Iterator[tuple[Hashable, Any]]:
+        """For each group: a key that only its equals share, and a function that builds its kernel."""
+        subject = self.subject
+        if subject.custom:
+            elements = [subject.elements[v] for v in groups[0]]
+            yield None, functools.partial(custom.kernel_of, subject.custom, elements, self.polynomial)
+            return
+        for instance in (subject.instance.on_edges if subject.pairs else subject.instance.on_vertices)(groups):
+            edges = instance.edges if subject.directed else [(min(edge), max(edge)) for edge in instance.edges]
+            shape = instance.order, tuple(edges if subject.pairs else sorted(edges))
+            yield shape, functools.partial(subject.spec.kernel, instance)
+
+    @functools.cached_property
+    def _columns(self) -> NDArray[np.intp]:
+        """Each element's bit in a row that is followed by a byte with the value 1."""
+        extra = -(-len(self.searched) // 8) * 8
+        columns = np.full(len(self.subject.elements), extra + 1)
+        columns[list(self.forced)], columns[self.searched] = extra, np.arange(len(self.searched))
+        return columns
+
+    def membership(self, rows: Packed) -> NDArray[np.bool_]:
+        """For rows as the search packs them: whether each element is in each solution."""
+        extended = np.ones((len(rows), rows.shape[1] + 1), np.uint8)
+        extended[:, :-1] = rows
+        bits = np.unpackbits(extended.ravel(), bitorder="little").reshape(len(rows), 8 * extended.shape[1])
+        return bits.take(self._columns, axis=1).view(np.bool_)
+
+    def shown(self, rows: Packed) -> NDArray[np.bool_]:
+        """The same, or its complement if that was asked for."""
+        return ~self.membership(rows) if self.complement else self.membership(rows)
+
+    def sets(self, rows: Packed) -> Iterator[frozenset[Any]]:
+        elements = self.subject.elements
+        flags, size = self.shown(rows).tobytes(), len(elements)
+        return (frozenset(compress(elements, flags[i * size : i * size + size])) for i in range(len(rows)))
+
+    def summary(self, outcome: Mapping[str, Any], complete: bool, seconds: float) -> Summary:
+        """`outcome` is as in a checkpoint."""
+        size, largest = len(self.subject.elements), outcome["largest"]
+        if largest is not None:
+            [largest] = self.sets(np.frombuffer(largest.ljust(-(-len(self.searched) // 8), b"\0"), np.uint8)[None])
+        sizes = sorted((size - held if self.complement else held, number) for held, number in outcome["sizes"])
+        return Summary(outcome["count"], complete, dict(sizes), largest, seconds)
+
+    def header(self) -> dict[str, Any]:
+        subject, instance = self.subject, self.subject.instance
+        return {
+            "problem": subject.problem,
+            "options": {"k": instance.k, **{name: getattr(self, name) for name in _OPTIONS}},
+            "labels": subject.labels,
+            "universe": subject.universe,
+            "input": {
+                "directed": subject.directed,
+                "edges": instance.edges,
+                "points": [[c.as_integer_ratio() for c in point] for point in instance.points],
+                "obstacles": [[c.as_integer_ratio() for c in point] for point in instance.obstacles],
+            },
+            "plan": {name: getattr(self, name) for name in _PLAN},
+        }
+
+    @classmethod
+    def from_header(cls, header: Mapping[str, Any]) -> Self:
+        given, options, labels, universe = header["input"], header["options"], header["labels"], header["universe"]
+        if universe is None and header["problem"] not in PROBLEMS:
+            raise InputError(f"the problem {header['problem']!r} is from distprox {header['version']}; upgrade")
+        points, obstacles = ([(Fraction(*x), Fraction(*y)) for x, y in given[key]] for key in ("points", "obstacles"))
+        instance = Instance(len(labels), given["edges"], options["k"], points, obstacles)
+        universe = None if universe is None else list(universe)
+        subject = Subject(header["problem"], list(labels), instance, given["directed"], universe)
+        return cls(subject, **header["plan"], **{name: options[name] for name in _OPTIONS})
+
+
+_PLAN = ("forced", "groups", "staged")
+_OPTIONS = ("polynomial", "listing", "min_size", "max_size", "containing", "avoiding", "complement", "part")

@@ -1,0 +1,1 @@
+"""The result file. docs/result-file.md describes its format."""

@@ -1,0 +1,82 @@
+"""The frames of a result file: checksummed records, each one msgpack array of a fixed shape.
+
+    [kind, length of the body, checksum of those two, checksum of all bodies so far, body]
+
+The first checksum tells a record that was cut short from one whose length is damaged. The second is chained, so a
+record that is missing, repeated or out of place is noticed too.
+"""
+
+import os
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from distprox.errors import InputError
+
+MAGIC = b"\xa8distprox"  # a msgpack string
+HEADER, SOLUTIONS, VISITED, CHECKPOINT, TRAILER = b"H", b"S", b"V", b"C", b"T"
+
+_HEAD = struct.Struct(">2sccQcIcI")
+_GUARDED = 12  # the bytes under the first checksum
+_BLOCK = 1 << 20
+
+
+class Record(NamedTuple):
+    kind: bytes
+    body: bytes
+    end: int  # the offset of the next
+    checksum: int
+
+
+def frame(kind: bytes, body: bytes, previous: int) -> tuple[bytes, int]:
+    """The head that goes before a body, and the checksum to chain the next from."""
+    checksum = zlib.crc32(body, previous)
+    return _head(kind, len(body), checksum), checksum
+
+
+def _head(kind: bytes, length: int, checksum: int) -> bytes:
+    def packed(guard: int) -> bytes:
+        return _HEAD.pack(b"\x95\xa1", kind, b"\xcf", length, b"\xce", guard, b"\xce", checksum)
+
+    return packed(zlib.crc32(packed(0)[:_GUARDED]))
+
+
+def records(file: BinaryIO, name: str) -> Iterator[Record]:
+    """The whole records of a file. A torn last one is left out; any other fault raises InputError."""
+    size = _without_zeros(file)
+    file.seek(0)
+    if not MAGIC.startswith(file.read(min(size, len(MAGIC)))):
+        raise InputError(f"{name} is not a distprox result file")
+    start, checksum = len(MAGIC), 0
+    while start + _HEAD.size <= size:
+        file.seek(start)
+        head = file.read(_HEAD.size).ljust(_HEAD.size)
+        _, kind, _, length, *_, claimed = _HEAD.unpack(head)
+        end = start + _HEAD.size + length
+        if head != _head(kind, length, claimed):
+            raise damaged(name, start)
+        body = file.read(length) if end <= os.fstat(file.fileno()).st_size else b""
+        if len(body) < length or zlib.crc32(body, checksum) != claimed:
+            if end > size:
+                return
+            raise damaged(name, start)
+        start, checksum = end, claimed
+        yield Record(kind, body, end, checksum)
+
+
+def damaged(name: str, offset: int) -> InputError:
+    return InputError(
+        f"{name} is damaged in the record at byte {offset:,}; a copy of its first {offset} bytes holds all before that"
+    )
+
+
+def _without_zeros(file: BinaryIO) -> int:
+    """The size of a file, less the zeros that a power cut can leave in place of its last writes."""
+    size = file.seek(0, os.SEEK_END)
+    while size:
+        start = file.seek(max(0, size - _BLOCK))
+        size = start + len(file.read(size - start).rstrip(b"\0"))
+        if size > start:
+            break
+    return size

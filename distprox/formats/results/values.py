@@ -1,0 +1,41 @@
+"""Values as msgpack: integers of any size, and labels that come back as they went in."""
+
+import numbers
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from distprox.errors import InputError
+from distprox.formats.parsing import shown
+
+INTEGER, FROZENSET = 1, 2  # extension types
+
+
+def encode(value: Any) -> bytes:
+    return msgpack.packb(value, default=_extend, unicode_errors="surrogatepass") or b""
+
+
+def decode(data: bytes) -> Any:
+    """Arrays come back as tuples."""
+    return msgpack.unpackb(data, use_list=False, ext_hook=_restore, unicode_errors="surrogatepass")
+
+
+def _extend(value: Any) -> Any:
+    if isinstance(value, int):
+        return msgpack.ExtType(INTEGER, value.to_bytes(value.bit_length() // 8 + 1, "big", signed=True))
+    if isinstance(value, frozenset):
+        return msgpack.ExtType(FROZENSET, encode(sorted(value, key=encode)))
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, np.floating | np.bool_):
+        return value.item()
+    raise InputError(
+        f"the label {shown(value)} cannot go into a result file: use numbers, strings, or tuples or frozensets of them"
+    )
+
+
+def _restore(code: int, data: bytes) -> Any:
+    if code not in (INTEGER, FROZENSET):
+        raise ValueError(f"unknown extension type {code}")
+    return int.from_bytes(data, "big", signed=True) if code == INTEGER else frozenset(decode(data))

@@ -1,0 +1,152 @@
+"""The user's own problem, over ordinary sets, and the kernels that run it interpreted."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, ClassVar
+
+from distprox.bits import Bits, members, plus, set_of, subset
+from distprox.errors import DistproxError, InputError
+from distprox.search.problem import UNBOUNDED, Candidates, Searchable
+from distprox.search.ranked import NONE, Prefix, Ranked
+
+Elements = frozenset[Any]
+
+
+class Problem:
+    """A family of valid sets, whose maximal members are wanted. Pass the functions in, or define them in a subclass.
+
+    valid(chosen)
+        Whether a set has the property. An element that is invalid alone is taken to be in no solution.
+    candidates(solution, v)
+        Valid subsets of solution + v that contain v. For any two solutions, some candidate of the first must hold a
+        longer prefix of the second, in an order of your choice, than the first does.
+    complete(chosen), optional
+        A maximal valid superset. By default elements are added one by one, while any can be.
+    rank(v, chosen), optional
+        A sort key, lowest first, that defines that order greedily; ties go by the order of the universe. A rank gives
+        polynomial space. It takes a property that subsets inherit, or, with `connected`, one that connected subsets
+        inherit and a rank that prefers the elements touching `chosen`.
+
+    The functions get frozensets, must give the same answer each time, and may be called from several threads.
+
+    >>> import distprox
+    >>> pairs = distprox.Problem("abc", lambda s: len(s) <= 2, lambda s, v: [{u, v} for u in s])
+    >>> distprox.count(pairs)
+    3
+    """
+
+    valid: Callable[[Elements], bool]
+    candidates: Callable[[Elements, Any], Iterable[Iterable[Any]]]
+    complete: Callable[[Elements], Iterable[Any]] | None = None
+    rank: Callable[[Any, Elements], Any] | None = None
+    connected: bool = False
+
+    def __init__(
+        self,
+        universe: Iterable[Hashable],
+        valid: Callable[[Elements], bool] | None = None,
+        candidates: Callable[[Elements, Any], Iterable[Iterable[Any]]] | None = None,
+        complete: Callable[[Elements], Iterable[Any]] | None = None,
+        rank: Callable[[Any, Elements], Any] | None = None,
+        connected: bool | None = None,
+    ) -> None:
+        # A set's own order differs between processes.
+        self.universe = list(dict.fromkeys(sorted(universe, key=repr) if type(universe) in (set, frozenset) else universe))
+        given = {"valid": valid, "candidates": candidates, "complete": complete, "rank": rank, "connected": connected}
+        vars(self).update({name: value for name, value in given.items() if value is not None})
+        for name in ("valid", "candidates"):
+            if not callable(getattr(self, name, None)):
+                raise InputError(f"a Problem needs a function `{name}`")
+
+
+def modules_of(problem: Problem) -> tuple[str, ...]:
+    """The modules that define a problem."""
+    parts = (*type(problem).__mro__, problem.valid, problem.candidates, problem.complete, problem.rank)
+    return tuple({getattr(part, "__module__", "builtins") for part in parts} - {"__main__"})
+
+
+class CustomKernel(Searchable):
+    compiles: ClassVar[bool] = False
+
+    def __init__(self, problem: Problem, elements: Sequence[Hashable]) -> None:
+        super().__init__(len(elements))
+        self.problem, self.elements = problem, elements
+        self.index = {element: v for v, element in enumerate(elements)}
+
+    def labels(self, bits: Bits) -> Elements:
+        return frozenset(self.elements[v] for v in members(bits))
+
+    def checked(self, source: str, given: Iterable[Any]) -> Bits:
+        chosen = frozenset(given)
+        if not chosen <= self.index.keys() or (chosen and not self.problem.valid(chosen)):
+            raise DistproxError(f"the problem's `{source}` gave {set(chosen)}, which is not a valid set")
+        return set_of(self.index[element] for element in chosen)
+
+    def own_candidates(self, solution: Bits, v: int) -> list[Bits]:
+        """In a fixed order, whichever the problem gives them in."""
+        given = self.problem.candidates(self.labels(solution), self.elements[v])
+        return sorted({self.checked("candidates", candidate) for candidate in given} - {0})
+
+    def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
+        for candidate in self.own_candidates(solution, v):
+            out.offer(candidate)
+
+    def fits(self, chosen: Bits, v: int) -> bool:
+        return bool(self.problem.valid(self.labels(plus(chosen, v))))
+
+    def complete(self, chosen: Bits) -> Bits:
+        if self.problem.complete is None:
+            return self.greedy(chosen)
+        solution = self.checked("complete", self.problem.complete(self.labels(chosen)))
+        if not subset(chosen, solution):
+            raise DistproxError(f"the problem's `complete` dropped {set(self.labels(chosen & ~solution))}")
+        return solution
+
+    def greedy(self, chosen: Bits) -> Bits:
+        """One addition can allow another, so go round."""
+        before = 0
+        while chosen != before:
+            before = chosen
+            for v in members(self.everything & ~chosen):
+                if self.fits(chosen, v):
+                    chosen = plus(chosen, v)
+        return chosen
+
+
+class RankedCustomKernel(CustomKernel, Ranked):
+    most_candidates = UNBOUNDED
+
+    def own_candidates(self, solution: Bits, v: int) -> list[Bits]:
+        candidates = super().own_candidates(solution, v)
+        for candidate in candidates:
+            if strays := self.labels(candidate & ~plus(solution, v)):
+                raise DistproxError(f"with a rank, candidates must lie within solution + v; one holds {set(strays)}")
+        return candidates
+
+    def complete(self, chosen: Bits) -> Bits:
+        """The user's own completion may depend on a set's order, and reverse search would then repeat solutions."""
+        return self.greedy(chosen)
+
+    def keys(self, prefix: Prefix, among: Bits) -> list[tuple[Any, int]]:
+        assert self.problem.rank is not None
+        chosen = self.labels(prefix.chosen)
+        return [(self.problem.rank(self.elements[v], chosen), v) for v in members(among)]
+
+    def best(self, prefix: Prefix, among: Bits) -> int:
+        return min(self.keys(prefix, among))[1] if among else NONE
+
+    def outranking(self, prefix: Prefix, v: int) -> Bits:
+        [own] = self.keys(prefix, plus(0, v))
+        return set_of(key[1] for key in self.keys(prefix, self.everything & ~prefix.chosen) if key < own)
+
+    def add(self, prefix: Prefix, v: int) -> Prefix:
+        return prefix._replace(chosen=plus(prefix.chosen, v))
+
+
+class ConnectedCustomKernel(RankedCustomKernel):
+    connected: ClassVar[bool] = True
+
+
+def kernel_of(problem: Problem, elements: Sequence[Hashable], polynomial: bool) -> Searchable:
+    if not polynomial:
+        return CustomKernel(problem, elements)
+    return (ConnectedCustomKernel if problem.connected else RankedCustomKernel)(problem, elements)

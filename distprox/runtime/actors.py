@@ -1,0 +1,155 @@
+"""The back end on Ray: one actor for each worker, replaced when it dies, and more of them when nodes join."""
+
+import contextlib
+import itertools
+import math
+import os
+import time
+from collections import deque
+from typing import Any
+
+import ray
+from ray.exceptions import GetTimeoutError, OutOfMemoryError, RayActorError, RayError, RayTaskError
+
+from distprox.errors import ClusterError
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel
+from distprox.runtime.pace import Pace
+from distprox.runtime.ray_session import check_cluster
+from distprox.runtime.shipping import by_value
+from distprox.runtime.visited_engine import Post
+from distprox.runtime.worker import Worker
+from distprox.version import build
+
+CENSUS_SECONDS = 2.0
+# How long a run waits with no worker at all. DISTPROX_WAIT overrides it, for clusters that scale up from nothing.
+PATIENCE_SECONDS = 30.0
+FETCH_SECONDS = 10.0  # a reply that is ready is on this node already
+
+
+class ActorPool:
+    def __init__(self, workers: int | None) -> None:
+        """Without a number of workers, there is one for each CPU that the cluster has at the time."""
+        self.pace = Pace(shortest=0.01, longest=0.25)  # a round trip takes milliseconds
+        self._wanted, self._numbers = workers, itertools.count()
+        self._class = _actor_class()
+        self._actors: dict[int, Any] = {}
+        self._replies: dict[int, deque[Any]] = {}  # awaited, in order
+        self._joined: set[int] = set()
+        self._ready: deque[int] = deque()
+        self._census, self._alone, self._trouble = -math.inf, 0.0, ""
+        try:
+            self._patience = float(os.environ.get("DISTPROX_WAIT") or PATIENCE_SECONDS)
+        except ValueError:
+            raise ClusterError("DISTPROX_WAIT must be a number of seconds") from None
+
+    def share(self, job: Job) -> Any:
+        return ray.put(by_value(job))
+
+    def submit(self, worker: int, request: Any) -> None:
+        self._replies[worker].append(self._actors[worker].answer.remote(request))
+
+    def poll(self, timeout: float) -> Event | None:
+        check_cluster()
+        if time.monotonic() - self._census > CENSUS_SECONDS:
+            self._recruit()
+        if not self._ready:
+            self._wait(timeout)
+        return self._receive(self._ready.popleft()) if self._ready else None
+
+    def close(self) -> None:
+        with contextlib.suppress(ClusterError):
+            check_cluster()  # without a head, the calls below would block
+            while self._actors and ray.is_initialized():
+                ray.kill(self._actors.popitem()[1])
+
+    def _recruit(self) -> None:
+        self._census = time.monotonic()
+        cpus = int(ray.cluster_resources().get("CPU", 0))  # type: ignore[no-untyped-call]
+        for _ in range((self._wanted or max(cpus, 1)) - len(self._actors)):
+            worker = next(self._numbers)
+            self._actors[worker] = self._class.remote()
+            self._replies[worker] = deque([self._actors[worker].greet.remote()])
+        if not self._joined and self._alone > self._patience:
+            cause = self._trouble or (f"none of its {cpus} CPUs is free" if cpus else "it has no CPU")
+            advice = "set DISTPROX_WAIT to the seconds to wait, if nodes are on their way"
+            raise ClusterError(f"the Ray cluster gave no worker in {self._patience:g} s: {cause}; {advice}")
+
+    def _wait(self, timeout: float) -> None:
+        start, heads = time.monotonic(), {replies[0]: worker for worker, replies in self._replies.items() if replies}
+        if not heads:
+            time.sleep(timeout)
+        elif ready := ray.wait(list(heads), timeout=timeout)[0]:
+            if len(heads) > 1:  # a wait costs time for each reference, so take all that one can give
+                ready = ray.wait(list(heads), num_returns=len(heads), timeout=0)[0]
+            self._ready.extend(heads[reference] for reference in ready)
+        self._alone = 0.0 if self._joined else self._alone + time.monotonic() - start
+
+    def _receive(self, worker: int) -> Event | None:
+        """A reply counts only once its bytes are here."""
+        try:
+            reply = ray.get(self._replies[worker].popleft(), timeout=FETCH_SECONDS)
+        except RayTaskError as error:
+            if worker not in self._joined:
+                raise ClusterError(f"a Ray node cannot load distprox ({error.cause}); install it on every node") from None
+            if isinstance(error.cause, RayError):
+                return self._dismiss(worker, error)
+            return Done(worker, error.cause)
+        except (RayActorError, OutOfMemoryError, GetTimeoutError, ray.exceptions.ObjectLostError) as error:
+            return self._dismiss(worker, error)
+        except RayError as error:
+            raise ClusterError(f"Ray failed: {_first_line(error)}") from error
+        if worker in self._joined:
+            return Done(worker, reply)
+        theirs, node, address = reply
+        if theirs != build():
+            raise ClusterError(
+                f"the Ray node at {address} runs distprox {theirs}, and this is {build()}; install one version on all"
+            )
+        self._joined.add(worker)
+        return Joined(worker, node)
+
+    def _dismiss(self, worker: int, error: Exception) -> Lost | None:
+        self._trouble = f"the last one failed ({_first_line(error)})"
+        ray.kill(self._actors.pop(worker))
+        del self._replies[worker]
+        if worker not in self._joined:
+            return None
+        self._joined.remove(worker)
+        return Lost(worker)
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
+def _actor_class() -> Any:
+    """A local class travels by value, so that it can greet from a node with another distprox, or with none."""
+
+    class DistproxWorker:
+        worker: Any = None
+
+        def greet(self) -> tuple[str, str, str]:
+            from distprox import version
+
+            return version.build(), ray.get_runtime_context().get_node_id(), ray.util.get_node_ip_address()
+
+        def answer(self, request: Any) -> Any:
+            from distprox.runtime import actors
+
+            self.worker = self.worker or actors.remote_worker()
+            return self.worker.answer(request() if callable(request) else request)
+
+    return ray.remote(num_cpus=1, scheduling_strategy="SPREAD", enable_task_events=False)(DistproxWorker)
+
+
+def remote_worker() -> Worker:
+    """A worker whose parcels wait in its node's object store until their shard fetches them."""
+    return Worker(Post(ray.put, _fetch))
+
+
+def _fetch(parcels: list[Parcel]) -> list[Packed] | None:
+    try:
+        return ray.get(parcels)
+    except RayError:
+        return None

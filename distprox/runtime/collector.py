@@ -1,0 +1,143 @@
+"""The collector: it counts what is committed, keeps to the limit, and writes the result file.
+
+A run has one *stage* for each independent group of elements that it counts apart, and just one if it lists.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from distprox.bits import Bits, plus
+from distprox.formats.results.reader import Batch, ResultFile
+from distprox.formats.results.writer import ResultWriter
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Found, Packed
+from distprox.runtime.tally import Tally
+from distprox.search.sink import Filter
+
+
+@dataclass
+class Task:
+    """What a run computes. Its solutions join one solution of each job, whose elements are numbered on in turn."""
+
+    jobs: Sequence[Job]
+    base: Tally  # what they are joined to: the one empty set, filed under the number of forced elements; or nothing
+    wanted: Filter = field(default_factory=Filter)  # only its sizes matter here
+    listing: bool = False
+    part: tuple[int, int] = (1, 1)
+
+
+class Collector:
+    def __init__(self, task: Task, limit: int | None, writer: ResultWriter | None, past: ResultFile | None) -> None:
+        self.task, self.limit, self.writer, self.past = task, limit, writer, past
+        self.stage = self.offset = 0
+        self.product, self.tally = task.base, Tally()  # of the stages before, and of this one
+        self.work: bytes | None = None  # to resume this stage with
+        self.held: Packed = np.zeros((0, 0), np.uint8)  # found, but past the limit
+        self.seconds = 0.0
+        self._firsts: dict[int, Tally] = {}
+        if past and past.checkpoint:
+            self._restore(past.checkpoint)
+
+    @property
+    def complete(self) -> bool:
+        return self.stage == len(self.task.jobs) or not self.product.sizes
+
+    @property
+    def full(self) -> bool:
+        return self.limit is not None and self.tally.count >= self.limit
+
+    @property
+    def count(self) -> int:
+        """Quicker than `total`, for progress. It ignores size filters that span stages."""
+        return self.product.count * (1 if self.complete else self.tally.count)
+
+    def remembered(self) -> Iterator[Packed]:
+        """The journal of a resumed stage."""
+        if self.past and self.work is not None:
+            yield from (batch.rows for batch in self.past.batches() if batch.stage == self.stage)
+            yield self.held
+
+    def release(self) -> Packed:
+        """Commit what an earlier limit held back."""
+        held, self.held = self.held, self.held[:0]
+        return self.commit(Found(_tally_of(held), held, held[:0]))
+
+    def commit(self, found: Found) -> Packed:
+        """Return the solutions to hand on."""
+        tally, solutions, refused = found
+        if self.limit is not None and len(solutions) > (room := max(0, self.limit - self.tally.count)):
+            solutions, self.held = solutions[:room], solutions[room:]
+            tally = _tally_of(solutions)
+        self.tally.add(tally)
+        if self.writer:
+            self.writer.batch(Batch(False, self.stage, refused))
+            if self.task.listing or not self.task.jobs[self.stage].polynomial:
+                self.writer.batch(Batch(self.task.listing, self.stage, solutions))
+        return solutions if self.task.listing else solutions[:0]
+
+    def end_stage(self) -> None:
+        self.product = self.product.times(self.tally, self.offset)
+        self.offset += self.task.jobs[self.stage].size
+        self.stage, self.tally, self.work = self.stage + 1, Tally(), None
+
+    def total(self) -> Tally:
+        """The solutions known so far. A stage that is yet to run lends them its first solution."""
+        total, offset = self.product, self.offset
+        for stage in range(self.stage, len(self.task.jobs)):
+            if total.sizes:
+                total = total.times(self.tally if stage == self.stage else self._first(stage), offset)
+                offset += self.task.jobs[stage].size
+        return total.within(self.task.wanted.min_size, self.task.wanted.max_size)
+
+    def checkpoint(self, work: bytes | None) -> int:
+        """Commit the file, with the work left in this stage. Return the bytes written."""
+        if not self.writer:
+            return 0
+        state = {**outcome(self.total()), "seconds": self.seconds}
+        if not self.complete:
+            state |= {"stage": self.stage, "product": _rows(self.product), "tally": _rows(self.tally)}
+            state |= {"work": work, "held": [len(self.held), self.held.tobytes()]}
+        return self.writer.checkpoint(state, self.complete)
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.stage, self.work, self.seconds = state["stage"], state["work"], state["seconds"]
+        self.offset = sum(job.size for job in self.task.jobs[: self.stage])
+        self.product, self.tally = _tally(state["product"]), _tally(state["tally"])
+        count, data = state["held"]
+        self.held = np.frombuffer(data, np.uint8).reshape(count, self.task.jobs[self.stage].row_bytes)
+
+    def _first(self, stage: int) -> Tally:
+        if stage not in self._firsts:
+            job = self.task.jobs[stage]
+            first = job.problem().complete(plus(0, 0))
+            self._firsts[stage] = Tally.of([first] if job.wanted.passes(first) else [])
+        return self._firsts[stage]
+
+
+def outcome(total: Tally) -> dict[str, Any]:
+    """What a checkpoint says of the run so far."""
+    largest = _bytes(total.examples[max(total.sizes)]) if total.sizes else None
+    return {"count": total.count, "sizes": sorted(total.sizes.items()), "largest": largest}
+
+
+def _tally_of(rows: Packed) -> Tally:
+    sizes, first, numbers = np.unique(np.bitwise_count(rows).sum(axis=1), return_index=True, return_counts=True)
+    return _tally(list(zip(sizes.tolist(), numbers.tolist(), map(bytes, rows[first]), strict=True)))
+
+
+def _bytes(bits: Bits) -> bytes:
+    return bits.to_bytes(-(-bits.bit_length() // 8), "little")
+
+
+def _rows(tally: Tally) -> list[tuple[int, int, bytes]]:
+    return [(size, number, _bytes(tally.examples[size])) for size, number in tally.sizes.items()]
+
+
+def _tally(rows: Sequence[tuple[int, int, bytes]]) -> Tally:
+    tally = Tally()
+    for size, number, example in rows:
+        tally.record(size, number, int.from_bytes(example, "little"))
+    return tally

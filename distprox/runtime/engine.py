@@ -1,0 +1,80 @@
+"""A job's kernels on one thread: interpreted at first, and compiled once that is worth its cost."""
+
+import time
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from distprox.bits import Rows, words_for
+from distprox.bits.timer import nanoseconds
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Found
+from distprox.runtime.tally import Tally
+from distprox.search.sink import Sink
+
+# Loading Numba and a cached kernel takes about twice this long.
+INTERPRETED_SECONDS = 0.3
+# With more elements, a single interpreted step can outlast that.
+MOST_INTERPRETED_SIZE = 512
+BATCH_BYTES = 1 << 20  # of the solutions in one report
+
+# By kind of kernel, over all jobs in this process, so that many small jobs get compiled too.
+_interpreted: Counter[tuple[type, type, int]] = Counter()
+
+
+class Engine:
+    """`search` is the traversal: the kernel itself, or later its compiled twin."""
+
+    search: Any
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.problem = job, job.problem()
+        self.words = words_for(self.problem.width)
+        self.batch_rows = BATCH_BYTES // (8 * self.words)
+        self.sink = Sink(job.size, self.words, job.wanted)
+        self.compiled = False
+        self._kind = (type(self), type(self.problem), self.words)
+
+    @property
+    def due(self) -> bool:
+        """Whether it is time to compile."""
+        if self.compiled or self.job.kernel == "python" or not self.problem.compiles:
+            return False
+        large = self.job.size > MOST_INTERPRETED_SIZE
+        return self.job.kernel == "compiled" or large or _interpreted[self._kind] >= INTERPRETED_SECONDS
+
+    def compile(self) -> None:
+        self.search, self.compiled = self.twin(self.search), True
+
+    def twin(self, kernel: Any) -> Any:
+        from distprox.bits.native.twin import Twin
+
+        twin = Twin(kernel, self.words)
+        twin.compile()
+        return twin
+
+    def cancel(self) -> None:
+        """From another thread: end the slice now. Its report is worthless."""
+        self.search.timer.cancelled = 1
+
+    def run(self, seconds: float) -> float:
+        """Search for a slice, of one step at least, and return how long it took."""
+        timer, start = self.search.timer, time.perf_counter()
+        # A step on narrow sets can be as quick as a look at the clock.
+        timer.stride = timer.countdown = 64 if self.compiled and self.words <= 2 and seconds >= 1e-3 else 1
+        timer.deadline = nanoseconds() + int(seconds * 1e9)
+        self.search.run()
+        elapsed = time.perf_counter() - start
+        if not self.compiled:
+            _interpreted[self._kind] += elapsed  # type: ignore[assignment]
+        return elapsed
+
+    def drain(self, sink: Any, refused: Rows | None = None, count: int = 0) -> Found:
+        """Empty a sink, or its twin."""
+        sizes, examples, tally = np.frombuffer(sink.sizes, np.int64), sink.examples, Tally()
+        for size in sizes.nonzero()[0].tolist():
+            tally.record(size, int(sizes[size]), examples[size])
+        solutions = sink.kept.pack(sink.count, self.job.size)
+        sizes[:] = sink.count = 0
+        return Found(tally, solutions, refused.pack(count, self.job.size) if refused else solutions[:0])

@@ -1,0 +1,159 @@
+"""A run: the loop that connects a crew, a coordinator and the collector.
+
+It turns in the consumer's thread, between the batches that it yields, so a slow consumer slows the workers.
+"""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from distprox.errors import ClusterError, DistproxError
+from distprox.runtime import frames
+from distprox.runtime.collector import Collector
+from distprox.runtime.crew import Crew
+from distprox.runtime.job import Job
+from distprox.runtime.journal import Journal
+from distprox.runtime.messages import Coordinator, Event, Expand, Found, Lost, Packed
+from distprox.runtime.parts import part_of
+from distprox.runtime.sharding import ShardingCoordinator
+from distprox.runtime.stealing import StealingCoordinator
+from distprox.runtime.tally import Tally
+
+POLL_SECONDS = 0.1
+CHECKPOINT_SECONDS = 2.0
+# Checkpoints grow with the workers. Large ones come less often, so that they add under 2 GB to a file in a day.
+CHECKPOINT_BYTES_A_SECOND = 20_000
+# Losing every worker at once is bad luck. Losing this many more, with nothing done in between, is a poisonous task.
+FUTILE_LOSSES = 3
+
+
+class Status(NamedTuple):
+    solutions: int
+    seconds: float
+    busy: int
+    workers: int
+    compiling: bool
+
+
+class Run:
+    def __init__(
+        self, collector: Collector, crew: Crew, time_limit: float | None, watch: Callable[[Status], None] | None
+    ) -> None:
+        self.collector, self.crew, self.watch = collector, crew, watch
+        self.deadline = math.inf if time_limit is None else collector.seconds + time_limit
+        self.coordinator: Coordinator | None = None
+        self.journal = Journal(1)
+        self.consistent = True  # the collector and the coordinator agree, so a checkpoint may be written
+        self._clock, self._ticking = time.monotonic(), False
+        self._next_checkpoint = self._clock + CHECKPOINT_SECONDS
+        self._most_workers = self._losses = 0
+
+    def batches(self) -> Generator[Packed, None, None]:
+        """Search until the end or a limit, and yield the solutions if they are wanted.
+
+        However it stops, it writes a last checkpoint, unless it stops in the middle of a commit.
+        """
+        collector, solved = self.collector, dict[Job, Tally]()
+        try:
+            while not collector.complete:
+                job = collector.task.jobs[collector.stage]
+                if job not in solved and not (yield from self._search(job)):
+                    break
+                with self._changing():  # like groups share one job
+                    collector.tally, self.coordinator = solved.setdefault(job, collector.tally), None
+                    collector.end_stage()
+        except BaseException:
+            if self.consistent:
+                with contextlib.suppress(DistproxError):  # the first error says more
+                    self._checkpoint()
+            raise
+        else:
+            self._checkpoint()
+        finally:
+            self.journal.close()
+
+    def _search(self, job: Job) -> Generator[Packed, None, bool]:
+        """Run one stage, and return whether it finished."""
+        collector = self.collector
+        coordinator = self._coordinator(job)
+        with self._changing():
+            self.coordinator, solutions = coordinator, collector.release()
+            if job.size == 0 and collector.work is None and collector.task.part[0] == 1:
+                empty = np.zeros((int(job.wanted.passes(0)), 0), np.uint8)
+                solutions = collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
+        events = self._events(job)
+        while True:
+            if len(solutions):
+                yield solutions
+            if coordinator.finished or collector.full or collector.seconds >= self.deadline:
+                return coordinator.finished and not len(collector.held)
+            event, solutions = next(events), solutions[:0]
+            if event:
+                with self._changing():
+                    solutions = self._handle(coordinator, event, solutions)
+            self._tick()
+
+    def _coordinator(self, job: Job) -> Coordinator:
+        work, pace = self.collector.work, self.crew.pool.pace.afresh()
+        if job.size == 0:
+            return StealingCoordinator(0, frames.everything(0)[:0], pace)
+        if not job.polynomial:
+            self.journal.close()
+            self.journal = Journal(job.size)
+            for rows in self.collector.remembered():
+                self.journal.append(rows)
+            return ShardingCoordinator(job.size, self.journal.length, work, pace)
+        if work is None:
+            return StealingCoordinator(job.size, part_of(job, *self.collector.task.part), pace)
+        return StealingCoordinator(job.size, frames.thaw(work, frames.columns(job.size)), pace)
+
+    def _events(self, job: Job) -> Iterator[Event | None]:
+        yield from self.crew.begin(job)
+        while True:
+            yield self.crew.poll(max(0, min(POLL_SECONDS, self.deadline - self.collector.seconds)))
+
+    def _handle(self, coordinator: Coordinator, event: Event, solutions: Packed) -> Packed:
+        progress = coordinator.progress
+        for instruction in coordinator.handle(event):
+            if isinstance(instruction, Found):
+                if isinstance(coordinator, ShardingCoordinator):
+                    self.journal.append(np.concatenate((instruction.refused, instruction.solutions)))
+                solutions = self.collector.commit(instruction)
+            elif not self.collector.full:
+                worker, request = instruction
+                if isinstance(request, Expand):
+                    request = request._replace(frontier=self.journal.read(request.piece))
+                self.crew.send(worker, request)
+        self._losses = 0 if coordinator.progress > progress else self._losses + isinstance(event, Lost)
+        return solutions
+
+    def _tick(self) -> None:
+        """The run's clock stands still while no worker searches, as when they compile or have yet to start."""
+        now, crew = time.monotonic(), self.crew
+        self.collector.seconds += (now - self._clock) * self._ticking
+        self._clock, self._ticking = now, crew.busy > 0
+        self._most_workers = max(self._most_workers, len(crew.hands))
+        if self._losses > self._most_workers + FUTILE_LOSSES:
+            raise ClusterError(
+                f"{self._losses} workers died in a row without progress: the problem crashes them, or memory is short"
+            )
+        if now >= self._next_checkpoint:
+            self._checkpoint()
+        if self.watch:
+            self.watch(Status(self.collector.count, self.collector.seconds, crew.busy, len(crew.hands), crew.compiling))
+
+    def _checkpoint(self) -> None:
+        if self.collector.writer:
+            with self._changing():
+                size = self.collector.checkpoint(self.coordinator.snapshot() if self.coordinator else self.collector.work)
+            self._next_checkpoint = time.monotonic() + max(CHECKPOINT_SECONDS, size / CHECKPOINT_BYTES_A_SECOND)
+
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[None]:
+        self.consistent = False
+        yield
+        self.consistent = True

@@ -1,0 +1,46 @@
+"""Counts of solutions by size. Those of independent parts multiply."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+from distprox.bits import Bits
+
+
+@dataclass
+class Tally:
+    """For each size that occurs: the number of solutions, and one of them."""
+
+    sizes: dict[int, int] = field(default_factory=dict)
+    examples: dict[int, Bits] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, solutions: list[Bits]) -> Self:
+        tally = cls()
+        for solution in solutions:
+            tally.record(solution.bit_count(), 1, solution)
+        return tally
+
+    @property
+    def count(self) -> int:
+        return sum(self.sizes.values())
+
+    def record(self, size: int, number: int, example: Bits) -> None:
+        self.sizes[size] = self.sizes.get(size, 0) + number
+        self.examples.setdefault(size, example)
+
+    def add(self, other: "Tally") -> None:
+        for size, number in other.sizes.items():
+            self.record(size, number, other.examples[size])
+
+    def times(self, other: "Tally", offset: int) -> "Tally":
+        """The unions of a solution from each tally. The other's elements are numbered from `offset` on."""
+        product = Tally()
+        for size, number in other.sizes.items():
+            example = other.examples[size] << offset
+            for own_size, own_number in self.sizes.items():
+                product.record(own_size + size, own_number * number, self.examples[own_size] | example)
+        return product
+
+    def within(self, smallest: int, largest: int) -> "Tally":
+        sizes = {size: self.sizes[size] for size in sorted(self.sizes) if smallest <= size <= largest}
+        return Tally(sizes, {size: self.examples[size] for size in sizes})

@@ -1,0 +1,52 @@
+"""The back end on this machine's cores. Compiled kernels release the GIL."""
+
+import contextlib
+import functools
+import queue
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
+
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Done, Event, Joined
+from distprox.runtime.pace import Pace
+from distprox.runtime.visited_engine import Post
+from distprox.runtime.worker import Reply, Worker
+
+# A cancelled slice ends at once. A compiler cannot be cancelled, and is left to finish on its own.
+CLOSE_SECONDS = 0.5
+
+
+class ThreadPool:
+    def __init__(self, workers: int) -> None:
+        self.pace = Pace()
+        self._workers = [Worker(Post()) for _ in range(workers)]
+        self._threads = [ThreadPoolExecutor(1, "distprox") for _ in range(workers)]  # each starts on first use
+        self._latest: dict[int, Future[Reply]] = {}
+        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        for worker in range(workers):
+            self._events.put(Joined(worker))
+
+    def share(self, job: Job) -> Any:
+        return job
+
+    def submit(self, worker: int, request: Any) -> None:
+        self._latest[worker] = future = self._threads[worker].submit(self._workers[worker].answer, request)
+        future.add_done_callback(functools.partial(_deliver, self._events, worker))
+
+    def poll(self, timeout: float) -> Event | None:
+        with contextlib.suppress(queue.Empty):
+            return self._events.get(timeout=timeout)
+        return None
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.cancel()
+        stuck = wait(self._latest.values(), CLOSE_SECONDS).not_done
+        for thread in self._threads:
+            thread.shutdown(wait=not stuck, cancel_futures=True)
+        self._workers.clear()
+
+
+def _deliver(events: queue.SimpleQueue[Event], worker: int, future: Future[Reply]) -> None:
+    if not future.cancelled():
+        events.put(Done(worker, future.exception() or future.result()))
