@@ -10,7 +10,7 @@ from distprox.formats.readers import dimacs, graph6, headed, matrix_market, meti
 _HEAD_LINES = 50  # lines, comments apart, in which a format shows itself
 _XML = re.compile(r"\s*+<(?:[?!]|[\w:.-]++(?:\s+[\w:]+\s*=|>\s*+(?:<[\w:]+\s+[\w:]+=|$)|>\s*<head))", re.M)
 _XML_ROOT = re.compile(r"\s*+<(?:\w+:)?(?:graphml|gexf)\b", re.I)
-_JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]"])')
+_JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{(\]"])')
 _GML = re.compile(r'(?:(?!graph\b)\w++ (?:"[^"]*+"|\S++) )*+graph ?\[', re.I)
 _FOREIGN = (
     (r"(?:strict )?(?:di)?graph\b[^{]{0,80}\{", "Graphviz DOT, which is not supported; convert it with gv2gml"),

@@ -9,7 +9,7 @@ from distprox.formats.limits import MAX_LINE_LENGTH
 Row = tuple[int, list[str]]  # a line's number, and its fields
 
 _BLOCK = 2**16  # characters split into lines at a time, so that a look at the first lines is cheap
-_NUMBER = re.compile(r"[-+−]?(?:(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:e[-+]?\d++)?|nan|inf|infinity)", re.I | re.A)
+_NUMBER = re.compile(r"[-+−]?(?:(?:\d++(?:\.\d*+|,\d++)?|\.\d++)(?:e[-+]?\d++)?|nan|inf|infinity)", re.I | re.A)
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -71,7 +71,9 @@ def _collect(records: Iterable[_Record]) -> dict[Hashable, Point]:
     points: dict[Hashable, Point] = {}
     for line, key, x, y in records:
         if key in points:
-            raise line_error(line, f"a second point is called {shown(key)}")
+            raise line_error(
+                line, f"a second point is called {shown(key)}; make the names differ, or drop their column"
+            )
         try:
             points[key] = exact(x), exact(y)
         except InputError as error:

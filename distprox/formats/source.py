@@ -10,6 +10,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable
+from typing import BinaryIO
 
 from distprox.errors import InputError
 from distprox.formats.limits import MAX_FILE_BYTES
@@ -39,6 +40,8 @@ _BYTE_ORDER_MARKS = (
 )
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
+# Western languages mix accented letters with plain ones. Words without any ASCII are from another code page.
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xfe]{4}|(?:[\x81-\x83][\x40-\xfc]){3}")
 
 
 def source_name(source: Source) -> str:
@@ -70,15 +73,24 @@ def _read_bytes(source: Source) -> bytes:
         if source == "-":
             if sys.stdin is None:
                 raise OSError("it is closed")
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-        else:
-            with open(source, "rb") as file:
-                _check_length(os.fstat(file.fileno()).st_size)
-                data = file.read(MAX_FILE_BYTES + 1)
+            return _read_to_end(sys.stdin.buffer)
+        if "\0" in os.fspath(source):
+            raise OSError("the name holds a NUL character")
+        with open(source, "rb") as file:
+            _check_length(os.fstat(file.fileno()).st_size)
+            return _read_to_end(file)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
-    _check_length(len(data))
-    return data
+
+
+def _read_to_end(stream: BinaryIO) -> bytes:
+    """In chunks, since one read up to the limit would allocate that much for any file."""
+    data = io.BytesIO()
+    while True:
+        count = data.write(stream.read(_CHUNK))
+        _check_length(data.tell())
+        if count < _CHUNK:  # reading on would make a terminal wait for a second Ctrl-D
+            return data.getvalue()
 
 
 def _decompress(data: bytes) -> bytes:
@@ -120,7 +132,7 @@ def _decode(data: bytes) -> tuple[str, list[str]]:
     except (LookupError, UnicodeError):
         raise InputError(f"line 1: unknown encoding {encoding}; save the file as UTF-8") from None
     # A file with some UTF-8 in it is damaged, or of mixed encodings: one label could be read as two.
-    if encoding is None and not _UTF8_SEQUENCE.search(data):
+    if encoding is None and not _UTF8_SEQUENCE.search(data) and not _OTHER_SCRIPT.search(data):
         try:
             return data.decode("cp1252"), [f"Line {line} is not UTF-8, so the file was read as Windows-1252."]
         except UnicodeDecodeError:

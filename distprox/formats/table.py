@@ -87,8 +87,8 @@ def _split_quoted(line: str, number: int, rest: Iterator[tuple[int, str]], separ
     try:
         # Strictly, if a quote is left open: a stray one would swallow every row up to the next.
         return next(csv.reader(record(), delimiter=separator, skipinitialspace=True, strict=line.count('"') % 2 == 1))
-    except csv.Error as error:
-        raise line_error(number, f"a quote is not closed, or a field is too long ({error})") from None
+    except csv.Error:
+        raise line_error(number, "a quote is not closed, text follows it, or the quoted field is too long") from None
 
 
 def _is_comment(line: str, separator: str | None) -> bool:
@@ -125,7 +125,7 @@ def _commas_are_decimal(rows: Iterable[list[str]]) -> bool:
     for words in rows:
         with_comma = [word for word in words if "," in word]
         set_apart = len(words) > 2 or (len(words) == 2 and all(map(is_number, words)))
-        if with_comma and not (set_apart and all(is_number(word) and word[-1] != "," for word in with_comma)):
+        if with_comma and not (set_apart and all(map(is_number, with_comma))):
             return False
     return True
 

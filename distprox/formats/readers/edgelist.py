@@ -1,6 +1,7 @@
 """One edge a row: plain edge lists, CSV and TSV."""
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Hashable, Iterable, Iterator
 
 from distprox.errors import InputError
 from distprox.formats.graph import GraphBuilder
@@ -11,6 +12,7 @@ from distprox.formats.table import Table, check_row_fits, column_key, filled_wid
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _ARROWS = {"->", "--", "<-", "<->", "-", "=>", "→", "-->"}
 _FORMAT_NAMES = {None: "edgelist", "\t": "tsv"}
+_MAX_NAME_LENGTH = 200  # nobody types a longer one, and normalising can take quadratic time
 
 
 def read(text: str, format: str | None = None, columns: tuple[str, str] | None = None) -> Iterator[GraphBuilder]:
@@ -18,7 +20,7 @@ def read(text: str, format: str | None = None, columns: tuple[str, str] | None =
     table = Table(text, "\t" if format == "tsv" else None)
     vouched = format == "edgelist" or columns is not None
     layout = find_layout(table, columns, trust_first_row=vouched)
-    if not vouched and layout.header is None:
+    if not vouched and not layout.named:
         _refuse_lookalikes(table.sample[layout.skip :])
     builder = GraphBuilder(format or _FORMAT_NAMES.get(table.separator, "csv"))
     direction = _direction_column(table, layout)
@@ -39,6 +41,7 @@ def read(text: str, format: str | None = None, columns: tuple[str, str] | None =
     if first is None and layout.header is None:
         raise InputError("the file holds no edges")
     builder.notes += _notes(table, layout, widest - 2 - (direction is not None))
+    builder.notes += _near_duplicates(builder.labels)
     yield builder
 
 
@@ -84,6 +87,8 @@ def _refuse_ragged(row: Row, first: Row) -> None:
 def _refuse_lookalikes(sample: list[Row]) -> None:
     """Refuse tables whose first two columns are evidently not the ends of edges."""
     rows = [fields for _, fields in sample]
+    if rows and all(fields[0].endswith(":") for fields in rows):
+        raise line_error(sample[0][0], "this looks like adjacency lists, which are read only as METIS")
     if not rows or min(map(len, rows)) < 3:
         return
     firsts, seconds, thirds = ({fields[at] for fields in rows} for at in range(3))
@@ -113,10 +118,18 @@ def _notes(table: Table, layout: Layout, ignored_columns: int) -> Iterator[str]:
     if layout.header:
         names = [layout.header[1][end] for end in layout.ends if end < len(layout.header[1])]
         yield f"Line {layout.header[0]} is a header; the ends are the columns {' and '.join(map(shown, names))}."
-    if layout.assumed:
-        line, fields = table.sample[layout.skip]
-        yield f"Line {line}, {shown(fields)}, was read as an edge; if it is a header, name its columns with --columns."
     if ignored_columns > 0:
         yield f"Ignored {counted(ignored_columns, 'further column')}."
     if table.late_comment:
         yield f"Skipped lines among the edges that begin with # or %, from line {table.late_comment} on."
+
+
+def _near_duplicates(labels: Iterable[Hashable]) -> list[str]:
+    """A note on the first two labels that may be one name typed in two ways."""
+    seen: dict[str, str] = {}
+    for label in (label for label in map(str, labels) if len(label) <= _MAX_NAME_LENGTH):
+        key = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+        if seen.setdefault(key, label) != label:
+            pair = f"{shown(seen[key])} and {shown(label)}"
+            return [f"{pair} differ only in case, spacing or Unicode form; they were kept as two vertices."]
+    return []

@@ -31,7 +31,8 @@ def read_snap(text: str) -> Iterator[GraphBuilder]:
     direction, counts = find_comment(text, SNAP_DIRECTION), find_comment(text, SNAP_COUNTS)
     line, (vertices, edges) = (counts[0], [whole(n, counts[0]) for n in counts[1].groups()]) if counts else (0, (0, 0))
     check_size(vertices=vertices)
-    builder = next(edgelist.read(text, "edgelist")) if edges or not counts else GraphBuilder("snap")
+    edgeless = counts and next(split_lines(text), None) is None
+    builder = GraphBuilder("snap") if edgeless else next(edgelist.read(text, "edgelist"))
     builder.format = "snap"
     builder.directed = not direction[1][1] if direction else None
     if counts:

@@ -28,7 +28,8 @@ _END_NAMES = [
 # These are also given to times and to vertices, so they count only in the first two columns, and if they are no labels.
 _LOOSE_NAMES = {("start", "end"), ("parent", "child"), ("tail", "head")}
 _ROW_NUMBER_NAMES = {"", "id", "index", "no", "edge", "edgeid"}
-_NUMBERED_PAIR = re.compile(r"(.+)(?:1 \1[2]|a \1b)|u v|i j|x y")  # node1 node2, gene_a gene_b
+_NUMBERED_PAIR = re.compile(r"(.+)(?:1 \1[2]|a \1b)")  # node1 node2, gene_a gene_b
+_LETTER_PAIRS = ("u v", "i j", "x y")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Layout:
     skip: int = 0
     header: Row | None = None
     ends: tuple[int, int] = (0, 1)
-    assumed: bool = False  # the first row might be a header, but was taken for an edge
+    named: bool = False  # the header has familiar names for the ends, or the names that the user gave
 
 
 def find_layout(table: Table, columns: tuple[str, str] | None, *, trust_first_row: bool) -> Layout:
@@ -59,7 +60,7 @@ def _named_layout(table: Table, columns: tuple[str, str]) -> Layout:
         for spelling in (str.strip, column_key):
             names, wanted = [spelling(field) for field in row[1]], [spelling(column) for column in columns]
             if wanted[0] != wanted[1] and all(name in names for name in wanted):
-                return Layout(index + 1, row, (names.index(wanted[0]), names.index(wanted[1])))
+                return Layout(index + 1, row, (names.index(wanted[0]), names.index(wanted[1])), named=True)
     first = shown(table.sample[0][1]) if table.sample else "missing"
     raise InputError(f"no header has the columns {shown(columns[0])} and {shown(columns[1])}; the first row is {first}")
 
@@ -79,7 +80,7 @@ def _known_header(table: Table) -> Layout | None:
         above = [fields for _, fields in table.sample[:index] if filled_width(fields) == filled_width(row[1])]
         if any(_recur(table, [fields[end] for end in ends], index + 1, ends) for fields in above):
             raise line_error(row[0], "a header stands below edges; move it to the top")
-        return Layout(index + 1, row, ends)
+        return Layout(index + 1, row, ends, named=True)
     return None
 
 
@@ -91,24 +92,25 @@ def _inferred_layout(table: Table, trust_first_row: bool, ends: tuple[int, int] 
         return Layout(skip)
     (line, first), rest = rows[0], [fields for _, fields in rows[1:]]
     names = [first[end] for end in ends]
-    if any(map(is_number, names)) or _recur(table, names, skip + 1, ends, but=first):
-        return Layout(skip)
     labels = [fields[end] for fields in rest for end in ends if end < len(fields)]
+    # pandas calls unnamed columns 0 and 1.
+    column_numbers = names == ["0", "1"] and not any(map(is_number, labels))
+    if (any(map(is_number, names)) and not column_numbers) or _recur(table, names, skip + 1, ends, but=first):
+        return Layout(skip)
     alike = any(_shape(label) in map(_shape, names) for label in labels)
-    paired = _NUMBERED_PAIR.fullmatch(" ".join(column_key(name[:80]) for name in names))
+    keys = [column_key(name[:80]) for name in names]
+    letters = " ".join(keys) in _LETTER_PAIRS
+    paired = letters or _NUMBERED_PAIR.fullmatch(" ".join(keys))
     if _names_a_number_column(first, rest) or (paired and not alike):
-        if not trust_first_row and column_key(first[0]) in _ROW_NUMBER_NAMES:
+        if not trust_first_row and (keys[0] in _ROW_NUMBER_NAMES or "weight" in keys):
             raise line_error(line, f"which columns of {shown(first)} are the ends? Name them with --columns A,B")
         return Layout(skip + 1, rows[0])
-    if alike or trust_first_row or not all(names):
+    if (alike and not letters) or trust_first_row or not all(names):
         return Layout(skip)
-    if table.separator:
-        raise line_error(
-            line,
-            f"{shown(first)} could be a header or an edge; "
-            f"pass --columns {shown(','.join(names))} for a header, or --columns 1,2 for an edge",
-        )
-    return Layout(skip, assumed=True)
+    remedy = "name the columns Source and Target" if column_numbers else f"pass --columns {shown(','.join(names))}"
+    raise line_error(
+        line, f"{shown(first)} could be a header or an edge; for a header {remedy}, for an edge pass --columns 1,2"
+    )
 
 
 def _count_titles(table: Table, ends: tuple[int, int]) -> int:
