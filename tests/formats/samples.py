@@ -1,0 +1,66 @@
+"""One graph in every format: a triangle with a pendant vertex, and an isolated one where the format can declare it."""
+
+GRAPHML = """<?xml version="1.0"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<graph edgedefault="undirected">
+<node id="1"/><node id="2"/><node id="3"/><node id="4"/><node id="5"/>
+<edge source="1" target="2"/><edge source="1" target="3"/>
+<edge source="2" target="3"/><edge source="3" target="4"><data key="w">2</data></edge>
+</graph>
+</graphml>
+"""
+GEXF = """<gexf xmlns="http://gexf.net/1.3" version="1.3">
+<graph defaultedgetype="undirected">
+<nodes count="5"><node id="1"/><node id="2"/><node id="3"/><node id="4"/><node id="5"/></nodes>
+<edges count="4"><edge source="1" target="2"/><edge source="1" target="3"/>
+<edge source="2" target="3"/><edge source="3" target="4"/></edges>
+</graph>
+</gexf>
+"""
+GML = """Creator "a test"
+graph [
+  node [ id 1 ] node [ id 2 ] node [ id 3 graphics [ x 1.5 ] ] node [ id 4 ] node [ id 5 ]
+  edge [ source 1 target 2 ] edge [ source 1 target 3 ]
+  edge [ source 2 target 3 ] edge [ source 3 target 4 ]
+]
+"""
+JSON = """{"directed": false,
+ "nodes": [{"id": 1}, {"id": 2}, {"id": 3}, {"id": 4}, {"id": 5}],
+ "links": [{"source": 1, "target": 2}, {"source": 1, "target": 3},
+           {"source": 2, "target": 3}, {"source": 3, "target": 4}]}
+"""
+SAMPLES = {
+    "edgelist": "# a comment\n1 2\n1 3\n2 3\n3 4\n",
+    "csv": "Source,Target,Weight\n1,2,0.5\n1,3,1\n2,3,1\n3,4,2\n",
+    "tsv": "from\tto\n1\t2\n1\t3\n2\t3\n3\t4\n",
+    "snap": "# Undirected graph: a test\n# Nodes: 5 Edges: 4\n# FromNodeId\tToNodeId\n1\t2\n1\t3\n2\t3\n3\t4\n",
+    "konect": "% sym positive\n% 4 5 5\n1 2 1 1000\n1 3 1 1001\n2 3 2 1002\n3 4 1 1003\n",
+    "counted": "5 5 4\n1 2\n1 3\n2 3\n3 4\n",
+    "dimacs": "c a comment\np edge 5 4\nn 1 7\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n",
+    "gr": "c a comment\np tw 5 4\n1 2\n1 3\n2 3\n3 4\n",
+    "metis": "% a comment\n5 4\n2 3\n1 3\n1 2 4\n3\n\n",
+    "mtx": "%%MatrixMarket matrix coordinate pattern symmetric\n5 5 4\n2 1\n3 1\n3 2\n4 3\n",
+    "gml": GML,
+    "graphml": GRAPHML,
+    "gexf": GEXF,
+    "pajek": '*Vertices 5\n1 "1"\n2 "2"\n3 "3"\n4 "4"\n5 "5"\n*Edges\n1 2\n1 3\n2 3\n3 4 2.5\n',
+    "json": JSON,
+    "graph6": "Dx?\n",
+    "sparse6": ":Da@j\n",
+    "digraph6": "&DWOO??\n",
+}
+POINT_SAMPLES = [
+    "name,x,y\na,1.5,2\nb,-3,4e1\n",
+    "1,5;2\n-3;40\n",
+    "1.5 2\n-3 40\n",
+    "NAME : two\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 1.5 2\n2 -3 4.0e+01\nEOF\n",
+]
+
+
+def arcs(graph):
+    """The edges as `u>v`, in order, between bars."""
+    return "|".join(f"{graph.labels[u]}>{graph.labels[v]}" for u, v in graph.edges)
+
+
+def noted(graph, words):
+    return any(words in note for note in graph.notes)

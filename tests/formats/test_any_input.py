@@ -1,0 +1,87 @@
+"""Whatever a file holds, a reader returns a well-formed result or raises `InputError`."""
+
+import random
+import re
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from distprox.errors import InputError
+from distprox.formats.points import read_points
+from distprox.formats.read import FORMATS, read_graphs, summarize
+from tests.formats.samples import POINT_SAMPLES, SAMPLES
+
+ROUNDS = 250
+PIECES = [
+    *"\n\n\t ,;:|#%\"'[]{}()<>&*~?-.01239é²٣\x1b\x85\u2028\ufeff",
+    *("-1", "00", "1e999", "nan", "9" * 30, "9" * 5000, "null", "true", "[]", "{}", '"\\ud800"', "&#0;", "&x;"),
+    *("Source", "Type", "x", "id", "graph", "node", "directed", "*Matrix", "*Arcslist", "array", "bip", "EOF"),
+]
+
+
+def mutations(text, seed):
+    """Copies of the text with a few tokens or lines inserted, replaced, repeated or cut."""
+    chance = random.Random(seed)
+    for _ in range(ROUNDS):
+        tokens = re.findall(chance.choice([r"\w+|\W", r"\w+|\W", r'"\w*"|\w+|\W', r".*\n?", r"(?s)."]), text)
+        pool = tokens.copy()
+        for _ in range(chance.randint(1, 4)):
+            at = chance.randrange(len(tokens) + 1)
+            inserted = chance.choice([[], [chance.choice(PIECES)], [chance.choice(pool)]])
+            tokens[at : at + chance.choice([0, 0, 1, 1, 1, 2, 5, len(tokens)])] = inserted
+        yield "".join(tokens)
+
+
+def check_graphs(path, **options):
+    try:
+        graphs = list(read_graphs(path, **options))
+    except InputError as error:
+        assert str(error).isprintable()
+        return
+    assert graphs
+    for graph in graphs:
+        assert len(set(graph.labels)) == len(graph.labels) == summarize(graph)["vertices"]
+        assert len(set(map(frozenset if graph.directed is False else tuple, graph.edges))) == len(graph.edges)
+        assert all(u != v and min(u, v) >= 0 and max(u, v) < len(graph.labels) for u, v in graph.edges)
+        assert all(note.isprintable() for note in graph.notes)
+
+
+def check_points(path):
+    try:
+        points = read_points(path)
+    except InputError as error:
+        assert str(error).isprintable()
+        return
+    assert all(type(x) is type(y) is Fraction for x, y in points.values())
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_damaged_graph_files(saved, format):
+    for text in mutations(SAMPLES[format], format):
+        path = saved(text)
+        check_graphs(path)
+        check_graphs(path, format=format, directed=True)
+        if format in ("edgelist", "csv", "tsv"):
+            check_graphs(path, columns=("3", "1"))
+            check_graphs(path, columns=("Source", "Target"))
+
+
+@pytest.mark.parametrize("seed", range(len(POINT_SAMPLES)))
+def test_damaged_point_files(saved, seed):
+    for text in mutations(POINT_SAMPLES[seed], seed):
+        check_points(saved(text))
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=150)
+@given(
+    start=st.sampled_from([b"", b"\xff\xfe", b"\x1f\x8b\x08", b"BZh91AY&SY", b"\xfd7zXZ\0", b"<?xml encoding='hex'?>"]),
+    rest=st.binary() | st.lists(st.sampled_from(PIECES)).map(lambda pieces: "".join(pieces).encode()),
+)
+def test_arbitrary_bytes(saved, start, rest):
+    for content in (rest, start + rest):
+        path = saved(content)
+        check_points(path)
+        for format in (None, *FORMATS):
+            check_graphs(path, format=format)

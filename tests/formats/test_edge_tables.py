@@ -1,0 +1,145 @@
+"""Edge lists, CSV and TSV: separators, titles, headers and columns."""
+
+import networkx as nx
+import pytest
+
+from distprox.errors import InputError
+from tests.formats.samples import arcs, noted
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2\n2 3\n",
+        "  1 \t 2\n\n\n2\t3",
+        "% one\n# two\n1 2 # three\n# four\n2 3\n",
+        "1 2 0.5 1999\n2 3 1e3 2000\n",
+        "1 2 0,5\n2 3 1,5\n",
+        "1 2\n2 3 0.5\n",
+        "1,2\n2,3\n",
+        "1, 2\n2, 3\n",
+        "1 ,2\n2 ,3\n",
+        "1, 2, 0.5\n2, 3, 1\n",
+        "1;2;0,5\n2;3;1,5\n",
+        "1|2\n2|3\n",
+        '"1","2"\n"2","3"\n',
+        "sep=;\nSource;Target\n1;2\n2;3\n",
+        "SOURCE,target\n1,2\n,\n\n2,3\n,\n",
+        "Weight,Target,Source\n5,2,1\n5,3,2\n",
+        ",source,target\n0,1,2\n1,2,3\n",
+        "From Node\tTo Node\n1\t2\n2\t3\n",
+        "Friends, 2020\n\nSource,Target\n1,2\n2,3\n",
+        "Friends,,\n,,\nSource,Target,Weight\n1,2,1\n2,3,1\n",
+        "A list of my friends\n1 2\n2 3\n",
+        "left right\n1 2\n2 3\n",
+        "Source,Target\n1,2\n\ufeffSource,Target\n2,3\n",
+    ],
+)
+def test_ways_to_write_a_path(read, text):
+    graph = read(text)
+    assert (graph.labels, arcs(graph)) == (["1", "2", "3"], "1>2|2>3")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("01 1\n1 1.0\n", "01>1|1>1.0"),
+        ("37 v37\nv37 5\n", "37>v37|v37>5"),
+        ('"New York" "São Paulo"\n"São Paulo" Oslo\n', "New York>São Paulo|São Paulo>Oslo"),
+        ("New York\tOslo\nOslo\tSan José\n", "New York>Oslo|Oslo>San José"),
+        ('Source,Target\n"Doe, J.","say ""hi"""\n', 'Doe, J.>say "hi"'),
+        ('Source,Target\n"two\nlines",b\n', "two\nlines>b"),
+        ("Source,Target\n#tag,NA\n", "#tag>NA"),
+        ("O'Hara d'Arc\nd'Arc x\n", "O'Hara>d'Arc|d'Arc>x"),
+        ("a b\nc d\n", "a>b|c>d"),
+        ("start end\nend stop\n", "start>end|end>stop"),
+        ("node1,node2\nnode3,node4\n", "node1>node2|node3>node4"),
+        ("gene_a,gene_b\nTP53,MDM2\n", "TP53>MDM2"),
+        ("person,friend,years\nann,bob,3\n", "ann>bob"),
+    ],
+)
+def test_labels_are_kept_as_written(read, text, expected):
+    assert arcs(read(text)) == expected
+
+
+def test_the_edge_list_of_networkx_with_tuples_and_attributes(read):
+    grid = nx.grid_2d_graph(1, 3)
+    nx.set_edge_attributes(grid, "dark red", "colour")
+    assert arcs(read("\n".join(nx.generate_edgelist(grid)))) == "(0, 0)>(0, 1)|(0, 1)>(0, 2)"
+
+
+@pytest.mark.parametrize("header", ["person,friend", "person friend", "u,v", "u v", "0,1"])
+def test_a_row_that_may_be_a_header_is_not_taken_for_an_edge(read, header):
+    text = f"{header}\n" + "a,b\nb,c\n".replace(",", "," if "," in header else " ")
+    with pytest.raises(InputError, match=r"line 1: .* could be a header or an edge.*--columns"):
+        read(text)
+    assert len(read(text, columns=("1", "2")).edges) == 3
+
+
+@pytest.mark.parametrize("columns", [("who", "whom"), ("WHO", "Whom"), ("3", "2")])
+def test_columns_by_name_or_number(read, columns):
+    assert arcs(read("year,whom,who\n1999,b,a\n2000,c,b\n", columns=columns)) == "a>b|b>c"
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [(("who", "x"), "no header has"), (("1", "1"), "two different"), (("1", "9"), "columns 1 and 9")],
+)
+def test_unusable_columns(read, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        read("who,whom\na,b\n", columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("types", "directed", "expected"),
+    [
+        (("Directed", "directed"), True, "a>b|b>c"),
+        (("Undirected", "UNDIRECTED"), False, "a>b|b>c"),
+        (("Directed", "Undirected"), True, "a>b|b>c|c>b"),
+        (("friend", "foe"), None, "a>b|b>c"),
+    ],
+)
+def test_the_type_column_of_gephi(read, types, directed, expected):
+    graph = read("Source,Target,Type\na,b,{}\nb,c,{}\n".format(*types))
+    assert (graph.directed, arcs(graph)) == (directed, expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a b\nb\n", "line 2: an edge needs a label"),
+        ("Source,Target\na,\n", "line 2: an edge needs a label"),
+        ("Source,Target\nDoe, J.,b\n", "line 2: 3 fields"),
+        ("Oslo Rome\nNew York Oslo\nRome Oslo\n", "line 2: 3 fields"),
+        ('Source,Target\n"a,b\nc,d\n', "line 2: a quote is not closed"),
+        ('a b\n"b c\n', "line 2: the quotes"),
+        ("a,b\nSource,Target\nb,c\n", "a header stands below edges"),
+        ("Id,Label\n1,a\n2,b\n", "--columns"),
+        ("Source,Weight\na,1\nb,2\n", "--columns"),
+        ("0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix"),
+        ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", "adjacency matrix"),
+        ("1: 2 3\n2: 1 3\n3: 1 2\n", "adjacency lists"),
+        ("e 1 2\ne 2 3\n", "DIMACS without"),
+        ("a -> b\nb -> c\n", "--columns 1,3"),
+    ],
+)
+def test_a_table_that_would_be_misread_is_refused(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize("other", ["JOSÉ M", "Jose\u0301 M", "José\xa0M"])
+def test_labels_that_look_alike_stay_apart_with_a_note(read, other):
+    graph = read(f"Source,Target\nJosé M,b\nb,{other}\n")
+    assert graph.labels == ["José M", "b", other]
+    assert noted(graph, "kept as two vertices")
+
+
+def test_notes_say_what_was_skipped(read):
+    assert read("My friends\nSource,Target,Weight\na,b,1\n# c,d,1\na,b,2\n").notes == [
+        "Skipped 1 row above the table as a title.",
+        "Line 2 is a header; the ends are the columns 'Source' and 'Target'.",
+        "Ignored 1 further column.",
+        "Skipped lines among the edges that begin with # or %, from line 4 on.",
+        "Merged 1 repeated edge.",
+    ]

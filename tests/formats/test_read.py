@@ -1,0 +1,111 @@
+"""Detection, options and the summary, across all formats."""
+
+import networkx as nx
+import pytest
+
+from distprox.errors import InputError
+from distprox.formats.graph import from_networkx
+from distprox.formats.read import FORMATS, read_graphs, summarize
+from tests.formats.samples import SAMPLES, arcs, noted
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_each_format_is_detected_by_content_and_keeps_isolated_vertices(read, format):
+    graph = read(SAMPLES[format])
+    assert graph.format == format
+    assert sorted(map(sorted, graph.edges)) == [[0, 1], [0, 2], [1, 2], [2, 3]]
+    assert len(graph.labels) == (4 if format in ("edgelist", "csv", "tsv") else 5)
+    assert read(SAMPLES[format], format=format) == graph
+
+
+@pytest.mark.parametrize("format", ["metis", "edgelist"])
+@pytest.mark.parametrize("name", ["g.graph", "g.csv", "g.gml.gz"])
+def test_the_extension_does_not_matter(tmp_path, name, format):
+    (tmp_path / name).write_text(SAMPLES[format])
+    assert next(read_graphs(tmp_path / name)).format == format
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("4 3\n2 3\n1 3\n1 2\n\n", {"edgelist": "4>3|2>3|1>3|1>2", "metis": "1>2|1>3|2>3"}),
+        ("3 2\n1 2\n2 3\n", {"edgelist": "3>2|1>2|2>3", "counted": "1>2|2>3"}),
+    ],
+)
+def test_two_plausible_readings_need_a_format(read, text, readings):
+    for format, expected in readings.items():
+        with pytest.raises(InputError, match=f"--format {format}"):
+            read(text)
+        assert arcs(read(text, format=format)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        ("# only a comment\n", "no edges"),
+        ("digraph G {\n a -> b\n}\n", "Graphviz"),
+        ("NAME : t\nDIMENSION : 1\nNODE_COORD_SECTION\n1 0 0\n", "holds points"),
+        ("dl n=3\ndata:\n1 2\n", "UCINET"),
+        ("p cnf 2 1\n1 -2 0\n", "not a graph"),
+        ("<!DOCTYPE html>\n<html><body/></html>", "not GraphML"),
+        ("[(1, 2), (2, 3)]\n", "JSON"),
+    ],
+)
+def test_other_kinds_of_file_are_named(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"format": "dot"}, "unknown format"),
+        ({"format": "gml", "columns": ("1", "2")}, "--columns is for edge lists"),
+        ({"columns": ("1", "2")}, "but this is dimacs"),
+    ],
+)
+def test_options_that_do_not_apply(read, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read(SAMPLES["dimacs"], **options)
+
+
+def test_a_message_names_the_file_the_line_and_the_detected_format(read):
+    with pytest.raises(InputError, match=r"input: line 2: there is no vertex 9.*read as dimacs; --format"):
+        read("p edge 2 1\ne 1 9\n")
+
+
+def test_directed_keeps_the_written_order_unless_it_means_nothing(read):
+    assert arcs(read("p edge 2 1\ne 2 1\n", directed=True)) == "2>1"
+    graph = read("2 1\n2\n1\n", directed=True)
+    assert (graph.directed, arcs(graph)) == (True, "1>2|2>1")
+    assert noted(graph, "two arcs")
+
+
+def test_summary_reports_what_was_dropped_or_merged(read):
+    assert summarize(read("p edge 4 4\ne 1 2\ne 2 1\ne 3 3\ne 2 3\n")) == {
+        "format": "dimacs",
+        "vertices": 4,
+        "edges": 2,
+        "directed": False,
+        "loops": 1,
+        "merged": 1,
+        "isolated": 1,
+        "notes": ["Merged 1 repeated edge."],
+    }
+
+
+def test_summary_counts_an_undeclared_direction_as_undirected(read):
+    graph = read("a b\nb a\nb c\n")
+    summary = summarize(graph)
+    assert (graph.directed, arcs(graph), arcs(graph.undirected())) == (None, "a>b|b>a|b>c", "a>b|b>c")
+    assert (summary["edges"], summary["directed"], summary["merged"]) == (2, False, 1)
+    assert "3 arcs" in summary["notes"][-1]
+
+
+@pytest.mark.parametrize(("kind", "edges"), [(nx.MultiGraph, [(0, 1)]), (nx.MultiDiGraph, [(0, 1), (1, 0)])])
+def test_from_networkx_keeps_labels_and_merges_parallel_edges(kind, edges):
+    original = kind([("a", (1, 2)), ("a", (1, 2)), ((1, 2), "a"), (3, 3)])
+    graph = from_networkx(original)
+    assert (graph.labels, graph.edges, graph.loops) == (["a", (1, 2), 3], edges, [2])
+    assert graph.directed is original.is_directed()

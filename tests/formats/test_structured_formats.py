@@ -1,0 +1,103 @@
+"""GML, GraphML, GEXF, node-link JSON and the graph6 family, compared with the writers of networkx."""
+
+import json
+
+import networkx as nx
+import pytest
+
+from distprox.errors import InputError
+from distprox.formats.read import read_graphs
+from tests.formats.samples import GEXF, GML, GRAPHML, JSON, arcs, noted
+
+WRITERS = {
+    "gml": nx.generate_gml,
+    "graphml": nx.generate_graphml,
+    "gexf": nx.generate_gexf,
+    "pajek": nx.generate_pajek,
+    "json": lambda graph: [json.dumps(nx.node_link_data(graph, edges="edges"))],
+}
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("format", WRITERS)
+def test_what_networkx_writes_comes_back(read, format, kind):
+    original = kind([("01", "1"), ("1", "01"), ("1", "São Paulo"), ("<&>", "1"), ("1", "1")])
+    original.add_node("alone")
+    graph = read("\n".join(WRITERS[format](original)))
+    assert (graph.format, graph.directed, graph.labels) == (format, original.is_directed(), list(original))
+    assert [(graph.labels[u], graph.labels[v]) for u, v in graph.edges] == list(
+        dict.fromkeys((u, v) for u, v in original.edges() if u != v)
+    )
+    assert graph.loops == [1]
+
+
+def test_gml_merges_repeated_edges_without_a_multigraph_flag(read):
+    graph = read(GML.replace("source 3 target 4", "source 2 target 1"))
+    assert (arcs(graph), graph.merged) == ("1>2|1>3|2>3", 1)
+
+
+def test_gml_with_repeated_labels_goes_by_ids(read):
+    graph = read('graph [ node [ id 1 label "a" ] node [ id 2 label "a" ] edge [ source 1 target 2 ] ]')
+    assert arcs(graph) == "1>2"
+    assert noted(graph, "go by their ids")
+
+
+def test_a_graphml_edge_may_have_its_own_direction(read):
+    graph = read(GRAPHML.replace('target="4"', 'target="4" directed="true"'))
+    assert (graph.directed, arcs(graph)) == (True, "1>2|2>1|1>3|3>1|2>3|3>2|3>4")
+
+
+def test_json_links_by_position_and_tuple_ids(read):
+    assert arcs(read('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}')) == "b>a"
+    assert read(json.dumps(nx.node_link_data(nx.grid_2d_graph(1, 2), edges="links"))).labels == [(0, 0), (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (GML[:-3], "ends before"),
+        (GML.replace("target 4", "target 9"), "line 5: an edge ends at 9"),
+        (GML.replace("id 5", "id 4"), "a second node"),
+        (GRAPHML[:-20], "damaged or cut short"),
+        (GRAPHML.replace('<node id="5"/>', "<hyperedge/>"), "hyperedges"),
+        (GEXF.replace('count="4"', 'count="6"'), "promises 6 edges"),
+        (JSON[:-5], "damaged or cut short"),
+        (JSON.replace("links", "adjacency"), "node-link JSON is"),
+        ('{"nodes": ' + "[" * 5000, "nested too deeply|cut short"),
+        ("Dx?\nDx\n", "line 2: in graph6, 5 vertices need 3 characters"),
+        (":Da@n\n;Da\n", "incremental"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_damaged_files(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        list(read_graphs(saved(text)))
+
+
+@pytest.mark.parametrize("document", [GRAPHML.partition("\n")[2], GEXF], ids=["graphml", "gexf"])
+@pytest.mark.parametrize(
+    "doctype",
+    [
+        '<!DOCTYPE g [<!ENTITY a "text"><!ENTITY name "&a;&a;&a;">]>',
+        '<!DOCTYPE g [<!ENTITY name SYSTEM "{}">]>',
+        '<!DOCTYPE g SYSTEM "{}">',
+    ],
+)
+def test_xml_entities_are_not_expanded(read, tmp_path, document, doctype):
+    (tmp_path / "other").write_text('<!ENTITY name "text">')
+    with pytest.raises(InputError, match="not expanded"):
+        read(doctype.format((tmp_path / "other").as_uri()) + document.replace('id="5"', 'id="&name;"'))
+
+
+@pytest.mark.parametrize("header", [False, True])
+@pytest.mark.parametrize("write", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
+def test_many_graphs_in_one_file(saved, write, header):
+    originals = [*nx.graph_atlas_g()[1:209], *(nx.gnp_random_graph(n, 0.2, seed=n) for n in (8, 16, 62, 63, 64, 70))]
+    graphs = read_graphs(saved(b"".join(write(original, header=header) for original in originals)))
+    for original, graph in zip(originals, graphs, strict=True):
+        assert (graph.labels, sorted(graph.edges), graph.loops) == (list(original), sorted(original.edges), [])
+
+
+def test_digraph6_example_from_the_manual_of_nauty(read):
+    graph = read("&DI?AO?\n")
+    assert (graph.directed, arcs(graph)) == (True, "0>2|0>4|3>1|3>4")
