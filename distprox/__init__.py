@@ -35,7 +35,12 @@ __all__ = [
 ]
 
 # Loaded on first use, so that the command can take over Ctrl-C before any slow import.
-_HOMES = {"check": "api.checker", "Summary": "api.question", "read_results": "api.results", "Problem": "problems.custom"}
+_HOMES = {
+    "check": "api.checker",
+    "Summary": "api.question",
+    "read_results": "api.results",
+    "Problem": "problems.custom",
+}
 
 
 def __getattr__(name: str) -> Any:

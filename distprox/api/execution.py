@@ -50,10 +50,27 @@ class Execution:
             if question.staged and settings.limit is not None:
                 raise InputError(f"{path} multiplies the counts of separate components, so it takes no limit")
             if question.subject.universe is not None:
-                question.subject.custom = _recover(question.subject, maker)
+                question.subject.custom = recover(question.subject, maker)
             collector = Collector(question.task(settings), settings.limit, writer, past)
             stack.pop_all()
         return cls(question, settings, collector)
+
+    @property
+    def ended(self) -> bool:
+        """Whether it was complete before it was resumed."""
+        return isinstance(self._state, Summary)
+
+    @property
+    def saving(self) -> bool:
+        """Whether it has a result file to resume from."""
+        return isinstance(self._state, Collector) and self._state.writer is not None
+
+    @property
+    def stopped_by(self) -> str | None:
+        """After a run that did not finish: "limit" or "time limit"."""
+        if isinstance(state := self._state, Summary) or state.complete:
+            return None
+        return "limit" if state.full else "time limit"
 
     @property
     def summary(self) -> Summary:
@@ -67,7 +84,7 @@ class Execution:
         if isinstance(collector := self._state, Summary):
             return
         with contextlib.ExitStack() as stack:
-            stack.callback(lambda: collector.writer and collector.writer.close())
+            stack.callback(collector.close)
             crew = crew or stack.enter_context(open_crew(self.settings.workers, self.settings.ray))
             if self._create:  # only now, so that a cluster that cannot be reached costs no file
                 collector.writer = self._create()
@@ -80,7 +97,8 @@ class Execution:
         return self.summary
 
 
-def _recover(subject: Subject, maker: Any) -> Problem:
+def recover(subject: Subject, maker: Any) -> Problem:
+    """The user's own problem, for a subject from a result file."""
     if maker is None:
         advice = "name it with --problem module:Name, or pass it as `problem`"
         try:

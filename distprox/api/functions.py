@@ -12,7 +12,7 @@ import networkx as nx
 from distprox.api.execution import Execution
 from distprox.api.options import Options, Settings
 from distprox.api.question import Summary
-from distprox.api.subject import load, on_custom, on_graph, on_points
+from distprox.api.subject import FOR_HULLS, load, on_custom, on_graph, on_points
 from distprox.errors import IncompleteError, InputError
 from distprox.formats.graph import Graph, from_networkx
 from distprox.formats.read import read_graphs
@@ -120,10 +120,10 @@ def resume(path: FilePath, problem: Any = None, **settings: Any) -> Summary:
 
 def _start(given: Any, problem: Any, keywords: dict[str, Any], listing: bool) -> Execution:
     spec = find(problem) if isinstance(problem, str) and ":" not in problem else None
-    plane = [keywords.pop(name, None) for name in ("obstacles", "edges", "radius") if spec and spec.input == "points"]
+    plane = {name: keywords.pop(name, None) for name in FOR_HULLS if spec and spec.input == "points"}
     options = Options.of(keywords)
     if spec and plane:
-        subject = on_points(spec, given, *plane, options.k)
+        subject = on_points(spec, given, k=options.k, **plane)
     elif spec:
         subject = on_graph(spec, _graph(given), options.k, from_file=not isinstance(given, nx.Graph))
     elif problem is not None:

@@ -62,8 +62,12 @@ class Question:
             raise InputError("only a run in polynomial space can be divided into parts")
         if problem and options.kernel == "compiled":
             raise InputError("a problem of your own runs interpreted, and cannot be compiled")
+        forced: list[int]
         if problem:
-            forced, groups = [], [[v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]]
+            forced, groups = (
+                [],
+                [[v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]],
+            )
         else:
             forced, groups = plan(subject.spec, subject.instance)
         staged = len(groups) > 1 and not listing and options.limit is None and options.part == (1, 1)

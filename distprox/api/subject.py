@@ -21,6 +21,7 @@ from distprox.problems.geometry import pairs_within
 from distprox.problems.instance import Instance, Point
 from distprox.problems.registry import PROBLEMS, Spec
 
+FOR_HULLS = ("obstacles", "edges", "radius")  # options
 MOST_SIGHTLINES = 20_000_000  # points times obstacles; the tables take 32 bytes for each
 
 
@@ -133,7 +134,7 @@ def _located(points: Any, noun: str) -> dict[Hashable, Point]:
     located = {}
     for label, point in points.items() if isinstance(points, Mapping) else enumerate(points):
         try:
-            x, y = () if isinstance(point, str) else point
+            x, y = [point] if isinstance(point, str) else point
             located[label] = exact(x), exact(y)
         except InputError as error:
             raise InputError(f"{noun} {shown(label)}: {error}") from None

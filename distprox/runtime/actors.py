@@ -11,14 +11,14 @@ from typing import Any
 import ray
 from ray.exceptions import GetTimeoutError, OutOfMemoryError, RayActorError, RayError, RayTaskError
 
-from distprox.errors import ClusterError
+from distprox.errors import ClusterError, place_of
 from distprox.runtime.job import Job
 from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel
 from distprox.runtime.pace import Pace
 from distprox.runtime.ray_session import check_cluster
 from distprox.runtime.shipping import by_value
 from distprox.runtime.visited_engine import Post
-from distprox.runtime.worker import Worker
+from distprox.runtime.worker import Reply, Worker
 from distprox.version import build
 
 CENSUS_SECONDS = 2.0
@@ -65,7 +65,7 @@ class ActorPool:
 
     def _recruit(self) -> None:
         self._census = time.monotonic()
-        cpus = int(ray.cluster_resources().get("CPU", 0))  # type: ignore[no-untyped-call]
+        cpus = int(ray.cluster_resources().get("CPU", 0))
         for _ in range((self._wanted or max(cpus, 1)) - len(self._actors)):
             worker = next(self._numbers)
             self._actors[worker] = self._class.remote()
@@ -91,7 +91,9 @@ class ActorPool:
             reply = ray.get(self._replies[worker].popleft(), timeout=FETCH_SECONDS)
         except RayTaskError as error:
             if worker not in self._joined:
-                raise ClusterError(f"a Ray node cannot load distprox ({error.cause}); install it on every node") from None
+                raise ClusterError(
+                    f"a Ray node cannot load distprox ({error.cause}); install it on every node"
+                ) from None
             if isinstance(error.cause, RayError):
                 return self._dismiss(worker, error)
             return Done(worker, error.cause)
@@ -132,20 +134,31 @@ def _actor_class() -> Any:
         def greet(self) -> tuple[str, str, str]:
             from distprox import version
 
-            return version.build(), ray.get_runtime_context().get_node_id(), ray.util.get_node_ip_address()
+            address = ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
+            return version.build(), ray.get_runtime_context().get_node_id(), address
 
         def answer(self, request: Any) -> Any:
             from distprox.runtime import actors
 
-            self.worker = self.worker or actors.remote_worker()
-            return self.worker.answer(request() if callable(request) else request)
+            self.worker = self.worker or actors.RemoteWorker()
+            return self.worker.answer(request)
 
-    return ray.remote(num_cpus=1, scheduling_strategy="SPREAD", enable_task_events=False)(DistproxWorker)
+    options: Any = {"num_cpus": 1, "scheduling_strategy": "SPREAD", "enable_task_events": False}
+    return ray.remote(**options)(DistproxWorker)
 
 
-def remote_worker() -> Worker:
+class RemoteWorker:
     """A worker whose parcels wait in its node's object store until their shard fetches them."""
-    return Worker(Post(ray.put, _fetch))
+
+    def __init__(self) -> None:
+        self._worker = Worker(Post(ray.put, _fetch))
+
+    def answer(self, request: Any) -> Reply:
+        try:
+            return self._worker.answer(request() if callable(request) else request)
+        except Exception as error:
+            vars(error)["raised_at"] = place_of(error)  # a traceback does not travel
+            raise
 
 
 def _fetch(parcels: list[Parcel]) -> list[Packed] | None:

@@ -102,6 +102,10 @@ class Collector:
             state |= {"work": work, "held": [len(self.held), self.held.tobytes()]}
         return self.writer.checkpoint(state, self.complete)
 
+    def close(self) -> None:
+        if self.writer:
+            self.writer.close()
+
     def _restore(self, state: dict[str, Any]) -> None:
         self.stage, self.work, self.seconds = state["stage"], state["work"], state["seconds"]
         self.offset = sum(job.size for job in self.task.jobs[: self.stage])

@@ -149,7 +149,9 @@ class Run:
     def _checkpoint(self) -> None:
         if self.collector.writer:
             with self._changing():
-                size = self.collector.checkpoint(self.coordinator.snapshot() if self.coordinator else self.collector.work)
+                size = self.collector.checkpoint(
+                    self.coordinator.snapshot() if self.coordinator else self.collector.work
+                )
             self._next_checkpoint = time.monotonic() + max(CHECKPOINT_SECONDS, size / CHECKPOINT_BYTES_A_SECOND)
 
     @contextlib.contextmanager

@@ -145,10 +145,9 @@ class ShardingCoordinator:
     def _could_spread(self) -> bool:
         nodes = {member.node for member in self.members.values()}
         used = {self.members[host].node for host in self.hosts}
-        return (
-            min(len(self.members), MOST_SHARDS) >= WORTH_A_REPLAY * len(self.hosts)
-            or min(len(nodes), MOST_SHARDS) >= WORTH_A_REPLAY * len(used)
-        )
+        return min(len(self.members), MOST_SHARDS) >= WORTH_A_REPLAY * len(self.hosts) or min(
+            len(nodes), MOST_SHARDS
+        ) >= WORTH_A_REPLAY * len(used)
 
     def _begin_epoch(self) -> None:
         self.pending = deque(_merged([*self.pending, *self._open_pieces(self.members.values())]))

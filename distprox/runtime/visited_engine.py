@@ -80,7 +80,12 @@ class VisitedEngine(Engine):
     def _insert(self, batch: Rows, position: int, silent: bool) -> int:
         """Insert from a position on, until the table is full. Return the position reached."""
         inserter = self.inserter
-        inserter.batch, inserter.position, inserter.stop, inserter.silent = batch, position, len(batch.words), int(silent)
+        inserter.batch, inserter.position, inserter.stop, inserter.silent = (
+            batch,
+            position,
+            len(batch.words),
+            int(silent),
+        )
         inserter.run()
         return int(inserter.position)
 

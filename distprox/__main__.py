@@ -1,0 +1,6 @@
+"""`python -m distprox`."""
+
+from distprox.cli.main import main
+
+if __name__ == "__main__":
+    main()

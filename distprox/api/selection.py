@@ -1,0 +1,26 @@
+"""The filters, applied to solutions that are already in a file."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.api.question import Question
+from distprox.runtime.messages import Packed
+
+
+class Selection(NamedTuple):
+    min_size: int | None
+    max_size: int | None
+    containing: Sequence[int]
+    avoiding: Sequence[int]
+
+    def of(self, question: Question, rows: Packed) -> NDArray[np.bool_]:
+        """Whether each row passes."""
+        sizes = np.bitwise_count(rows).sum(axis=1, dtype=np.int64) + len(question.forced)
+        passes: NDArray[np.bool_] = (sizes >= (self.min_size or 0)) & (self.max_size is None or sizes <= self.max_size)
+        if self.containing or self.avoiding:
+            held = question.membership(rows)
+            passes &= held[:, list(self.containing)].all(axis=1) & ~held[:, list(self.avoiding)].any(axis=1)
+        return passes

@@ -1,0 +1,1 @@
+"""The command: its flags, its progress and its messages."""

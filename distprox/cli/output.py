@@ -1,0 +1,120 @@
+"""Data on its way to standard output or to a text file."""
+
+import json
+import os
+import select
+import sys
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.api.question import Question, Summary
+from distprox.api.subject import Subject
+from distprox.cli.progress import Progress
+from distprox.errors import DistproxError, InputError
+from distprox.formats.lines import LineWriter
+from distprox.formats.results.writer import create_locked, write_all
+from distprox.formats.spelling import Style
+from distprox.runtime.messages import Packed
+
+STYLES: dict[str, Style] = {".txt": "text", ".csv": "csv", ".jsonl": "json"}
+STANDARD_OUTPUT = 1
+BAR = 40  # characters in the longest bar of a histogram
+FLAGS_AT_ONCE = 1 << 18  # rows times elements; few enough to stay in the cache
+
+
+class Output:
+    def __init__(self, path: str | None, as_json: bool, force: bool, progress: Progress) -> None:
+        """A file is created by the first write, so that bad input costs none."""
+        self.path, self.force, self.progress = None if path == "-" else path, force, progress
+        self.style: Style = "json" if as_json else "text"
+        if self.path is not None:
+            style = STYLES.get(os.path.splitext(self.path)[1].lower())
+            if style is None and not (os.path.exists(self.path) and not os.path.isfile(self.path)):
+                raise InputError(f"the name {self.path} must end in .msgpack, .jsonl, .csv or .txt")
+            if as_json and style not in (None, "json"):
+                raise InputError(f"--json writes to standard output or to a .jsonl file, not to {self.path}")
+            self.style = style or self.style
+        self._file: BinaryIO | None = None
+        self._on_terminal = self.path is None and sys.stdout.isatty()
+
+    def write(self, data: bytes) -> None:
+        if self._on_terminal and data:
+            self.progress.hide()
+        try:
+            if self.path is None:
+                write_all(sys.stdout.buffer, data)
+                sys.stdout.buffer.flush()
+                return
+            self._file = self._file or create_locked(self.path, self.force)
+            write_all(self._file, data)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise DistproxError(f"cannot write {self.path or 'to standard output'}: {error.strerror}") from error
+
+    def line(self, text: str) -> None:
+        self.write(f"{text}\n".encode())
+
+    def check_reader(self) -> None:
+        """Notice that the other end of a pipe has gone, even when there is nothing to write."""
+        poll = select.poll()
+        poll.register(STANDARD_OUTPUT, select.POLLERR)
+        if self.path is None and any(events & select.POLLERR for _, events in poll.poll(0)):
+            raise BrokenPipeError
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+class Listing:
+    """Writes the solutions of one question. `graph` numbers it, among the graphs of a file that has several."""
+
+    def __init__(self, output: Output, question: Question, graph: int | None = None) -> None:
+        self.output, self.question, self.graph = output, question, graph
+        self._lines = LineWriter(question.subject.elements, output.style, question.subject.pairs)
+        output.write(f"# graph {graph}\n".encode() if graph and output.style == "text" else b"")
+
+    def write(self, rows: Packed) -> None:
+        step = max(1, FLAGS_AT_ONCE // max(1, len(self.question.subject.elements)))
+        for start in range(0, len(rows), step):
+            text = self._lines.render(_packed(self.question.shown(rows[start : start + step])))
+            if self.graph and self.output.style != "text":
+                form = b'{"graph":%d,"solution":%s}\n' if self.output.style == "json" else b"%d,%s\n"
+                text = b"".join(form % (self.graph, line) for line in text.split(b"\n")[:-1])
+            self.output.write(text)
+
+
+def _packed(flags: NDArray[np.bool_]) -> Packed:
+    return np.packbits(flags, axis=1, bitorder="little")
+
+
+def _spelled(subject: Subject, chosen: frozenset[Any], style: Style) -> str:
+    flags = np.array([[element in chosen for element in subject.elements]], np.bool_)
+    return LineWriter(subject.elements, style, subject.pairs).render(_packed(flags)).decode().removesuffix("\n")
+
+
+def number(summary: Summary) -> str:
+    return str(summary.count) if summary.complete else f"at least {summary.count}"
+
+
+def as_json(question: Question, summary: Summary, **extra: Any) -> str:
+    largest = None if summary.largest is None else json.loads(_spelled(question.subject, summary.largest, "json"))
+    facts = {"count": summary.count, "complete": summary.complete, "sizes": summary.sizes, "largest": largest}
+    return json.dumps({**extra, **facts, "seconds": round(summary.seconds, 6)})
+
+
+def details(question: Question, summary: Summary) -> Iterator[str]:
+    """The size histogram and an example of the largest solution, as lines."""
+    if summary.largest is None:
+        return
+    most, heading = max(summary.sizes.values()), "left out" if question.complement else "size"
+    width = max(len(str(most)), len("solutions"))
+    yield f"{heading:>8}  {'solutions':>{width}}"
+    for size, solutions in summary.sizes.items():
+        yield f"{size:>8}  {solutions:>{width}}  {'#' * -(-BAR * solutions // most)}"
+    example = "a largest solution leaves out" if question.complement else "a largest solution"
+    yield f"{example}: {_spelled(question.subject, summary.largest, 'text')}"

@@ -1,0 +1,99 @@
+"""Progress: one live line on a terminal, and an occasional plain one in a log."""
+
+import datetime
+import sys
+import time
+from collections import deque
+from typing import Any, Self
+
+from distprox.cli.messages import say
+from distprox.runtime.run import Status
+
+CALM_SECONDS = 0.5  # a run, or a pause in its output, that is shorter shows nothing
+REDRAW_SECONDS = 0.1
+RATE_SECONDS = 5.0
+FIRST_LINE_SECONDS, MOST_LINE_SECONDS = 10.0, 600.0  # the gaps in a log double from one to the other
+COMPILING = "Compiling the kernel (once for each problem and size; later runs load it)"
+
+
+class Progress:
+    def __init__(self, quiet: bool) -> None:
+        self.quiet, self.terminal = quiet, sys.stderr.isatty()
+        self.prefix = ""
+        self._start = time.monotonic()
+        self._gap = FIRST_LINE_SECONDS
+        self._due = self._start + (CALM_SECONDS if self.terminal else self._gap)
+        self._history: deque[Status] = deque()
+        self._said: set[str] = set()
+        self._live: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.hide()
+
+    def note(self, text: str) -> None:
+        """Say something once, unless asked to be quiet."""
+        if not self.quiet and text not in self._said:
+            self._said.add(text)
+            self.warn(text)
+
+    def warn(self, text: str) -> None:
+        self.hide()
+        say(text)
+
+    def waiting(self, text: str) -> None:
+        """Show what is going on while there is no status."""
+        if self.terminal and not self.quiet:
+            self._draw(text)
+
+    def update(self, status: Status) -> None:
+        now = time.monotonic()
+        if status.compiling and not self.terminal:
+            self.note(f"{COMPILING}.")
+        if self.quiet or now < self._due:
+            return
+        if self.terminal:
+            self._due = now + REDRAW_SECONDS
+            self._draw(COMPILING if status.compiling else self._line(status))
+        else:
+            self._gap = min(2 * self._gap, MOST_LINE_SECONDS)
+            self._due = now + self._gap
+            say(self._line(status))
+
+    def hide(self) -> None:
+        """Make way for other output on the terminal."""
+        if self.terminal:
+            self._due = time.monotonic() + CALM_SECONDS
+        if self._live:
+            self._live.stop()
+            self._live = None
+
+    def _line(self, status: Status) -> str:
+        history = self._history
+        if history and (status.seconds < history[-1].seconds or status.solutions < history[-1].solutions):
+            history.clear()  # another run, or its next stage
+        history.append(status)
+        while len(history) > 2 and status.seconds - history[1].seconds > RATE_SECONDS:
+            history.popleft()
+        solutions, seconds = (status[i] - history[0][i] * (len(history) > 1) for i in (0, 1))
+        rate = f"{round(solutions) * 1000 // max(1, round(1000 * seconds)):,}/s"
+        elapsed = datetime.timedelta(seconds=int(time.monotonic() - self._start))
+        workers = f"{status.busy}/{status.workers} workers busy" if status.workers else "waiting for a worker"
+        return f"{self.prefix}{status.solutions:,} solutions, {rate}, {elapsed}, {workers}"
+
+    def _draw(self, text: str) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        if not self._live:
+            self._spinner = Spinner("dots")
+            console = Console(stderr=True)
+            self._live = Live(
+                self._spinner, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+            )
+        self._spinner.update(text=Text(text, no_wrap=True, overflow="ellipsis"))
+        self._live.start(refresh=True)

@@ -1,0 +1,115 @@
+"""`info`, `verify`, `draw` and `check`."""
+
+import io
+import json
+import os
+import re
+from typing import Any
+
+import click
+
+from distprox.api.checker import check as find_counterexample
+from distprox.api.results import Archive
+from distprox.api.sources import Reading
+from distprox.api.subject import load
+from distprox.cli.messages import say
+from distprox.cli.progress import Progress
+from distprox.errors import DistproxError, InputError
+from distprox.formats.parsing import counted
+from distprox.formats.read import summarize
+from distprox.formats.results.writer import create_locked, refuse_existing, write_all
+from distprox.inspection.verify import verify as find_faults
+
+MOST_DRAWN = 48
+
+
+def info(source: str, as_json: bool, **reading: Any) -> None:
+    for index, graph in enumerate(Reading(**reading).graphs(source)):
+        facts = summarize(graph)
+        if as_json:
+            click.echo(json.dumps(facts))
+            continue
+        notes = facts.pop("notes")
+        facts["directed"] = {True: "yes", False: "no", None: "not declared"}[graph.directed]
+        click.echo("\n" * (index > 0) + "\n".join([*(f"{name:<10}{value}" for name, value in facts.items()), *notes]))
+
+
+def verify(files: tuple[str, ...], sample: int | None, seed: int, problem: str | None, quiet: bool) -> int:
+    with Progress(quiet) as progress:
+        progress.waiting("Reading")
+        archive = Archive(files)
+        verdict = find_faults(
+            archive,
+            sample,
+            seed,
+            problem and load(problem),
+            lambda done: progress.waiting(f"{done:,} solutions tested"),
+        )
+    for fault in verdict.faults:
+        say(fault)
+    if verdict.faults:
+        click.echo("FAILED")
+        return 1
+    tested, total = verdict.tested, archive.summary.count
+    if not archive.question.listing:
+        click.echo("OK: the count is complete, and its one example is valid and maximal. It holds no other solution.")
+    else:
+        which = "all are" if tested == total else f"a sample of {tested:,} is"
+        click.echo(
+            f"OK: the run is complete, with {counted(total, 'solution')}; none repeats, and {which} valid and maximal."
+        )
+    progress.note("This does not prove that no solution is missing.")
+    return 0
+
+
+def draw(
+    files: tuple[str, ...],
+    output: str | None,
+    solutions: str | None,
+    histogram: bool,
+    complement: bool | None,
+    force: bool,
+) -> None:
+    path = output or f"{os.path.splitext(files[0])[0]}.png"
+    kind = os.path.splitext(path)[1].lower()[1:]
+    if kind not in ("png", "svg"):
+        raise InputError(f"the name {path} must end in .png or .svg")
+    if not force:
+        refuse_existing(path)
+    try:
+        from distprox.inspection import pictures
+    except ImportError as error:
+        raise DistproxError(f"drawing needs {error.name}: install distprox with its `plot` extra") from None
+    archive = Archive(files, complement)
+    listed = archive.summary.count if archive.question.listing else 0
+    usual = [None] * bool(archive.summary.count) + list(range(1, min(listed, 4) + 1))
+    picture = io.BytesIO()
+    pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, picture, kind)
+    with create_locked(path, force) as file:
+        write_all(file, picture.getvalue())
+    say(*(f"Incomplete: {gap}" for gap in archive.gaps()), f"Wrote {path}.")
+
+
+def _chosen(text: str) -> list[int | None]:
+    """Line numbers, with None for the largest solution."""
+    chosen: list[int | None] = []
+    for word in [] if text == "none" else text.replace(" ", "").split(","):
+        if word == "largest":
+            chosen.append(None)
+        elif (match := re.fullmatch(r"([1-9]\d*)(?:-(\d+))?", word)) and int(match[2] or match[1]) >= int(match[1]):
+            chosen += range(int(match[1]), int(match[2] or match[1]) + 1)[: MOST_DRAWN + 1]
+        else:
+            raise InputError(
+                f"--solutions takes numbers from 1, ranges and `largest`, as in 1,4-6,largest; got {word!r}"
+            )
+    if len(chosen) > MOST_DRAWN:
+        raise InputError(f"one picture holds at most {MOST_DRAWN} solutions")
+    return chosen
+
+
+def check(problem: str, directed: bool) -> int:
+    if ":" not in problem:
+        raise InputError(f"check takes a problem of your own, as module:Name, not {problem!r}")
+    counterexample = find_counterexample(load(problem), directed=directed)
+    click.echo(counterexample or "No counterexample: it agrees with brute force on the small graphs.")
+    return int(counterexample is not None)

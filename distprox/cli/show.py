@@ -1,0 +1,48 @@
+"""`show`."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+from distprox.api.results import Archive
+from distprox.api.selection import Selection
+from distprox.api.sources import named
+from distprox.cli import output
+from distprox.cli.output import Listing, Output
+from distprox.cli.progress import Progress
+from distprox.errors import InputError
+from distprox.runtime.messages import Packed
+
+
+def show(given: dict[str, Any]) -> int:
+    """An unfinished file is shown with a warning. Parts with one missing are shown too, but that is a failure."""
+    progress = Progress(given["quiet"])
+    with contextlib.closing(Output(given["output"], given["as_json"], given["force"], progress)) as out:
+        archive = Archive(given["files"], given["complement"])
+        question = archive.question
+        elements = (question.subject.indices(named(question.subject, given[key])) for key in ("containing", "avoiding"))
+        selection = Selection(given["min_size"], given["max_size"], *elements)
+        if question.listing and not given["summary"]:
+            listing = Listing(out, question)
+            for rows in _first(
+                (rows[selection.of(question, rows)] for rows in archive.rows()), given["limit"], progress
+            ):
+                listing.write(rows)
+        elif selection != Selection(None, None, [], []) or given["limit"] is not None:
+            raise InputError("a summary covers the whole run, so it takes no filter and no limit")
+        elif out.style == "json":
+            out.line(output.as_json(question, archive.summary))
+        else:
+            details = output.details(question, archive.summary) if given["summary"] else ()
+            out.line("\n".join([output.number(archive.summary), *details]))
+    for gap in archive.gaps():
+        progress.warn(f"Incomplete: {gap}")
+    return int(len(archive.files) > 1 and not archive.all_parts)
+
+
+def _first(batches: Iterator[Packed], limit: int | None, progress: Progress) -> Iterator[Packed]:
+    for rows in batches:
+        yield rows[:limit]
+        if limit is not None and (limit := limit - len(rows)) < 0:
+            progress.note("Stopped at the limit; there are more.")
+            return

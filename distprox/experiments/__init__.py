@@ -1,0 +1,1 @@
+"""Sweeps: a plan, its cells, and the table of their results."""

@@ -1,0 +1,96 @@
+"""A sweep's results: a CSV file with one row for each cell, which survives being cut off at any moment."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from distprox.errors import DistproxError, InputError
+from distprox.experiments.plan import OPTIONS
+from distprox.formats.results.writer import create_locked, open_locked, write_all
+from distprox.formats.spelling import spell
+
+FIRST = ("problem", "input", "graph")
+LAST = (
+    *("vertex_count", "edge_count", "count", "complete", "smallest", "largest"),
+    *("seconds", "time_limit", "status", "error", "version"),
+)
+KEY = (*FIRST, *OPTIONS)
+
+Row = dict[str, Any]
+
+
+class ResultTable:
+    def __init__(self, path: str, columns: list[str]) -> None:
+        self.path, self._file = path, open_locked(path, os.O_CREAT | os.O_APPEND)
+        self._rows: dict[tuple[str, ...], dict[str, str]] = {}
+        try:
+            old, whole = self._read()
+            self._columns = list(dict.fromkeys([*FIRST, *(name for name in old if name not in LAST), *columns, *LAST]))
+            if self._columns != old or not whole:
+                self._rewrite()
+        except BaseException:
+            self.close()
+            raise
+
+    def get(self, row: Row) -> dict[str, str] | None:
+        """What the table holds for the same cell."""
+        return self._rows.get(tuple(_text(row.get(name)) for name in KEY))
+
+    def put(self, row: Row) -> None:
+        """Append a row, or replace the cell's earlier one."""
+        texts = {name: _text(value) for name, value in row.items()}
+        earlier = self._rows.get(key := _key(texts))
+        self._rows[key] = texts
+        if earlier is None:
+            self._write(self._file, [texts])
+        elif earlier != texts:
+            self._rewrite()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _read(self) -> tuple[list[str], bool]:
+        """Return the columns, and whether the last line is whole. A torn one is left out."""
+        with open(self.path, "rb") as file:
+            data = file.read()
+        text, _, torn = data.decode("utf-8-sig", "replace").rpartition("\n")
+        reader = csv.DictReader(io.StringIO(text, newline=""), restval="")
+        try:
+            columns = list(reader.fieldnames or ())
+            self._rows = {_key(row): row for row in reader}
+        except csv.Error:
+            columns = []
+        if data and not {*FIRST, *LAST} <= set(columns):
+            raise InputError(f"{self.path} exists, and is not the table of a sweep")
+        return columns, not torn
+
+    def _rewrite(self) -> None:
+        """The new file is locked before it takes the old one's place."""
+        draft = f"{self.path}.new"
+        file = create_locked(draft, force=True)
+        self._write(file, [dict(zip(self._columns, self._columns, strict=True)), *self._rows.values()])
+        os.fsync(file.fileno())
+        os.replace(draft, self.path)
+        self._file.close()
+        self._file = file
+
+    def _write(self, file: Any, rows: Iterable[dict[str, str]]) -> None:
+        text = io.StringIO()
+        csv.DictWriter(text, self._columns, extrasaction="ignore", lineterminator="\n").writerows(rows)
+        try:
+            write_all(file, text.getvalue().encode())
+        except OSError as error:
+            raise DistproxError(f"cannot write {self.path}: {error.strerror}") from error
+
+
+def _key(row: dict[str, str]) -> tuple[str, ...]:
+    return tuple(row.get(name, "") for name in KEY)
+
+
+def _text(value: Any) -> str:
+    """Text that a spreadsheet would run, or that has a line end, is quoted as labels are."""
+    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or not value.isprintable()):
+        return spell([value], "csv")[value]
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

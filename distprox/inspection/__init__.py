@@ -1,0 +1,1 @@
+"""Looking at result files: checking them against the definitions, and drawing them."""
