@@ -98,17 +98,17 @@ class Kernel:
     def clone(self) -> Self:
         """A twin for another thread: it shares what is final and has its own scratch."""
         twin = copy.copy(self)
-        for name, (_, final) in fields_of(type(self)).items():
+        for name, (_, final) in self.fields().items():
             if not final:
                 setattr(twin, name, copy.copy(getattr(self, name)))
         return twin
 
-
-@functools.cache
-def fields_of(cls: type) -> dict[str, tuple[Any, bool]]:
-    """For each attribute that compiled code sees: its annotation, and whether it is final."""
-    return {
-        name: (get_args(hint)[0], True) if get_origin(hint) is Final else (hint, False)
-        for name, hint in get_type_hints(cls, include_extras=True).items()
-        if get_origin(hint) is not ClassVar
-    }
+    @classmethod
+    @functools.cache
+    def fields(cls) -> dict[str, tuple[Any, bool]]:
+        """For each attribute that compiled code sees: its annotation, and whether it is final."""
+        return {
+            name: (get_args(hint)[0], True) if get_origin(hint) is Final else (hint, False)
+            for name, hint in get_type_hints(cls, include_extras=True).items()
+            if get_origin(hint) is not ClassVar
+        }

@@ -50,7 +50,9 @@ class Problem:
         connected: bool | None = None,
     ) -> None:
         # A set's own order differs between processes.
-        self.universe = list(dict.fromkeys(sorted(universe, key=repr) if type(universe) in (set, frozenset) else universe))
+        self.universe = list(
+            dict.fromkeys(sorted(universe, key=repr) if type(universe) in (set, frozenset) else universe)
+        )
         given = {"valid": valid, "candidates": candidates, "complete": complete, "rank": rank, "connected": connected}
         vars(self).update({name: value for name, value in given.items() if value is not None})
         for name in ("valid", "candidates"):

@@ -3,7 +3,21 @@
 from collections.abc import Iterable, Sequence
 from typing import Final
 
-from distprox.bits import Bits, Ints, Table, before, compilable, ints, lowest, meets, members, plus, since, subset, without
+from distprox.bits import (
+    Bits,
+    Ints,
+    Table,
+    before,
+    compilable,
+    ints,
+    lowest,
+    meets,
+    members,
+    plus,
+    since,
+    subset,
+    without,
+)
 from distprox.problems.instance import Edge, Instance
 from distprox.search.problem import Searchable
 
@@ -55,7 +69,9 @@ def joined(adjacent: Sequence[Bits], within: Bits, u: int, v: int) -> bool:
 
 
 @compilable
-def path(forward: Sequence[Bits], back: Sequence[Bits], start: int, within: Bits, goals: Bits, layers: list[Bits]) -> Bits:
+def path(
+    forward: Sequence[Bits], back: Sequence[Bits], start: int, within: Bits, goals: Bits, layers: list[Bits]
+) -> Bits:
     """A shortest path from `start` to a goal whose inner vertices, one at least, lie in `within`; or nothing.
 
     `layers` is scratch, with a row for each vertex.

@@ -55,7 +55,9 @@ class Shadows(OnVertices, Ranked):
             runs = (set_of(circle[r - self.step : r]) for r in range(self.step, n + 1, self.step))
             self.swept.extend(accumulate(runs, int.__or__, initial=0))
         self.held = self.hidden = 0
-        self.arc_start, self.arc_span, self.prepared_start, self.prepared_span = (ints(self.obstacles) for _ in range(4))
+        self.arc_start, self.arc_span, self.prepared_start, self.prepared_span = (
+            ints(self.obstacles) for _ in range(4)
+        )
         self.most_candidates = self.obstacles + 1  # v is outside the hull of S, so each line adds one sector at most
         self.shadows = [0] * self.most_candidates
 

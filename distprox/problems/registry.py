@@ -1,5 +1,7 @@
 """Every built-in problem, by name. To add one, write its kernel and give it a line here."""
 
+# ruff: noqa: E501
+
 import difflib
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,8 @@
 """Teaches Numba kernels: a kernel is a pointer to a block of words that holds its attributes."""
 
+# Numba has no type annotations.
+# mypy: allow-subclassing-any, allow-untyped-decorators
+
 import functools
 import inspect
 import operator
@@ -172,7 +175,6 @@ declare(operator.getitem, (ScratchType, types.int64), SetType)
 declare(operator.setitem, (ScratchType, types.int64, SetType), types.none)
 declare(operator.getitem, (IntsType(), types.int64), types.int64)
 declare(operator.setitem, (IntsType(), types.int64, types.int64), types.none)
-
 
 
 def expose_functions() -> None:

@@ -1,5 +1,8 @@
 """Teaches Numba the set type, its operators and the functions of `bits.sets`."""
 
+# Numba has no type annotations.
+# mypy: allow-subclassing-any, allow-untyped-decorators
+
 import operator
 import time
 from collections.abc import Callable

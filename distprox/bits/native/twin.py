@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, Table, fields_of
+from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, Table
 from distprox.bits.native.compiler import entry_point
 from distprox.bits.native.objects import Field, IntsType, KernelType, ScratchType, TableType
 from distprox.bits.native.operations import ANY_WIDTH, SetType
@@ -17,7 +17,7 @@ class Twin:
     """Stands in for a kernel and goes on from its state: the same attributes, and a compiled `run`."""
 
     def __init__(self, kernel: Kernel, words: int) -> None:
-        hints = fields_of(type(kernel))
+        hints = kernel.fields()
         # Padded, so that the hot counters of two threads never share a cache line.
         block = np.zeros(len(hints) + 32, np.int64)[16:]
         block[0] = words
