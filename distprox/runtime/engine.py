@@ -1,7 +1,7 @@
 """A job's kernels on one thread: interpreted at first, and compiled once that is worth its cost."""
 
 import time
-from collections import Counter
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ MOST_INTERPRETED_SIZE = 512
 BATCH_BYTES = 1 << 20  # of the solutions in one report
 
 # By kind of kernel, over all jobs in this process, so that many small jobs get compiled too.
-_interpreted: Counter[tuple[type, type, int]] = Counter()
+_interpreted = defaultdict[tuple[type, type, int], float](float)
 
 
 class Engine:
@@ -60,15 +60,14 @@ class Engine:
 
     def run(self, seconds: float) -> float:
         """Search for a slice, of one step at least, and return how long it took."""
-        timer, start = self.search.timer, time.perf_counter()
+        timer, start, used = self.search.timer, time.perf_counter(), time.thread_time()
         # A step on narrow sets can be as quick as a look at the clock.
         timer.stride = timer.countdown = 64 if self.compiled and self.words <= 2 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
         self.search.run()
-        elapsed = time.perf_counter() - start
         if not self.compiled:
-            _interpreted[self._kind] += elapsed  # type: ignore[assignment]
-        return elapsed
+            _interpreted[self._kind] += time.thread_time() - used
+        return time.perf_counter() - start
 
     def drain(self, sink: Any, refused: Rows | None = None, count: int = 0) -> Found:
         """Empty a sink, or its twin."""

@@ -71,7 +71,8 @@ class VisitedEngine(Engine):
         inserter, batch = self.inserter, Rows(np.concatenate(batches).view(np.uint64))
         count = len(batch.words)
         inserter.sink.kept, inserter.unwanted = Rows.zeros(count, self.words), Rows.zeros(count, self.words)
-        inserter.refused, position = 0, self._insert(batch, 0, request.replay)
+        inserter.refused = 0
+        position = self._insert(batch, 0, request.replay)
         while position < count:
             self._grow()
             position = self._insert(batch, position, request.replay)

@@ -1,0 +1,89 @@
+import csv
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from tests import oracle
+from tests.common import perrin
+
+PLAN = """
+problems = ["independent-set", "degenerate"]
+inputs = ["graphs/*", { generator = "gnp_random_graph", n = 6, p = { from = 0.1, to = 0.3, step = 0.1 }, seed = [1, 2] }]
+time_limit = 60
+options = { k = [1, 2], kernel = "python" }
+"""
+
+
+def rows(path="plan.csv"):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+@pytest.fixture
+def plan(cli):
+    Path("graphs").mkdir()
+    Path("graphs/=cycles.g6").write_bytes(b"".join(nx.to_graph6_bytes(nx.cycle_graph(n), header=False) for n in (5, 7)))
+    Path("plan.toml").write_text(PLAN)
+
+
+def test_one_row_for_each_cell(cli, plan):
+    cli("sweep", "plan.toml")
+    assert len(rows()) == (2 + 6) * 3
+    assert [row["count"] for row in rows()[:2]] == [str(perrin(5)), str(perrin(7))]
+    assert {row["p"] for row in rows()} == {"", "0.1", "0.2", "0.3"}
+    for row in (row for row in rows() if row["seed"]):
+        graph = nx.gnp_random_graph(6, float(row["p"]), int(row["seed"]))
+        assert int(row["count"]) == len(oracle.solutions(graph, row["problem"], int(row["k"] or 0)))
+        assert (row["complete"], row["status"]) == ("true", "complete")
+
+
+def test_a_second_run_does_only_what_is_missing(cli, plan):
+    cli("sweep", "plan.toml")
+    whole, before = Path("plan.csv").read_text(), rows()
+    assert "24 skipped" in cli("sweep", "plan.toml").err
+    assert Path("plan.csv").read_text() == whole
+    Path("plan.csv").write_text(whole[:-20])
+    Path("plan.toml").write_text(PLAN.replace('"graphs/*",', '"graphs/*", { generator = "wheel_graph", n = 5 },'))
+    cli("sweep", "plan.toml")
+    assert rows()[:23] == before[:23]
+    assert len(rows()) == 27
+
+
+def test_a_failed_cell_is_recorded_and_tried_again(cli, plan):
+    Path("graphs/bad.col").write_text("p edge 2 1\ne 1 3\n")
+    for _ in range(2):
+        cli("sweep", "plan.toml", status=1)
+        assert ["line 2" in row["error"] for row in rows() if row["status"] == "failed"] == [True] * 3
+    Path("graphs/bad.col").write_text("p edge 2 1\ne 1 2\n")
+    cli("sweep", "plan.toml")
+    assert [row["status"] for row in rows()] == ["complete"] * 27
+
+
+def test_a_cell_out_of_time_runs_again_only_with_more(cli):
+    text = 'problems = "independent-set"\ninputs = ["nx:cycle_graph(200)", "nx:cycle_graph(5)"]\ntime_limit = '
+    for seconds, report in (
+        ("0.2", "1 time limit, 1 complete"),
+        ("0.2", "2 skipped"),
+        ("0.3", "1 time limit, 1 skipped"),
+    ):
+        Path("plan.toml").write_text(text + seconds)
+        assert report in cli("sweep", "plan.toml", "--kernel", "python").err
+        assert [row["complete"] for row in rows()] == ["false", "true"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("problems = [\n?", "line 2"),
+        ("problem = 'forest'", "unknown key `problem`"),
+        ("problems = 'forrest'\ninputs = 'nx:bull_graph'", "did you mean"),
+        ("problems = 'forest'\ninputs = '*.gml'", "no file matches"),
+        ("problems = 'forest'\ninputs = { generator = 'path_graph', n = { from = 3 } }", "range of `n`"),
+        ("problems = 'forest'\ninputs = { generator = 'path_graph', n = { from = 1, to = 1e12 } }", "limit"),
+        ("problems = 'forest'\ninputs = 'nx:bull_graph'\noutput = 'plan.toml'", "not the table"),
+    ],
+)
+def test_a_bad_plan_is_explained(cli, text, message):
+    Path("plan.toml").write_text(text)
+    assert message in cli("sweep", "plan.toml", status=2).err
+    assert Path("plan.toml").read_text() == text

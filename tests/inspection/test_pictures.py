@@ -1,0 +1,37 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.common import PETERSEN
+
+
+def texts(path):
+    return [element.text for element in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_chosen_solutions_and_the_histogram_with_labels_as_text(cli):
+    Path("g.csv").write_text("source,target\n$a$,<b>\n<b>,c\nc,$a$\n")
+    cli("list", "forest", "g.csv", "-o", "r.msgpack")
+    cli("draw", "r.msgpack", "-o", "p.svg", "-s", "3,largest")
+    assert {"solution 3: 2 elements", "a largest solution: 2 elements", "'$a$'", "'<b>'", "size"} <= set(texts("p.svg"))
+    assert "--force" in cli("draw", "r.msgpack", "-o", "p.svg", status=2).err
+    assert "no solution 4" in cli("draw", "r.msgpack", "-s", "2-4", status=2).err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["list", "edge-dag", "nx:gnp_random_graph(5,0.5,seed=1,directed=True)", "--complement"],
+        ["list", "connected-hull", "p.txt", "--obstacles", "o.txt", "--radius", "9"],
+        ["list", "tests.common:Independent", PETERSEN],
+        ["count", "forest", "nx:caveman_graph(20,5)"],
+        ["list", "forest", "nx:empty_graph(0)"],
+    ],
+)
+def test_every_kind_of_result_draws(cli, arguments):
+    Path("p.txt").write_text("0 0\n4 0\n0 4\n")
+    Path("o.txt").write_text("1 1\n")
+    cli(*arguments, "-o", "r.msgpack")
+    cli("draw", "r.msgpack", "-s", "largest")
+    assert Path("r.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,96 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import distprox
+from distprox.api.options import Options
+from distprox.api.question import Question
+from distprox.api.subject import on_graph, on_points
+from distprox.formats.graph import from_networkx
+from distprox.formats.results.reader import Batch
+from distprox.formats.results.writer import ResultWriter
+from distprox.inspection import verify
+from distprox.inspection.definitions import validity
+from distprox.problems.registry import PROBLEMS
+from distprox.runtime.collector import outcome
+from distprox.runtime.tally import Tally
+from tests import oracle
+from tests.common import PETERSEN
+
+TRIANGLES = [{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}]  # the maximal forests of K4
+
+
+def forge(solutions, claimed=None):
+    """A well-formed file for the forests of K4, with any solutions in it."""
+    subject = on_graph(PROBLEMS["forest"], from_networkx(nx.complete_graph(4)), None, from_file=False)
+    question = Question.ask(subject, Options(), listing=True)
+    rows = [sum(1 << question.searched.index(v) for v in solution) for solution in solutions]
+    writer = ResultWriter.create("r.msgpack", question.header(), force=True)
+    for row in rows:
+        writer.batch(Batch(True, 0, np.array([[row]], np.uint8)))
+    writer.checkpoint({**outcome(Tally.of(rows[:claimed])), "seconds": 0.0}, complete=True)
+    writer.close()
+
+
+@pytest.mark.parametrize(
+    ("solutions", "message"),
+    [
+        ([*TRIANGLES, {0, 1, 2}], "Solution 7 is invalid"),
+        ([{3}, *TRIANGLES], "Solution 1 is not maximal: 0 can be added"),
+        ([*TRIANGLES, {0, 2}], "Solution 7 is a duplicate: it repeats solution 2"),
+    ],
+)
+@pytest.mark.parametrize("sort_bytes", [1 << 20, 16])
+def test_faults_are_found(cli, solutions, message, sort_bytes, monkeypatch):
+    monkeypatch.setattr(verify, "SORT_BYTES", sort_bytes)
+    forge(TRIANGLES)
+    assert cli("verify", "r.msgpack").out.startswith("OK")
+    forge(solutions)
+    assert message in cli("verify", "r.msgpack", status=1).err
+
+
+def test_a_wrong_count_and_an_unfinished_run_fail(cli):
+    forge(TRIANGLES, claimed=5)
+    assert "recorded count" in cli("verify", "r.msgpack", status=1).err
+    cli("list", "tree", PETERSEN, "--limit", 4, "-o", "u.msgpack")
+    assert "unfinished" in cli("verify", "u.msgpack", status=1).err
+
+
+def test_a_sample_still_finds_every_repeat(cli):
+    cli("list", "tree", PETERSEN, "-o", "t.msgpack", "--complement")
+    passed = cli("verify", "t.msgpack", "--sample", 5)
+    assert "a sample of 5" in passed.out
+    assert "does not prove" in passed.err
+    forge([*TRIANGLES, {0, 2}])
+    assert "duplicate" in cli("verify", "r.msgpack", "--sample", 1, status=1).err
+
+
+def test_counts_and_the_users_problems_are_verified(cli):
+    cli("count", "forest", PETERSEN, "-o", "c.msgpack", "--complement")
+    cli("list", "tests.common:Independent", PETERSEN, "-o", "u.msgpack")
+    assert list(distprox.maximal_subgraphs(nx.empty_graph(0), "forest", output="e.msgpack")) == [set()]
+    assert all(cli("verify", f"{name}.msgpack").out.startswith("OK") for name in "cue")
+
+
+@pytest.mark.parametrize("spec", PROBLEMS.values(), ids=PROBLEMS)
+def test_the_definitions_agree_with_the_oracle(spec):
+    for seed in range(20):
+        chance, k = random.Random(seed), seed % 3 if spec.takes_k else None
+        graph = nx.gnp_random_graph(7, 0.45, seed, directed=spec.input == "digraph")
+        if spec.input == "points":
+            points, obstacles = ([(chance.randint(0, 3), chance.randint(0, 3)) for _ in range(n)] for n in (7, 1))
+            edges = list(graph.edges) if spec.name != "hull" else None
+            subject, expected = (
+                on_points(spec, points, obstacles, edges, None, None),
+                oracle.hull_validity(points, obstacles, edges),
+            )
+        else:
+            subject, expected = (
+                on_graph(spec, from_networkx(graph), k, from_file=False),
+                oracle.validity(graph, spec.name, k),
+            )
+        valid, size = validity(subject), len(subject.elements)
+        for chosen in (set(chance.sample(range(size), chance.randint(1, size))) for _ in range(15)):
+            assert valid(chosen) == expected(frozenset(subject.elements[e] for e in chosen))

@@ -1,0 +1,122 @@
+"""Runs on real Ray actors, which are killed, as are their nodes."""
+
+import contextlib
+import itertools
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import psutil
+import pytest
+
+import distprox
+from distprox.runtime import actors
+from distprox.runtime.pace import Pace
+from tests import oracle
+from tests.clusters import ray_cluster
+from tests.common import COMMAND, Independent, exactly, is_every_independent_set, perrin, wait_for
+
+pytestmark = pytest.mark.xdist_group("ray")
+SPACES = ["polynomial", "exponential"]
+N = 42
+
+
+def actors_of(*nodes):
+    found = []
+    for process in (child for node in nodes for child in psutil.Process(node.pid).children(recursive=True)):
+        with contextlib.suppress(psutil.Error):
+            if " ".join(process.cmdline()).startswith("ray::DistproxWorker"):
+                found.append(process)
+    return found
+
+
+def listing(space, path, request):
+    options = {"space": space, "ray": "auto", "output": path, "kernel": "compiled"}
+    solutions = distprox.maximal_subgraphs(nx.cycle_graph(N), "independent-set", **options)
+    request.addfinalizer(solutions.close)
+    return solutions
+
+
+@pytest.fixture
+def short_slices(monkeypatch):
+    """So that a run is far from its end when the consumer has taken a few solutions."""
+    monkeypatch.setattr(Pace, "seconds", lambda *_: 0.001)
+
+
+@pytest.fixture(scope="class")
+def cluster():
+    with ray_cluster(head=1, nodes=[1]) as cluster, cluster.driver():
+        yield cluster
+
+
+class TestOnTwoNodes:
+    @pytest.mark.parametrize("space", SPACES)
+    def test_a_killed_actor_costs_nothing(self, cluster, space, tmp_path, short_slices, request):
+        solutions = listing(space, tmp_path / "r.msgpack", request)
+        taken = list(itertools.islice(solutions, 5000))
+        assert solutions.summary.count < perrin(N) / 2
+        for actor in wait_for(lambda: actors_of(*cluster.nodes)):
+            actor.kill()
+        taken += solutions
+        assert len(taken) == len(set(taken)) == perrin(N)
+        assert is_every_independent_set(tmp_path / "r.msgpack", N)
+
+    @pytest.mark.parametrize("space", SPACES)
+    def test_a_node_dies_and_a_later_one_finishes(self, cluster, space, tmp_path, short_slices, request):
+        wait_for(lambda: not actors_of(*cluster.nodes))
+        solutions = listing(space, tmp_path / "r.msgpack", request)
+        taken = list(itertools.islice(solutions, 5000))
+        assert solutions.summary.count < perrin(N) / 2
+        wait_for(lambda: actors_of(cluster.nodes[-1]))
+        cluster.kill_node(cluster.nodes.pop())
+        late = cluster.add_node(1)
+        wait_for(lambda: taken.extend(itertools.islice(solutions, 100)) or actors_of(late), 60)
+        taken += solutions
+        assert len(taken) == len(set(taken)) == perrin(N)
+        assert is_every_independent_set(tmp_path / "r.msgpack", N)
+
+    def test_the_users_problem_with_filters_and_an_exact_limit(self, cluster):
+        graph = nx.petersen_graph()
+        expected = {s for s in oracle.solutions(graph, "independent-set") if 0 not in s}
+        assert exactly(distprox.maximal_subgraphs(graph, Independent, ray="auto", avoiding=0), expected)
+        found = list(distprox.maximal_subgraphs(graph, Independent, ray="auto", space="exponential", limit=7))
+        assert len(found) == len(set(found)) == 7
+        assert sys.modules["ray"].is_initialized()
+
+    def test_the_users_error_ends_the_run(self, cluster):
+        with pytest.raises(ZeroDivisionError):
+            distprox.count(distprox.Problem("abc", lambda s: len(s) < 3, lambda s, v: 1 / 0), ray="auto", workers=1)
+
+    def test_another_version_is_refused(self, cluster, monkeypatch):
+        monkeypatch.setattr(actors, "build", lambda: "0.0.1")
+        with pytest.raises(distprox.ClusterError, match=r"runs distprox .* this is 0\.0\.1"):
+            distprox.count(nx.cycle_graph(5), "forest", ray="auto", workers=1)
+
+    def test_a_file_from_threads_is_finished_by_the_command_on_ray(self, cluster, tmp_path):
+        path = tmp_path / "r.msgpack"
+        list(
+            distprox.maximal_subgraphs(
+                nx.cycle_graph(20), "independent-set", space="exponential", output=path, limit=99
+            )
+        )
+        subprocess.run([*COMMAND, "resume", path, "--ray", cluster.address], env=cluster.environment, check=True)
+        assert is_every_independent_set(path, 20)
+
+    def test_a_cluster_without_a_free_cpu_gives_a_message(self, cluster, monkeypatch):
+        from ray.util import placement_group, remove_placement_group
+
+        monkeypatch.setenv("DISTPROX_WAIT", "1")
+        taken = placement_group([{"CPU": 1}] * 2)
+        assert taken.wait(60)
+        with pytest.raises(distprox.ClusterError, match="CPUs is free"):
+            distprox.count(nx.cycle_graph(5), "forest", ray="auto")
+        remove_placement_group(taken)
+
+
+def test_the_command_on_a_private_ray_with_a_problem_from_a_file(tmp_path):
+    shutil.copy(Path(__file__).parents[1] / "common.py", tmp_path / "mine.py")
+    arguments = ["count", "mine:Independent", "nx:cycle_graph(14)", "--ray", "local", "--workers", "2"]
+    run = subprocess.run([*COMMAND, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (0, f"{perrin(14)}\n"), run.stderr

@@ -1,0 +1,123 @@
+"""The real coordinators, workers and collector, under seeded schedules with reordered messages and deaths."""
+
+import functools
+import itertools
+import random
+from collections import Counter, deque
+
+import networkx as nx
+import pytest
+
+from distprox.api.execution import Execution
+from distprox.api.options import Options, Settings
+from distprox.api.results import Archive
+from distprox.api.subject import on_graph
+from distprox.errors import ClusterError
+from distprox.formats.graph import from_networkx
+from distprox.problems.registry import find
+from distprox.runtime import frames, sharding
+from distprox.runtime.crew import Crew
+from distprox.runtime.messages import Done, Joined, Lost, Search
+from distprox.runtime.pace import Pace
+from distprox.runtime.visited_engine import Post
+from distprox.runtime.worker import Worker
+from tests import oracle
+from tests.common import exactly
+
+
+class ChaoticPool:
+    """Workers act, and their replies arrive, in a random order. A death is noticed late, and takes parcels with it."""
+
+    def __init__(self, chance, seen):
+        self.chance, self.seen, self.pace = chance, seen, Pace(0, 0, 0)
+        self.workers, self.requests, self.replies = {}, {}, {}
+        self.numbers, self.joins, self.deaths = itertools.count(), chance.randint(1, 7), chance.randint(0, 4)
+
+    def share(self, job):
+        return job
+
+    def submit(self, worker, request):
+        self.requests[worker].append(request)
+
+    def fetch(self, parcels):
+        if all(sender in self.workers for sender, _ in parcels):
+            return [rows for _, rows in parcels]
+        self.seen["lost parcels"] += 1
+        return None
+
+    def poll(self, timeout):
+        chance = self.chance
+        if not self.workers or (self.joins > 0 and chance.random() < 0.3):
+            self.joins, worker = self.joins - 1, next(self.numbers)
+            self.workers[worker] = Worker(Post(lambda rows: (worker, rows), self.fetch))
+            self.requests[worker], self.replies[worker] = deque(), deque()
+            return Joined(worker, chance.choice("ab"))
+        if self.deaths and chance.random() < 0.03:
+            self.deaths, self.joins, worker = self.deaths - 1, self.joins + 1, chance.choice(list(self.workers))
+            del self.workers[worker]
+            arriving = list(self.replies[worker])[: chance.randint(0, 2)]
+            self.replies[worker] = deque([*arriving, Lost(worker)])
+            self.seen["deaths"] += 1
+        acting = [(w, True) for w in self.workers if self.requests[w]]
+        choices = acting + [(w, False) for w, replies in self.replies.items() if replies]
+        assert choices, "the run waits for nothing"
+        worker, acts = chance.choice(choices)
+        if not acts:
+            return self.replies[worker].popleft()
+        self.replies[worker].append(Done(worker, self.workers[worker].answer(self.requests[worker].popleft())))
+        return None
+
+
+@functools.cache
+def case(number):
+    problem = ("bipartite", "connected-bipartite", "forest", "tree", "chordal", "independent-set")[number % 6]
+    graph = nx.gnp_random_graph(7, 0.55, seed=number)
+    return on_graph(find(problem), from_networkx(graph), None, from_file=False), oracle.solutions(graph, problem)
+
+
+@pytest.mark.parametrize("first", [0, 500])
+@pytest.mark.parametrize("space", ["polynomial", "exponential"])
+def test_every_solution_once_under_any_schedule(space, first, monkeypatch, tmp_path):
+    seen = Counter()
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    for seed in range(first, first + 500):
+        chance, (subject, expected) = random.Random(seed), case(seed % 36)
+        monkeypatch.setattr(sharding, "MOST_SHARDS", chance.choice([1, 2, 64]))
+        monkeypatch.setattr(frames, "capacity", lambda _, most=chance.choice([1, 3, 64]): most)  # noqa: B008
+        # A quarter of the runs stop again and again, and go on from their file with other workers.
+        path, limit = (tmp_path / f"{seed}.msgpack", chance.randint(0, 3)) if seed % 4 == 0 else (None, None)
+        least = chance.choice([0, 0, 4, 5])
+        options = Options(space=space, kernel="python", output=path, limit=limit, min_size=least)
+        execution, found = Execution.start(subject, options, True), []
+        expected = {solution for solution in expected if len(solution) >= least}
+        while True:
+            for rows in execution.batches(Crew(ChaoticPool(chance, seen))):
+                found += execution.question.sets(rows)
+            if execution.summary.complete:
+                break
+            assert len(found) == limit
+            limit += chance.randint(1, 5)
+            execution = Execution.resume(path, Settings(kernel="python", limit=limit))
+        assert exactly(found, expected), seed
+        assert execution.summary.sizes == Counter(map(len, expected)), seed
+        if path:
+            assert exactly((s for rows in Archive([path]).rows() for s in execution.question.sets(rows)), expected), (
+                seed
+            )
+    assert seen["deaths"] > 200
+    assert space == "polynomial" or seen["lost parcels"] > 20
+
+
+def test_a_task_that_kills_every_worker_ends_the_run():
+    class Poisoned(ChaoticPool):
+        def submit(self, worker, request):
+            if isinstance(request, Search):
+                del self.workers[worker]
+                self.replies[worker].append(Lost(worker))
+            else:
+                super().submit(worker, request)
+
+    pool = Poisoned(random.Random(0), Counter())
+    pool.deaths = 0
+    with pytest.raises(ClusterError, match="died in a row"):
+        Execution.start(case(0)[0], Options(kernel="python"), False).finish(Crew(pool))
