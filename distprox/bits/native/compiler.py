@@ -31,7 +31,7 @@ def entry_point(kernel: KernelType) -> Callable[[int], None]:
             expose_functions()
             folder = _cache_folder(kernel)
             try:
-                _compiled[kernel] = _compile(kernel, folder)
+                _compiled[kernel] = _compile(kernel, None) if folder is None else _compile_checked(kernel, folder)
             except Exception:
                 if folder is None:
                     raise
@@ -43,6 +43,22 @@ def entry_point(kernel: KernelType) -> Callable[[int], None]:
 
 def _run(kernel: Any) -> None:
     kernel.run()
+
+
+def _compile_checked(kernel: KernelType, folder: Path) -> Any:
+    """Numba would run damaged machine code, so a file of it is loaded only if an empty file is named for its hash."""
+
+    def seal_of(code: Path) -> Path:
+        return folder / hashlib.sha256(code.read_bytes()).hexdigest()
+
+    for code in folder.rglob("*.nbc"):
+        if not seal_of(code).exists():
+            code.unlink(missing_ok=True)
+    entry = _compile(kernel, folder)
+    for code in folder.rglob("*.nbc"):
+        with contextlib.suppress(OSError):
+            seal_of(code).touch()
+    return entry
 
 
 def _compile(kernel: KernelType, folder: Path | None) -> Any:
