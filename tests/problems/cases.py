@@ -1,0 +1,102 @@
+"""Small inputs for every built-in problem, and the ways to put one to distprox and to the oracle."""
+
+import random
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import networkx as nx
+
+import distprox
+from distprox.api import question
+from distprox.problems.instance import Instance
+from distprox.problems.planning import plan
+from distprox.problems.registry import PROBLEMS
+from tests import oracle
+
+RANKED = [name for name, spec in PROBLEMS.items() if spec.polynomial]
+
+
+def spaces(problem):
+    return ["exponential", "polynomial"] if problem in RANKED else ["exponential"]
+
+
+@dataclass
+class Case:
+    """In a hull problem, node i of the graph is point i."""
+
+    problem: str
+    graph: nx.Graph = field(repr=False)
+    k: int | None = None
+    points: list | None = None
+    obstacles: list | None = None
+
+    def __str__(self):
+        return f"{self!r} on the nodes {list(self.graph)} and the edges {list(self.graph.edges)}"
+
+    @property
+    def links(self):
+        return self.graph.edges if self.problem == "connected-hull" else None
+
+    @property
+    def elements(self):
+        return oracle.universe(self.graph, self.problem)
+
+    def validity(self):
+        if self.points is None:
+            return oracle.validity(self.graph, self.problem, self.k)
+        return oracle.hull_validity(self.points, self.obstacles, self.links)
+
+    def expected(self):
+        return oracle.maximal(self.elements, self.validity())
+
+    def listed(self, **options):
+        if self.points is None:
+            return Counter(distprox.maximal_subgraphs(self.graph, self.problem, k=self.k, **options))
+        return Counter(distprox.maximal_hulls(self.points, self.obstacles, self.links, **options))
+
+    def verify(self, expected=None, kernel="python", **options):
+        """In each space, the search lists just these sets, once each. By default they are the oracle's."""
+        expected = Counter(self.expected() if expected is None else expected)
+        for space in spaces(self.problem):
+            assert self.listed(space=space, kernel=kernel, **options) == expected, f"{self}, in {space} space"
+
+    def kernel(self):
+        """Bit i is `elements[i]`. The nodes must be 0 to n − 1, and each element valid alone."""
+        plane = ([(Fraction(x), Fraction(y)) for x, y in group or ()] for group in (self.points, self.obstacles))
+        return PROBLEMS[self.problem].kernel(Instance(len(self.graph), list(self.graph.edges), self.k or 0, *plane))
+
+
+def random_cases(problem, count, size=8):
+    """Seeded inputs of up to `size` elements, each valid alone. Points lie on a small grid, so many are collinear."""
+    spec, rng = PROBLEMS[problem], random.Random(problem)
+    for _ in range(count):
+        directed = spec.input == "digraph"
+        if spec.on_edges:
+            graph = nx.gnm_random_graph(rng.randint(size // 2, size - 2), size, rng, directed)
+        else:
+            graph = nx.gnp_random_graph(size, rng.uniform(0.2, 0.7), rng, directed)
+        case = Case(problem, graph, rng.randint(spec.on_edges, 2) if spec.takes_k else None)
+        if spec.input == "points":
+            grid = rng.sample([(x, y) for x in range(5) for y in range(5)], 25)
+            case.points, case.obstacles = rng.choices(grid[4:], k=size), grid[: rng.randint(1, 4)]
+        yield case
+
+
+def graph_of(edges):
+    """The graph "01 12" is a path."""
+    graph = nx.empty_graph(int(max(edges)) + 1)
+    graph.add_edges_from((int(u), int(v)) for u, v in edges.split())
+    return graph
+
+
+def search_as_given(monkeypatch):
+    """Have the kernel search all the elements that are valid alone, in a random order, with no reduction."""
+    rng = random.Random(0)
+
+    def shuffled(spec, instance):
+        forced, groups = plan(spec, instance)
+        elements = [*forced, *(element for group in groups for element in group)]
+        return [], [rng.sample(elements, len(elements))]
+
+    monkeypatch.setattr(question, "plan", shuffled)
