@@ -14,7 +14,7 @@ from ray.exceptions import GetTimeoutError, OutOfMemoryError, RayActorError, Ray
 from distprox.errors import ClusterError, place_of
 from distprox.runtime.job import Job
 from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel
-from distprox.runtime.pace import Pace
+from distprox.runtime.pace import RAY_PACE
 from distprox.runtime.ray_session import check_cluster
 from distprox.runtime.shipping import by_value
 from distprox.runtime.visited_engine import Post
@@ -30,7 +30,7 @@ FETCH_SECONDS = 10.0  # a reply that is ready is on this node already
 class ActorPool:
     def __init__(self, workers: int | None) -> None:
         """Without a number of workers, there is one for each CPU that the cluster has at the time."""
-        self.pace = Pace(shortest=0.01, longest=0.25)  # a round trip takes milliseconds
+        self.pace = RAY_PACE
         self._wanted, self._numbers = workers, itertools.count()
         self._class = _actor_class()
         self._actors: dict[int, Any] = {}

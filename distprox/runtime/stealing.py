@@ -1,7 +1,8 @@
 """The coordinator of polynomial space.
 
 It knows the stack that each worker began its slice with. A report replaces that stack and commits the slice's
-solutions in one step, and a lost worker's stack goes to another. Idle workers steal from the next stack reported.
+solutions in one step, and a lost worker's stack goes to another. Idle workers steal from the stacks as these
+are reported. A few shares are set aside ahead of need, so that a worker seldom waits for someone else's report.
 """
 
 import numpy as np
@@ -20,7 +21,7 @@ class StealingCoordinator:
         self.waiting = np.array_split(work, -(-len(work) // frames.capacity(size))) if len(work) else []
         self.running: dict[int, Frames] = {}
         self.idle: dict[int, None] = {}  # the last to fall idle is the first to work
-        self.progress = self.steals = 0
+        self.progress = 0
 
     @property
     def finished(self) -> bool:
@@ -54,7 +55,6 @@ class StealingCoordinator:
 
     def _share_out(self, stack: Frames) -> None:
         if len(stack):
-            takers = min(len(self.idle), MOST_SHARES)
-            shares = frames.split(stack, takers, self.size) if takers > 1 else [stack]
-            self.steals += len(shares) - 1
-            self.waiting += shares
+            spares = (len(self.running) + len(self.idle)) // 2
+            takers = min(len(self.idle) + spares - len(self.waiting), MOST_SHARES)
+            self.waiting += frames.split(stack, takers, self.size) if takers > 1 else [stack]

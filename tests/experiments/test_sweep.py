@@ -9,7 +9,7 @@ from tests.common import perrin
 
 PLAN = """
 problems = ["independent-set", "degenerate"]
-inputs = ["graphs/*", { generator = "gnp_random_graph", n = 6, p = { from = 0.1, to = 0.3, step = 0.1 }, seed = [1, 2] }]
+inputs = ["graphs/*", { generator = "gnp_random_graph", n = 6, p = {from = 0.1, to = 0.3, step = 0.1}, seed = [1, 2] }]
 time_limit = 60
 options = { k = [1, 2], kernel = "python" }
 """

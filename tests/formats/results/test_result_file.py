@@ -1,5 +1,6 @@
 import errno
 import io
+import itertools
 import warnings
 from pathlib import Path
 
@@ -78,7 +79,7 @@ def test_damage_to_any_byte_is_reported_and_the_file_is_left_alone(path):
 def test_a_missing_or_repeated_record_is_damage(path, many_checkpoints):
     data = write(path)
     ends = ends_of_records(data)
-    for start, stop in zip(ends[1:-2], ends[2:-1], strict=True):
+    for start, stop in itertools.pairwise(ends[1:-1]):
         for altered in (data[:start] + data[stop:], data[:stop] + data[start:]):
             path.write_bytes(altered)
             with pytest.raises(distprox.InputError, match="damaged"):
