@@ -18,7 +18,7 @@ else:
 
 # Sets of up to this many words live in registers, at a width that is a power of two, so few widths get compiled.
 # Wider ones live in memory, where one compiled kernel serves every width.
-MOST_FIXED_WORDS = 16
+MOST_FIXED_WORDS = 64
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 FUNCTIONS: list[Callable[..., Any]] = []

@@ -8,13 +8,14 @@ on one side of S. Dropping v's neighbours on the other side loses none of the pr
 from typing import ClassVar
 
 from distprox.bits import Bits, either, has, lowest, meets, plus
-from distprox.problems.graphs import OnEdges, OnVertices, around
+from distprox.problems.cycles import Cyclic
+from distprox.problems.graphs import OnEdges, around
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 from distprox.search.touching import TouchingFirst
 
 
-class Bipartite(OnVertices, TouchingFirst):
+class Bipartite(Cyclic):
     """In a prefix, `side` holds the neighbours of the current component's left side."""
 
     left: Bits = 0  # of the prepared solution

@@ -7,13 +7,12 @@ neighbours in the solution, each in turn.
 from typing import ClassVar
 
 from distprox.bits import Bits, either, has, members, plus
-from distprox.problems.graphs import OnVertices
+from distprox.problems.cycles import Cyclic
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
-from distprox.search.touching import TouchingFirst
 
 
-class Forest(OnVertices, TouchingFirst):
+class Forest(Cyclic):
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         neighbours = self.adjacent[v] & solution
         alone = plus(solution & ~neighbours, v)

@@ -12,6 +12,10 @@ from distprox.runtime.messages import Search, Searched
 from distprox.search.ranked import Ranked
 from distprox.search.reverse import NUMBERS, ReverseSearch
 
+# Searches over more elements seldom finish, so their first solutions matter most. Shallow frames have the most
+# children, and each slice begins with the shallowest while the stack has room for them.
+LARGE = 512
+
 
 class ReverseEngine(Engine):
     def __init__(self, job: Job) -> None:
@@ -24,6 +28,8 @@ class ReverseEngine(Engine):
 
     def answer(self, request: Search) -> Searched:
         search, stack = self.search, request.frames
+        if self.job.size > LARGE and len(stack) < search.capacity * 3 // 4:
+            stack = np.roll(stack, -1, axis=0)
         numbers = np.frombuffer(search.numbers, np.int64).reshape(-1, NUMBERS)
         solutions = search.solutions.words.view(np.int64)[:, : stack.shape[1] - NUMBERS]
         search.top = top = len(stack)

@@ -95,6 +95,10 @@ class Ranked(Searchable):
                 return prefix, skipped & ~candidate
             prefix = self.add(prefix, v)
 
+    def barren(self, solution: Bits, candidate: Bits, w: int) -> bool:
+        """Unless the problem is connected: whether a candidate of the prepared solution is sure to give no child."""
+        return False
+
     def hopeless(self, prefix: Prefix, skipped: Bits, w: int) -> bool:
         """Whether this walk is bound to end in a core that does not complete to the prepared solution."""
         return False

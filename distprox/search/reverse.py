@@ -120,7 +120,7 @@ class ReverseSearch(Kernel):
             if problem.connected:
                 for seed in members(problem.seeds(out.sets[i], w)):
                     self.try_child(parent, w, i, seed, base)
-            else:
+            elif not problem.barren(parent, out.sets[i], w):
                 self.try_child(parent, w, i, 0, base)
 
     def try_child(self, parent: Bits, w: int, i: int, seed: int, base: int) -> None:

@@ -1,6 +1,6 @@
 """The rank that takes touching elements first, so that a walk grows one component at a time."""
 
-from distprox.bits import Bits, before, either, has, lowest, meets, plus, subset, without
+from distprox.bits import Bits, Ints, before, either, has, ints, lowest, meets, plus, subset, without
 from distprox.search.ranked import NONE, Prefix, Ranked
 
 
@@ -11,6 +11,11 @@ class TouchingFirst(Ranked):
     # walk, which no element before `barrier` can extend.
     late: Bits = 0
     barrier: int = NONE
+    turn: Ints  # when the walk picks each of its elements
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self.turn = ints(size)
 
     def best(self, prefix: Prefix, among: Bits) -> int:
         pool = among & prefix.near
@@ -64,7 +69,7 @@ class TouchingFirst(Ranked):
     def extenders(self, solution: Bits) -> Bits:
         """Also find `barrier`: the largest pick, up to the last deviation, in that deviation's component."""
         prefix, missed = self.begin(lowest(solution)), self.nothing
-        record, early, barrier, late = NONE, self.nothing, NONE, solution
+        record, early, barrier, late, turn = NONE, self.nothing, NONE, solution, 0
         while prefix.chosen != solution:
             v = self.best(prefix, solution & ~prefix.chosen)
             if v > record or not has(prefix.near, v):
@@ -72,7 +77,7 @@ class TouchingFirst(Ranked):
             missed = self.unblocked(prefix, missed | self.outranking(prefix, v) & ~solution)
             if missed:
                 barrier, late = record, solution & ~early
-            prefix = self.add(prefix, v)
+            prefix, self.turn[v], turn = self.add(prefix, v), turn, turn + 1
         self.barrier, self.late = barrier, late
         self.prepare(solution)
         return (prefix.near if self.connected else self.everything) & ~solution

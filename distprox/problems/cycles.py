@@ -1,0 +1,35 @@
+"""What induced bipartite subgraphs and forests share: only a cycle can keep a vertex out."""
+
+from distprox.bits import Bits, before, meets, members
+from distprox.problems.graphs import OnVertices, around
+from distprox.search.touching import TouchingFirst
+
+SHORT_WALKS = 64  # up to this many vertices, a walk is as quick as the searches that would spare it
+
+
+class Cyclic(OnVertices, TouchingFirst):
+    def barren(self, solution: Bits, candidate: Bits, w: int) -> bool:
+        """Most walks fail, and a search near w tells that sooner than a walk from the start."""
+        if self.size <= SHORT_WALKS:
+            return False
+        if w <= self.barrier:
+            # Until the first dropped vertex, the candidate's walk is the solution's. If that part leads on to w
+            # without a late vertex, the walk is `hopeless`.
+            shared = self.size
+            for v in members(solution & ~candidate):
+                shared = min(shared, self.turn[v])
+            unseen = candidate & solution & ~self.late
+            layer = self.adjacent[w] & unseen
+            while layer:
+                for v in members(layer):
+                    if self.turn[v] < shared:
+                        return True
+                unseen &= ~layer
+                layer = around(self.adjacent, layer) & unseen
+        # If w is the smallest of its component, it is picked before its neighbours, and closes no dropped one's cycle.
+        smaller, unseen = before(candidate, w), candidate
+        layer = self.adjacent[w] & unseen
+        while layer and not meets(layer, smaller):
+            unseen &= ~layer
+            layer = around(self.adjacent, layer) & unseen
+        return not layer
