@@ -17,12 +17,12 @@ class Cyclic(OnVertices, TouchingFirst):
             # without a late vertex, the walk is `hopeless`.
             shared = self.size
             for v in members(solution & ~candidate):
-                shared = min(shared, self.turn[v])
+                shared = min(shared, self.picked_at[v])
             unseen = candidate & solution & ~self.late
             layer = self.adjacent[w] & unseen
             while layer:
                 for v in members(layer):
-                    if self.turn[v] < shared:
+                    if self.picked_at[v] < shared:
                         return True
                 unseen &= ~layer
                 layer = around(self.adjacent, layer) & unseen

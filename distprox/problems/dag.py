@@ -9,7 +9,7 @@ A set of arcs is acyclic when it is so in the line digraph, where the arcs out o
 
 from typing import ClassVar, Final
 
-from distprox.bits import Bits, Table, plus, without
+from distprox.bits import Bits, Table, members, plus, without
 from distprox.problems.graphs import Induced, incidence, path, table
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
@@ -40,6 +40,13 @@ class Dag(Induced):
         out.offer(plus(solution & ~self.successors[v], v))
         if self.connected:
             out.offer(plus(solution & ~self.predecessors[v], v))
+
+    def plausible(self, chosen: Bits) -> Bits:
+        """Rule out cycles of two."""
+        plausible = self.everything
+        for v in members(chosen):
+            plausible &= ~(self.successors[v] & self.predecessors[v])
+        return plausible
 
     def obstruction(self, chosen: Bits, v: int) -> Bits:
         """The rest of a shortest cycle through v."""

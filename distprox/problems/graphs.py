@@ -146,6 +146,10 @@ class Obstructed(Searchable):
         """In a connected problem: the elements next to a set."""
         return self.everything
 
+    def plausible(self, chosen: Bits) -> Bits:
+        """The elements that no quick test rules out."""
+        return self.everything
+
     def fits(self, chosen: Bits, v: int) -> bool:
         reason = self.reasons[v]
         if reason and subset(reason, chosen):
@@ -160,7 +164,7 @@ class Obstructed(Searchable):
 
     def complete_within(self, chosen: Bits, within: Bits) -> Bits:
         """Try each element once. Give nothing once an added element lies outside `within`."""
-        untried, fresh = self.everything & ~chosen, chosen
+        untried, fresh = self.plausible(chosen) & ~chosen, chosen
         near = self.nothing if self.connected else self.everything
         while True:
             if self.connected:

@@ -6,7 +6,7 @@ from distprox.bits import Bits, Table, before, members, plus, since
 from distprox.problems.graphs import both_ways, table
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
-from distprox.search.ranked import ById, Prefix
+from distprox.search.ranked import NONE, ById, Prefix
 
 
 class IndependentSet(ById):
@@ -26,11 +26,18 @@ class IndependentSet(ById):
         return Prefix(plus(prefix.chosen, v), prefix.blocked | self.conflicts[v], prefix.near, prefix.side)
 
     def extenders(self, solution: Bits) -> Bits:
-        """A core must keep each vertex v that alone blocks a smaller one, which completion would take in v's place."""
-        once, twice = self.nothing, self.nothing
+        """A core must keep each vertex v that alone blocks a smaller one, which completion would take in v's place.
+
+        And an empty core completes to the root.
+        """
+        once, twice, always = self.nothing, self.nothing, self.everything
         for v in members(solution):
             once, twice = once | self.conflicts[v], twice | once & self.conflicts[v]
-        extenders = self.past_deviation(solution)
+            always &= self.conflicts[v]
+        deviation = self.last_deviation(solution)[1]
+        extenders = self.everything & ~solution
+        if deviation != NONE:
+            extenders = since(extenders & ~always, deviation)
         for v in members(solution):
             if before(self.conflicts[v] & ~twice, v):
                 extenders = since(extenders & ~self.conflicts[v], v)

@@ -147,12 +147,9 @@ class ById(Ranked):
     def completes_to(self, core: Prefix, z: int, solution: Bits) -> bool:
         return self.finish(self.add(core, z), solution) == solution
 
-    def past_deviation(self, solution: Bits) -> Bits:
-        """The outsiders after the last deviation: the elements before it complete to another solution."""
-        return since(self.everything & ~solution, self.last_deviation(solution)[1] + 1)
-
     def extenders(self, solution: Bits) -> Bits:
-        outsiders = self.past_deviation(solution)
+        """The outsiders after the last deviation: the elements before it complete to another solution."""
+        outsiders = since(self.everything & ~solution, self.last_deviation(solution)[1] + 1)
         self.prepare(solution)
         return outsiders
 

@@ -11,11 +11,11 @@ class TouchingFirst(Ranked):
     # walk, which no element before `barrier` can extend.
     late: Bits = 0
     barrier: int = NONE
-    turn: Ints  # when the walk picks each of its elements
+    picked_at: Ints  # when the walk picks each of its elements
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self.turn = ints(size)
+        self.picked_at = ints(size)
 
     def best(self, prefix: Prefix, among: Bits) -> int:
         pool = among & prefix.near
@@ -77,7 +77,7 @@ class TouchingFirst(Ranked):
             missed = self.unblocked(prefix, missed | self.outranking(prefix, v) & ~solution)
             if missed:
                 barrier, late = record, solution & ~early
-            prefix, self.turn[v], turn = self.add(prefix, v), turn, turn + 1
+            prefix, self.picked_at[v], turn = self.add(prefix, v), turn, turn + 1
         self.barrier, self.late = barrier, late
         self.prepare(solution)
         return (prefix.near if self.connected else self.everything) & ~solution
