@@ -151,7 +151,7 @@ class RemoteWorker:
     """A worker whose parcels wait in its node's object store until their shard fetches them."""
 
     def __init__(self) -> None:
-        self._worker = Worker(Post(ray.put, _fetch))
+        self._worker = Worker(Post(ray.put, _fetch, batches=8))
 
     def answer(self, request: Any) -> Reply:
         try:

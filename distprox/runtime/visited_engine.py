@@ -28,6 +28,7 @@ class Post(NamedTuple):
 
     send: Callable[[Packed], Parcel] = lambda rows: rows
     fetch: Callable[[list[Parcel]], list[Packed] | None] = lambda parcels: parcels
+    batches: int = 1  # of neighbours from one slice. More take more memory, and fewer round trips.
 
 
 class VisitedEngine(Engine):
@@ -35,7 +36,7 @@ class VisitedEngine(Engine):
         super().__init__(job)
         self.post, self.epoch = post, Epoch(-1, 0)
         slots = 1 << (FILTER_BYTES // (8 * self.words)).bit_length() - 1
-        self.search = VisitedSearch(self.problem, self.words, slots, self.batch_rows)
+        self.search = VisitedSearch(self.problem, self.words, slots, post.batches * self.batch_rows)
         self.sink.keep = 1
         self.inserter: Any = Inserter(self.sink, self.words)
 

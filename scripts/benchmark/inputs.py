@@ -1,0 +1,75 @@
+"""The benchmark's inputs. Each size is chosen so that distprox finishes in a few seconds."""
+
+import random
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+
+class Case(NamedTuple):
+    problem: str
+    family: str
+    order: int
+    target: int | None = None
+
+    @property
+    def k(self) -> int | None:
+        return 2 if "degenerate" in self.problem else None
+
+    def graph(self) -> tuple[str, Any]:
+        """Its name, and the graph."""
+        n, directed = self.order, "dag" in self.problem
+        if self.family == "headline":
+            return f"G({n}, 0.3)", nx.gnp_random_graph(n, 0.3, seed=1)
+        if self.family == "dense":
+            return f"G({n}, 0.5)", nx.gnp_random_graph(n, 0.5, seed=1, directed=directed)
+        if self.family == "sparse":
+            # With fewer edges, nearly all of the graph would be one solution, or each edge a clique.
+            m = n * (60 if self.problem == "clique" else 3 if self.problem == "degenerate" or directed else 2)
+            return f"G({n}, m = {m})", nx.gnm_random_graph(n, m, seed=1, directed=directed)
+        # Knuth's co-appearances in Les Misérables, among the characters who have the most.
+        novel, chance = nx.les_miserables_graph(), random.Random(1)
+        cast = sorted(novel, key=lambda name: (-novel.degree(name), name))[:n]
+        graph = nx.empty_graph(n, nx.DiGraph if directed else nx.Graph)
+        for edge in ((u, v) for v in range(n) for u in range(v) if novel.has_edge(cast[u], cast[v])):
+            graph.add_edge(*(chance.sample(edge, 2) if directed else edge))
+        if self.problem in ("clique", "chordal", "connected-chordal"):  # the novel itself has under a thousand
+            return f"Les Mis, {n}, complement", nx.complement(graph)
+        return f"Les Mis, {n}{', oriented' * directed}", graph
+
+
+# For each problem: its target as a multiple of clingo's rate, and the orders of its dense, sparse and real graphs.
+PLAN = {
+    "bipartite": (None, 54, 46, 39),
+    "connected-bipartite": (25, 51, 45, 65),
+    "edge-bipartite": (25, 19, 26, 19),
+    "forest": (25, 48, 39, 39),
+    "tree": (25, 48, 39, 65),
+    "independent-set": (25, 250, 69, 77),
+    "chordal": (5, 35, 36, 43),
+    "connected-chordal": (5, 35, 36, 41),
+    "dag": (5, 68, 48, 55),
+    "connected-dag": (5, 68, 44, 53),
+    "edge-chordal": (1, 12, 15, 16),
+    "degenerate": (1, 25, 30, 30),
+    "edge-degenerate": (1, 9, 19, 9),
+    "proper-interval": (1, 29, 33, 51),
+    "connected-proper-interval": (1, 30, 42, 76),
+    "edge-dag": (1, 12, 20, 16),
+    "connected-edge-dag": (1, 12, 17, 15),
+    "clique": (None, 262, 4000, 77),
+}
+CASES = [
+    Case("bipartite", "headline", 40, 100),
+    *(
+        Case(problem, family, order, target)
+        for problem, (target, *orders) in PLAN.items()
+        for family, order in zip(("dense", "sparse", "real"), orders, strict=True)
+    ),
+]
+
+
+def plane(points: int, obstacles: int) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+    chance = random.Random(1)
+    places = [(chance.randrange(10**6), chance.randrange(10**6)) for _ in range(points + obstacles)]
+    return places[:points], places[points:]
