@@ -18,8 +18,8 @@ from distprox.runtime.reverse_engine import ReverseEngine
 from distprox.search.reverse import NUMBERS, OWED
 from distprox.search.sink import Filter
 
-# Subtrees differ widely in size, so a part needs many. Each costs every part one expansion, and its own memory.
-SUBTREES_EACH = 1024
+# Subtrees differ widely in size, so a part needs many. Each costs every part two expansions, and its own memory.
+SUBTREES_EACH = 4096
 MOST_SUBTREES = 1 << 18
 MOST_BYTES = 1 << 26
 NO_HURRY = 1e9
@@ -33,7 +33,7 @@ def part_of(job: Job, part: int, parts: int) -> Frames:
     engine.search.once = 1
     order, width = itertools.count(), frames.columns(job.size)
     singles: list[Frames] = []  # the solutions met on the way, as frames that only emit them
-    subtrees: list[tuple[int, int, Frames, Frames, Frames]] = []  # a heap: the most children first
+    subtrees: list[tuple[int, int, Frames, Frames, Frames]] = []  # a heap: what looks largest first
 
     def look_at(frame: Frames) -> None:
         if engine.due:
@@ -41,7 +41,8 @@ def part_of(job: Job, part: int, parts: int) -> Frames:
         found, children = engine.answer(Search(frame, NO_HURRY))
         emitted = np.zeros((len(found.solutions), width), np.int64)
         emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
-        heapq.heappush(subtrees, (-len(children), next(order), frame, children, emitted))
+        grandchildren = len(children) * len(engine.answer(Search(children[:1], NO_HURRY)).frames)  # an estimate
+        heapq.heappush(subtrees, (-len(children) - grandchildren, next(order), frame, children, emitted))
 
     look_at(frames.everything(job.size))
     enough = min(SUBTREES_EACH * parts, MOST_SUBTREES, MOST_BYTES // (8 * width))
