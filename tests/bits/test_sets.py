@@ -85,7 +85,7 @@ def test_the_interpreted_operations_are_those_of_sets():
                 assert kernel.numbers[3:].tolist() == [v in a, bool(a & b), a <= b, a == b, a != b, bool(a), not a]
 
 
-@pytest.mark.parametrize("words", [1, 2, 4, 8, 16, 17])
+@pytest.mark.parametrize("words", [1, 2, 4, 16, 64, 65])
 def test_the_compiled_operations_agree(words, tmp_path, monkeypatch):
     monkeypatch.setenv("DISTPROX_CACHE", str(tmp_path))  # the cache would not notice an edit to this file
     sets, elements = samples(64 * words)
@@ -102,7 +102,7 @@ def test_the_compiled_operations_agree(words, tmp_path, monkeypatch):
 
 
 def test_widths_double_and_then_grow_by_words():
-    assert [words_for(size) for size in (0, 64, 65, 128, 129, 257, 1024, 1025, 1089)] == [1, 1, 2, 2, 4, 8, 16, 17, 18]
+    assert [words_for(size) for size in (0, 64, 65, 128, 129, 257, 1025, 4096, 4097)] == [1, 1, 2, 2, 4, 8, 32, 64, 65]
 
 
 @pytest.mark.parametrize("size", [1, 8, 9, 64, 65, 1025])

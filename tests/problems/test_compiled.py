@@ -75,7 +75,7 @@ def test_in_several_words(problem, size, monkeypatch):
     verify_padded(problem, size)
 
 
-@pytest.mark.parametrize("orders", [(63, 64), (65, 128), (129,), (1025,)], ids=str)
+@pytest.mark.parametrize("orders", [(63, 64), (65, 128), (129,), (4097,)], ids=str)
 def test_the_forests_of_a_cycle_at_word_boundaries(orders):
     for order in orders:
         cycle = nx.cycle_graph(order)
