@@ -33,3 +33,20 @@ class Cyclic(OnVertices, TouchingFirst):
             unseen &= ~layer
             layer = around(self.adjacent, layer) & unseen
         return not layer
+
+    def seeds(self, candidate: Bits, w: int) -> Bits:
+        """Only those in w's component. Up to the barrier, only those that need a late vertex to reach w."""
+        unseen, layer = candidate, self.adjacent[w] & candidate
+        if w <= self.barrier:
+            reached = layer
+            while layer & ~self.late:
+                layer &= ~self.late
+                unseen &= ~layer
+                layer = around(self.adjacent, layer) & unseen
+                reached |= layer
+            layer = reached & self.late
+        beyond = self.nothing
+        while layer:
+            beyond, unseen = beyond | layer, unseen & ~layer
+            layer = around(self.adjacent, layer) & unseen
+        return self.minima(before(beyond, w))

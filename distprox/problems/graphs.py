@@ -105,11 +105,13 @@ class OnVertices(Searchable):
         return component(self.adjacent, candidate, v) if self.connected else candidate
 
     def seeds(self, candidate: Bits, w: int) -> Bits:
-        """A walk from a vertex with a smaller neighbour picks that neighbour first."""
-        seeds = before(candidate, w)
-        for v in members(seeds):
-            seeds &= ~since(self.adjacent[v], v + 1)
-        return seeds
+        return self.minima(before(candidate, w))
+
+    def minima(self, vertices: Bits) -> Bits:
+        """A seed has no smaller neighbour, or its walk would pick that one first."""
+        for v in members(vertices):
+            vertices &= ~since(self.adjacent[v], v + 1)
+        return vertices
 
 
 class OnEdges(Searchable):

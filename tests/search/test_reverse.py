@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 from distprox.bits import Rows, members
+from distprox.problems import cycles
 from distprox.runtime import frames
 from distprox.runtime.pace import Pace
 from distprox.search.reverse import CLIMB, NUMBERS, ReverseSearch
@@ -88,3 +89,12 @@ def test_slices_of_one_step_in_parts_and_on_several_workers(problem, capacity, m
             search_as_given(monkeypatch)  # the same order for each part
             parts.append(case.listed(kernel="python", part=(part, 3)))
         assert sum(parts, Counter()) == Counter(case.expected())
+
+
+@pytest.mark.parametrize("problem", ["bipartite", "connected-bipartite", "forest", "tree"])
+def test_the_searches_that_spare_walks_lose_nothing_on_sparse_graphs(problem, monkeypatch):
+    search_as_given(monkeypatch)
+    monkeypatch.setattr(cycles, "SHORT_WALKS", 0)
+    for seed in range(40):
+        case = Case(problem, nx.gnm_random_graph(13, 15 + seed % 10, seed))
+        assert case.listed(kernel="python") == case.listed(space="exponential", kernel="python"), case
