@@ -14,7 +14,6 @@ COPY distprox /src/distprox
 RUN pip install --no-cache-dir /src "ray[default]==${RAY_VERSION}" \
     && useradd --create-home --uid 1000 distprox \
     && install -d -o distprox /data
-COPY cluster/count-or-resume /usr/local/bin/
 
 ENV RAY_USAGE_STATS_ENABLED=0
 USER 1000

@@ -1,7 +1,7 @@
 # A Ray cluster on machines that you reach by SSH, each with the same Python, 3.11 or newer.
 # Fill in the capitals, then, from the checkout:
 #   ray up cluster/launcher.yaml
-#   ray exec cluster/launcher.yaml --tmux 'count-or-resume --ray auto result.msgpack PROBLEM INPUT'
+#   ray exec cluster/launcher.yaml --tmux 'distprox count PROBLEM INPUT --ray auto -o result.msgpack --resume'
 #   ray down cluster/launcher.yaml
 # `ray up` creates a token and copies it to each node. It does not replace a running cluster: take that down first.
 cluster_name: distprox
@@ -22,7 +22,6 @@ rsync_filter: [.gitignore]
 setup_commands:
   - python3 -m venv ~/distprox-venv
   - ~/distprox-venv/bin/pip install ~/distprox-source 'ray[default]==2.61.0'
-  - install ~/distprox-source/cluster/count-or-resume ~/distprox-venv/bin/
   - grep -qs distprox-venv ~/.bashrc || echo 'export PATH=~/distprox-venv/bin:$PATH' >> ~/.bashrc
 
 head_start_ray_commands:

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# One polynomial-space count as N independent parts, without Ray. Submit it from the checkout, with distprox on the
-# PATH; part I is written to FOLDER/part-I.msgpack:
+# One polynomial-space count as N independent parts, without Ray. Submit it with distprox on the PATH.
+# Part I is written to FOLDER/part-I.msgpack:
 #   sbatch --array=1-64 cluster/slurm-array.sbatch FOLDER 64 PROBLEM INPUT [OPTION...]
 # N is an argument, not the array's size, so that `--array=7,31` resumes just those parts.
 #
@@ -17,10 +17,9 @@ if (($# < 4)) || [[ -z ${SLURM_ARRAY_TASK_ID-} ]]; then
   echo "usage: sbatch --array=1-N slurm-array.sbatch FOLDER N PROBLEM INPUT [OPTION...]" >&2
   exit 2
 fi
-PATH=$PATH:$SLURM_SUBMIT_DIR/cluster
 folder=$1
 parts=$2
 shift 2
 
 mkdir -p "$folder"
-exec count-or-resume "$folder/part-$SLURM_ARRAY_TASK_ID.msgpack" "$@" --part "$SLURM_ARRAY_TASK_ID/$parts"
+exec distprox count "$@" --part "$SLURM_ARRAY_TASK_ID/$parts" -o "$folder/part-$SLURM_ARRAY_TASK_ID.msgpack" --resume

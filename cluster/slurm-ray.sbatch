@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# One count on a Ray cluster that spans the allocation. Submit it from the checkout, with distprox on the PATH:
+# One count on a Ray cluster that spans the allocation. Submit it with distprox on the PATH:
 #   sbatch --nodes=8 cluster/slurm-ray.sbatch result.msgpack PROBLEM INPUT [OPTION...]
 # Submitted again, or requeued, it resumes. Slurm ends Ray's processes with the job.
 #
@@ -15,7 +15,10 @@
 #SBATCH --signal=B:TERM@60
 set -euo pipefail
 
-PATH=$PATH:$SLURM_SUBMIT_DIR/cluster
+if (($# < 3)); then
+  echo "usage: sbatch slurm-ray.sbatch FILE.msgpack PROBLEM INPUT [OPTION...]" >&2
+  exit 2
+fi
 port=${RAY_PORT:-6379}
 
 # A token for this job alone. It reaches the other nodes in srun's environment, not on a command line.
@@ -33,4 +36,4 @@ if ((others > 0)); then
 fi
 
 unset RAY_ADDRESS
-exec count-or-resume --ray auto "$@"
+exec distprox count "${@:2}" --ray auto -o "$1" --resume

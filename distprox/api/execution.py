@@ -1,6 +1,7 @@
 """Carries out a question: from the start, or from a result file's last checkpoint."""
 
 import contextlib
+import os
 from collections.abc import Callable, Generator
 from typing import Any, Self
 
@@ -9,7 +10,7 @@ from distprox.api.question import Question, Summary
 from distprox.api.results import summary_of
 from distprox.api.subject import Subject, load, make_problem
 from distprox.errors import InputError
-from distprox.formats.results.reader import FilePath
+from distprox.formats.results.reader import EmptyResultError, FilePath
 from distprox.formats.results.writer import ResultWriter, refuse_existing
 from distprox.problems.custom import Problem
 from distprox.runtime.collector import Collector, outcome
@@ -30,23 +31,32 @@ class Execution:
 
     @classmethod
     def start(cls, subject: Subject, options: Options, listing: bool) -> Self:
-        if options.output is not None and not options.force:
-            refuse_existing(options.output)
+        path, force = options.output, options.force
+        if path is not None and not (force or options.resume):
+            refuse_existing(path)
         question = Question.ask(subject, options, listing)
+        if path is not None and options.resume and os.path.isfile(path):
+            try:
+                return cls.resume(path, options, subject.custom, question)
+            except EmptyResultError:
+                force = True
         execution = cls(question, options, Collector(question.task(options), options.limit, None, None))
-        if (path := options.output) is not None:
-            execution._create = lambda: ResultWriter.create(path, question.header(), options.force)
+        if path is not None:
+            execution._create = lambda: ResultWriter.create(path, question.header(), force)
         return execution
 
     @classmethod
-    def resume(cls, path: FilePath, settings: Settings, maker: Any = None) -> Self:
-        """`maker` gives the user's own problem, if the name in the file does not."""
+    def resume(cls, path: FilePath, settings: Settings, maker: Any = None, asked: Question | None = None) -> Self:
+        """`maker` gives the user's own problem, if its name in the file does not. The file must hold any `asked`."""
         with contextlib.ExitStack() as stack:
             writer, past = ResultWriter.reopen(path)
-            stack.callback(writer.close)
+            if writer:
+                stack.callback(writer.close)
             question = Question.from_header(past.header)
-            if (summary := summary_of(question, [past])).complete:
-                return cls(question, settings, summary)
+            if asked and (difference := question.differs(asked)):
+                raise InputError(f"{path} holds another job: its {difference} is not the same")
+            if writer is None:
+                return cls(question, settings, summary_of(question, [past]))
             if question.staged and settings.limit is not None:
                 raise InputError(f"{path} multiplies the counts of separate components, so it takes no limit")
             if question.subject.universe is not None:

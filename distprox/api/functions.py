@@ -121,6 +121,8 @@ def resume(path: FilePath, problem: Any = None, **settings: Any) -> Summary:
 def _start(given: Any, problem: Any, keywords: dict[str, Any], listing: bool) -> Execution:
     spec = find(problem) if isinstance(problem, str) and ":" not in problem else None
     plane = {name: keywords.pop(name, None) for name in FOR_HULLS if spec and spec.input == "points"}
+    if "resume" in keywords:
+        raise TypeError("unknown option 'resume'; distprox.resume finishes a result file")
     options = Options.of(keywords)
     if spec and plane:
         subject = on_points(spec, given, k=options.k, **plane)

@@ -53,6 +53,7 @@ class Options(Settings):
     part: Any = (1, 1)
     output: FilePath | None = None
     force: bool = False
+    resume: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,6 +62,8 @@ class Options(Settings):
         _choice("space", self.space, SPACES)
         if self.max_size is not None and (self.min_size or 0) > self.max_size:
             raise InputError(f"the least size, {self.min_size}, is above the greatest, {self.max_size}")
+        if self.resume and self.force:
+            raise InputError("--resume keeps what the file holds, and --force discards it; choose one")
         if self.output is not None and not is_result_file(self.output):
             raise InputError(f"the name of a result file must end in .msgpack, and {self.output} does not")
 

@@ -14,6 +14,7 @@ from distprox.api.options import Options, Settings
 from distprox.api.subject import Subject
 from distprox.bits import set_of
 from distprox.errors import InputError
+from distprox.formats.results.values import decode, encode
 from distprox.problems import custom
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
@@ -157,6 +158,18 @@ class Question:
             },
             "plan": {name: getattr(self, name) for name in _PLAN},
         }
+
+    def differs(self, other: "Question") -> str | None:
+        """The first thing that the two ask differently. Their plans may differ."""
+        ours, theirs = (decode(encode(question.header())) for question in (self, other))
+        names = {
+            "problem": "problem",
+            "labels": "input",
+            "input": "input",
+            "universe": "universe",
+            "options": "set of options",
+        }
+        return next((name for key, name in names.items() if ours[key] != theirs[key]), None)
 
     @classmethod
     def from_header(cls, header: Mapping[str, Any]) -> Self:

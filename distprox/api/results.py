@@ -63,7 +63,9 @@ class Archive:
 
     def gaps(self) -> list[str]:
         """A sentence for each reason why these are not all the solutions."""
-        gaps = [f"{file.name} is unfinished; `distprox resume` finishes it." for file in self.files if not _done(file)]
+        gaps = [
+            f"{file.name} is unfinished; `distprox resume` finishes it." for file in self.files if not file.complete
+        ]
         parts = self.question.part[1]
         if missing := parts - len(self._parts):
             first = [
@@ -116,11 +118,9 @@ def summary_of(question: Question, files: Sequence[ResultFile], whole: bool = Tr
         sizes.update(dict(checkpoint["sizes"]))
     best = max(checkpoints, key=lambda c: c["sizes"][-1][0] if c["sizes"] else -1, default={"largest": None})
     outcome = {"count": sizes.total(), "sizes": sizes.items(), "largest": best["largest"]}
-    return question.summary(outcome, whole and all(map(_done, files)), sum(c["seconds"] for c in checkpoints))
-
-
-def _done(file: ResultFile) -> bool:
-    return bool(file.checkpoint and file.checkpoint["complete"])
+    return question.summary(
+        outcome, whole and all(file.complete for file in files), sum(c["seconds"] for c in checkpoints)
+    )
 
 
 def _job(file: ResultFile) -> dict[str, Any]:

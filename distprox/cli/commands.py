@@ -90,7 +90,7 @@ def verify(**given: Any) -> int:
     "-s",
     "--solutions",
     metavar="LIST",
-    help="Their lines in `show`, and `largest`, as in 1,4-6,largest; or none.  [default: largest,1-4]",
+    help="Their lines in `show`, and `largest`, as in 1,4-6,largest; or none.  [default: largest, and four others]",
 )
 @click.option("--histogram/--no-histogram", default=True, help="Add the size histogram.")
 @flags.together(flags.complement_override, flags.force)

@@ -64,12 +64,15 @@ search = together(
     click.argument("source", metavar="INPUT"),
     click.option("-o", "--output", metavar="FILE", help="Write to .msgpack (resumable), .jsonl, .csv or .txt."),
     force,
+    click.option("--resume", is_flag=True, help="If FILE.msgpack holds this very job, go on with it."),
     click.option("-k", type=click.IntRange(0), metavar="K", help="For the degenerate problems."),
     click.option("--obstacles", metavar="FILE", help="For the hull problems."),
     click.option("--edges", metavar="FILE", help="For connected-hull: the graph on the points."),
     click.option("--radius", metavar="R", help="For connected-hull: join the points within R of each other."),
     filters,
-    click.option("--complement", is_flag=True, help="Report what each solution leaves out."),
+    click.option(
+        "--complement", is_flag=True, help="Report what each solution leaves out. Filters still see the solution."
+    ),
     summary,
     as_json,
     settings,

@@ -35,6 +35,9 @@ class _Signals:
 
 def main() -> None:
     signals = _Signals()
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by the caller
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt as interruption:
@@ -66,7 +69,7 @@ def run(arguments: list[str]) -> int:
         return error.exit_code
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
-    except Exception as error:
+    except (Exception, SystemExit) as error:  # the user's problem may call sys.exit
         if os.environ.get("DISTPROX_TRACEBACK"):
             raise
         say(f"Error: {explain(error)}", *getattr(error, "__notes__", ()))

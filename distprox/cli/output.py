@@ -27,7 +27,7 @@ FLAGS_AT_ONCE = 1 << 18  # rows times elements; few enough to stay in the cache
 
 class Output:
     def __init__(self, path: str | None, as_json: bool, force: bool, progress: Progress) -> None:
-        """A file is created by the first write, so that bad input costs none."""
+        """A file is created only by `open`, so that bad input costs none."""
         self.path, self.force, self.progress = None if path == "-" else path, force, progress
         self.style: Style = "json" if as_json else "text"
         if self.path is not None:
@@ -40,16 +40,17 @@ class Output:
         self._file: BinaryIO | None = None
         self._on_terminal = self.path is None and sys.stdout.isatty()
 
+    def open(self) -> None:
+        if self.path is not None and self._file is None:
+            self._file = create_locked(self.path, self.force)
+
     def write(self, data: bytes) -> None:
+        self.open()
         if self._on_terminal and data:
             self.progress.hide()
         try:
-            if self.path is None:
-                write_all(sys.stdout.buffer, data)
-                sys.stdout.buffer.flush()
-                return
-            self._file = self._file or create_locked(self.path, self.force)
-            write_all(self._file, data)
+            write_all(file := self._file or sys.stdout.buffer, data)
+            file.flush()
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -13,7 +13,8 @@ CALM_SECONDS = 0.5  # a run, or a pause in its output, that is shorter shows not
 REDRAW_SECONDS = 0.1
 RATE_SECONDS = 5.0
 FIRST_LINE_SECONDS, MOST_LINE_SECONDS = 10.0, 600.0  # the gaps in a log double from one to the other
-COMPILING = "Compiling the kernel (once for each problem and size; later runs load it)"
+COMPILING = "Compiling the kernel, or loading it if an earlier run has"
+DIVIDING = "Dividing the search into parts"
 
 
 class Progress:
@@ -52,7 +53,7 @@ class Progress:
         now = time.monotonic()
         if status.compiling and not self.terminal:
             self.note(f"{COMPILING}.")
-        if self.quiet or now < self._due:
+        if self.quiet or (now < self._due and not (status.compiling and status.dividing and self.terminal)):
             return
         if self.terminal:
             self._due = now + REDRAW_SECONDS
@@ -71,6 +72,8 @@ class Progress:
             self._live = None
 
     def _line(self, status: Status) -> str:
+        if status.dividing:
+            return f"{self.prefix}{DIVIDING}"
         history = self._history
         if history and (status.seconds < history[-1].seconds or status.solutions < history[-1].solutions):
             history.clear()  # another run, or its next stage

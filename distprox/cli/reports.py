@@ -82,7 +82,7 @@ def draw(
         raise DistproxError(f"drawing needs {error.name}: install distprox with its `plot` extra") from None
     archive = Archive(files, complement)
     listed = archive.summary.count if archive.question.listing else 0
-    usual = [None] * bool(archive.summary.count) + list(range(1, min(listed, 4) + 1))
+    usual = [None] * bool(archive.summary.count) + sorted({1 + listed * quarter // 4 for quarter in range(4) if listed})
     picture = io.BytesIO()
     pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, picture, kind)
     with create_locked(path, force) as file:

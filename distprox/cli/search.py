@@ -15,6 +15,7 @@ from distprox.api.subject import Subject, load
 from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
+from distprox.errors import InputError
 from distprox.formats.parsing import counted
 from distprox.formats.results.writer import refuse_existing
 from distprox.runtime.crew import Crew, open_crew
@@ -27,8 +28,14 @@ def search(given: dict[str, Any], listing: bool) -> None:
     saved = path is not None and is_result_file(path)
     with _Runner(given, None if saved else path) as runner:
         options = Options(**given)
-        if path is not None and not options.force:
-            refuse_existing(path)
+        if options.resume and not saved:
+            raise InputError("--resume needs -o FILE.msgpack")
+        if path is not None and not options.resume:
+            _refuse_overwriting(path, options.force, [source, reading.obstacles, reading.edges])
+        if options.complement and (
+            options.min_size or options.max_size is not None or options.containing or options.avoiding
+        ):
+            runner.progress.note("The filters apply to the solutions, not to what they leave out.")
         for graph, subject in _numbered(reading.subjects(problem, source, options.k)):
             for note in subject.notes:
                 runner.progress.note(note)
@@ -49,6 +56,13 @@ def start_crew(settings: Settings, progress: Progress) -> contextlib.AbstractCon
     if settings.ray:
         progress.waiting("Starting Ray" if settings.ray == "local" else "Connecting to Ray")
     return open_crew(settings.workers or (None if settings.ray else usable_cores()), settings.ray)
+
+
+def _refuse_overwriting(path: str, force: bool, inputs: list[str | None]) -> None:
+    if os.path.isfile(path) and any(name and os.path.exists(name) and os.path.samefile(name, path) for name in inputs):
+        raise InputError(f"{path} is an input of this run, so it cannot be the output")
+    if not force:
+        refuse_existing(path)
 
 
 def _numbered(subjects: Iterator[Subject]) -> Iterator[tuple[int | None, Subject]]:
@@ -75,6 +89,7 @@ class _Runner(contextlib.ExitStack):
         self.progress.prefix = f"graph {graph}: " if graph else ""
         if self.crew is None and not execution.ended:
             self.crew = self.enter_context(start_crew(execution.settings, self.progress))
+        self.out.open()
         listing = Listing(self.out, question, graph) if question.listing and not file else None
 
         def watch(status: Status) -> None:
@@ -89,8 +104,8 @@ class _Runner(contextlib.ExitStack):
                         listing.write(rows)
         except BaseException as error:
             if file and execution.saving:
-                error.add_note(_how_to_resume(file))
-            elif self.out.path and listing:
+                error.add_note(_how_to_resume(file, graph))
+            elif self.out.path:
                 error.add_note(f"{self.out.path} is incomplete.")
             raise
         self._report(execution, file, graph, listing is not None)
@@ -100,7 +115,7 @@ class _Runner(contextlib.ExitStack):
         extra: dict[str, Any] = {"graph": graph} if graph else {}
         if question.part != (1, 1):
             extra["part"] = "{}/{}".format(*question.part)
-            progress.note(f"This is part {extra['part']} only.")
+            progress.warn(f"This is part {extra['part']} only.")
         details = list(output.details(question, summary)) if self.summary else []
         if out.style == "json" and not printed:
             out.line(output.as_json(question, summary, **extra))
@@ -110,11 +125,13 @@ class _Runner(contextlib.ExitStack):
             progress.warn("\n".join([f"{progress.prefix}solutions: {output.number(summary)}", *details]))
         if limit := execution.stopped_by:
             found = counted(summary.count, "solution")
-            advice = f" {_how_to_resume(file)}" if file else ""
+            advice = f" {_how_to_resume(file, graph)}" if file else ""
             progress.warn(f"{progress.prefix}Stopped at the {limit} after {found}; the result is incomplete.{advice}")
         elif question.listing and (file or out.path) and not graph:
             progress.note(f"{file or out.path} is complete, with {counted(summary.count, 'solution')}.")
 
 
-def _how_to_resume(file: str) -> str:
+def _how_to_resume(file: str, graph: int | None) -> str:
+    if graph:
+        return "To go on with this graph and the rest, repeat the command with --resume."
     return f"To go on: distprox resume {shlex.quote(file)}"

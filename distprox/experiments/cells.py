@@ -41,7 +41,7 @@ def run_cell(cell: Cell, settings: Settings, crew: Crew, table: ResultTable, wat
             row |= _count(subject, keywords, crew, watch)
         except ClusterError:
             raise  # no fault of this cell, and the others would fare no better
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             row |= {"complete": False, "status": "failed", "error": explain(error)}
         table.put(row)
         yield row

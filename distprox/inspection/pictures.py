@@ -47,7 +47,7 @@ def draw(archive: Archive, chosen: Sequence[int | None], histogram: bool, file: 
         if histogram:
             _histogram(figure.add_subplot(rows, columns, total), summary, question.complement)
         count = f"{summary.count:,}" if summary.count < 10**15 else f"about 10^{math.log10(summary.count):.0f}"
-        figure.suptitle(f"{question.subject.problem}: {'at least ' * (not summary.complete)}{count} maximal", size=12)
+        figure.suptitle(f"{question.subject.problem}: {'at least ' * (not summary.complete)}{count} in all", size=12)
         figure.savefig(file, format=kind, dpi=120)
 
 

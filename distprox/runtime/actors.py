@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import os
+import pickle
 import time
 from collections import deque
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import ray
 from ray.exceptions import GetTimeoutError, OutOfMemoryError, RayActorError, RayError, RayTaskError
 
-from distprox.errors import ClusterError, place_of
+from distprox.errors import ClusterError, DistproxError, explain, place_of
 from distprox.runtime.job import Job
 from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel
 from distprox.runtime.pace import RAY_PACE
@@ -156,9 +157,20 @@ class RemoteWorker:
     def answer(self, request: Any) -> Reply:
         try:
             return self._worker.answer(request() if callable(request) else request)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             vars(error)["raised_at"] = place_of(error)  # a traceback does not travel
-            raise
+            if isinstance(error, Exception) and _travels(error):
+                raise
+            raise DistproxError(explain(error)) from None
+
+
+def _travels(error: Exception) -> bool:
+    """An exception with a constructor of its own may not survive pickling."""
+    try:
+        pickle.loads(ray.cloudpickle.dumps(error))  # type: ignore[no-untyped-call]
+    except Exception:
+        return False
+    return True
 
 
 def _fetch(parcels: list[Parcel]) -> list[Packed] | None:

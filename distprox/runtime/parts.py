@@ -6,6 +6,7 @@ It then keeps every Nth. Files of parts must agree on this, so to change it take
 
 import heapq
 import itertools
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,40 +19,42 @@ from distprox.runtime.reverse_engine import ReverseEngine
 from distprox.search.reverse import NUMBERS, OWED
 from distprox.search.sink import Filter
 
-# Subtrees differ widely in size, so a part needs many. Each costs every part two expansions, and its own memory.
-SUBTREES_EACH = 4096
-MOST_SUBTREES = 1 << 18
-MOST_BYTES = 1 << 26
+# Subtrees differ widely in size, so a part needs many. But each costs every part two expansions, which take time in
+# the square of the universe. These bounds keep that to about ten seconds.
+SUBTREES_EACH, FEWEST_EACH = 4096, 8
+MOST_SUBTREES = 1 << 17
+MOST_WORK = 1 << 30
 NO_HURRY = 1e9
 
 
-def part_of(job: Job, part: int, parts: int) -> Frames:
-    """The work of part 1 to `parts`."""
+def part_of(job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Frames | None:
+    """The work of part 1 to `parts`, or None once `go_on` says no. That is told whether compiling comes next."""
     if parts == 1:
         return frames.everything(job.size)
     engine = ReverseEngine(replace(job, wanted=Filter(), keep=True))
     engine.search.once = 1
     order, width = itertools.count(), frames.columns(job.size)
+    enough = min(SUBTREES_EACH * parts, MOST_SUBTREES, max(MOST_WORK // job.size**2, FEWEST_EACH * parts))
     singles: list[Frames] = []  # the solutions met on the way, as frames that only emit them
-    subtrees: list[tuple[int, int, Frames, Frames, Frames]] = []  # a heap: what looks largest first
-
-    def look_at(frame: Frames) -> None:
-        if engine.due:
-            engine.compile()
-        found, children = engine.answer(Search(frame, NO_HURRY))
-        emitted = np.zeros((len(found.solutions), width), np.int64)
-        emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
-        grandchildren = len(children) * len(engine.answer(Search(children[:1], NO_HURRY)).frames)  # an estimate
-        heapq.heappush(subtrees, (-len(children) - grandchildren, next(order), frame, children, emitted))
-
-    look_at(frames.everything(job.size))
-    enough = min(SUBTREES_EACH * parts, MOST_SUBTREES, MOST_BYTES // (8 * width))
-    for _ in range(enough):
-        if not subtrees or len(subtrees) >= enough:
+    subtrees: list[tuple[int, int, bytes]] = []  # a heap: what looks largest first
+    new = frames.everything(job.size)
+    while True:
+        for frame in new[:, None]:
+            if not go_on(engine.due):
+                return None
+            if engine.due:
+                engine.compile()
+            heapq.heappush(subtrees, (-_estimate(engine, frame), next(order), frame.tobytes()))
+        if not subtrees or max(len(subtrees), len(singles)) >= enough:
             break
-        *_, children, emitted = heapq.heappop(subtrees)
-        singles.append(emitted)
-        for child in range(len(children)):
-            look_at(children[child : child + 1])
-    work = np.concatenate([*(frame for _, _, frame, _, _ in sorted(subtrees)), *singles])
-    return work[part - 1 :: parts].copy()
+        found, new = engine.answer(Search(np.frombuffer(heapq.heappop(subtrees)[2], np.int64)[None], NO_HURRY))
+        singles.append(emitted := np.zeros((len(found.solutions), width), np.int64))
+        emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
+    left = np.frombuffer(b"".join(frame for *_, frame in sorted(subtrees)), np.int64).reshape(-1, width)
+    return np.concatenate([left, *singles])[part - 1 :: parts].copy()
+
+
+def _estimate(engine: ReverseEngine, frame: Frames) -> int:
+    """The children and grandchildren, as if each child were like the first."""
+    children = engine.answer(Search(frame, NO_HURRY)).frames
+    return len(children) and len(children) * (1 + len(engine.answer(Search(children[:1], NO_HURRY)).frames))

@@ -37,6 +37,7 @@ class Status(NamedTuple):
     busy: int
     workers: int
     compiling: bool
+    dividing: bool = False  # into parts
 
 
 class Run:
@@ -79,7 +80,8 @@ class Run:
     def _search(self, job: Job) -> Generator[Packed, None, bool]:
         """Run one stage, and return whether it finished."""
         collector = self.collector
-        coordinator = self._coordinator(job)
+        if (coordinator := self._coordinator(job)) is None:
+            return False
         with self._changing():
             self.coordinator, solutions = coordinator, collector.release()
             if job.size == 0 and collector.work is None and collector.task.part[0] == 1:
@@ -97,7 +99,8 @@ class Run:
                     solutions = self._handle(coordinator, event, solutions)
             self._tick()
 
-    def _coordinator(self, job: Job) -> Coordinator:
+    def _coordinator(self, job: Job) -> Coordinator | None:
+        """None if the time is up before there is one."""
         work, pace = self.collector.work, self.crew.pool.pace.afresh()
         if job.size == 0:
             return StealingCoordinator(0, frames.everything(0)[:0], pace)
@@ -107,9 +110,22 @@ class Run:
             for rows in self.collector.remembered():
                 self.journal.append(rows)
             return ShardingCoordinator(job.size, self.journal.length, work, pace)
-        if work is None:
-            return StealingCoordinator(job.size, part_of(job, *self.collector.task.part), pace)
-        return StealingCoordinator(job.size, frames.thaw(work, frames.columns(job.size)), pace)
+        if work is not None:
+            return StealingCoordinator(job.size, frames.thaw(work, frames.columns(job.size)), pace)
+        part = part_of(job, *self.collector.task.part, self._dividing)
+        return None if part is None else StealingCoordinator(job.size, part, pace)
+
+    def _dividing(self, compiling: bool) -> bool:
+        """Keep the clock and the progress going while the driver finds its part. Return whether there is time."""
+        self._advance_clock(not compiling)
+        if self.watch:
+            self.watch(Status(0, self.collector.seconds, 0, 0, compiling, dividing=True))
+        return self.collector.seconds < self.deadline
+
+    def _advance_clock(self, ticking: bool) -> None:
+        now = time.monotonic()
+        self.collector.seconds += (now - self._clock) * self._ticking
+        self._clock, self._ticking = now, ticking
 
     def _events(self, job: Job) -> Iterator[Event | None]:
         yield from self.crew.begin(job)
@@ -133,15 +149,14 @@ class Run:
 
     def _tick(self) -> None:
         """The run's clock stands still while no worker searches, as when they compile or have yet to start."""
-        now, crew = time.monotonic(), self.crew
-        self.collector.seconds += (now - self._clock) * self._ticking
-        self._clock, self._ticking = now, crew.busy > 0
+        crew = self.crew
+        self._advance_clock(crew.busy > 0)
         self._most_workers = max(self._most_workers, len(crew.hands))
         if self._losses > self._most_workers + FUTILE_LOSSES:
             raise ClusterError(
                 f"{self._losses} workers died in a row without progress: the problem crashes them, or memory is short"
             )
-        if now >= self._next_checkpoint:
+        if self._clock >= self._next_checkpoint:
             self._checkpoint()
         if self.watch:
             self.watch(Status(self.collector.count, self.collector.seconds, crew.busy, len(crew.hands), crew.compiling))

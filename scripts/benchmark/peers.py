@@ -71,12 +71,12 @@ def clingo(graph: Any, problem: str, k: int | None, seconds: float) -> Measure:
 
 def graphillion(graph: Any, problem: str, _k: int | None, _seconds: float) -> Measure:
     """It builds a decision diagram of all solutions and counts them there, without listing any."""
-    from graphillion import GraphSet
+    from graphillion import GraphClass, GraphSet
 
     resource.setrlimit(resource.RLIMIT_AS, (GRAPHILLION_BYTES, GRAPHILLION_BYTES))
     start = time.process_time()
     GraphSet.set_universe(list(graph.edges), traversal="greedy")
-    family = GraphSet.bipartite_graphs() if problem == "edge-bipartite" else GraphSet.chordal_graphs()
+    family = GraphSet.bipartite_graphs() if problem == "edge-bipartite" else GraphClass.chordal_graphs()
     return Measure(family.maximal().len(), True, time.process_time() - start)
 
 

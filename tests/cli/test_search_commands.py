@@ -158,3 +158,44 @@ def test_bad_input_is_explained_and_leaves_no_file(cli, arguments, message):
     assert message in outcome.err
     assert outcome.out == ""
     assert [path.name for path in Path().iterdir()] == ["bad.col"]
+
+
+def test_a_command_with_resume_can_be_repeated_until_it_is_done(cli):
+    command = ["count", "forest", PETERSEN, "-o", "r.msgpack", "--resume"]
+    Path("r.msgpack").write_bytes(b"\xa8dist")
+    assert cli(*command, "--limit", 5).out == "at least 5\n"
+    assert "its problem is not" in cli("count", "tree", *command[2:], status=2).err
+    assert "its input is not" in cli("count", "forest", "nx:cycle_graph(10)", *command[3:], status=2).err
+    assert "options" in cli(*command, "--min-size", 7, status=2).err
+    assert cli(*command).out == cli(*command).out == f"{len(FORESTS)}\n"
+    Path("notes.msgpack").write_text("not ours")
+    assert "not a distprox" in cli(*command[:4], "notes.msgpack", "--resume", status=2).err
+
+
+def test_a_file_of_several_graphs_resumes_as_a_whole(cli):
+    Path("g.g6").write_bytes(b"".join(nx.to_graph6_bytes(nx.cycle_graph(n), header=False) for n in (3, 9)))
+    command = ["count", "independent-set", "g.g6", "-o", "r.msgpack"]
+    assert "--resume" in cli(*command, "--limit", 5).err
+    assert cli(*command, "--resume").out.split() == ["3", str(perrin(9))]
+
+
+def test_the_output_is_checked_before_the_search(cli):
+    assert "cannot write" in cli("count", "independent-set", "nx:cycle_graph(200)", "-o", "nowhere/n.txt", status=2).err
+    Path("g.txt").write_text("1 2\n")
+    assert "is an input" in cli("list", "forest", "g.txt", "-o", "g.txt", "--force", status=2).err
+    assert Path("g.txt").read_text() == "1 2\n"
+
+
+def test_a_problem_that_exits_is_a_failure(cli):
+    Path("leaves.py").write_text(
+        "from tests.common import Independent\n"
+        "class Exits(Independent):\n    def candidates(self, solution, v): raise SystemExit(0)\n"
+    )
+    assert "SystemExit" in cli("count", "leaves:Exits", PETERSEN, status=1).err
+
+
+def test_the_time_limit_holds_while_a_part_is_found(cli):
+    stopped = cli("count", "forest", PETERSEN, "--part", "1/2", "--time-limit", 0, "-o", "r.msgpack", "-q")
+    assert (stopped.out, "part 1/2 only" in stopped.err) == ("at least 0\n", True)
+    other = cli("count", "forest", PETERSEN, "--part", "2/2").out
+    assert int(cli("resume", "r.msgpack").out) + int(other) == len(FORESTS)

@@ -31,7 +31,7 @@ def run(tmp_path):
         path.chmod(0o755)
 
     def run(script, *arguments, **variables):
-        environment = {"PATH": f"{tmp_path}:{os.defpath}", "SLURM_SUBMIT_DIR": str(ROOT), **variables}
+        environment = {"PATH": f"{tmp_path}:{os.defpath}", **variables}
         # Capturing also waits for commands in the background, which hold the pipes.
         subprocess.run([CLUSTER / script, *arguments], env=environment, cwd=tmp_path, check=True, capture_output=True)
         return {path.stem: path.read_text().splitlines() for path in tmp_path.glob("*.arguments")}
@@ -39,18 +39,11 @@ def run(tmp_path):
     return run
 
 
-class TestCountOrResume:
-    def test_counts_and_then_resumes(self, run, tmp_path):
-        command = ("count-or-resume", "--ray", "auto", "r.msgpack", "tree", "a graph", "--min-size", "3")
-        assert shlex.join(run(*command)["distprox"]) == "count tree 'a graph' --min-size 3 --ray auto -o r.msgpack"
-        (tmp_path / "r.msgpack").touch()
-        assert shlex.join(run(*command)["distprox"]) == "resume r.msgpack --ray auto"
-
-    @pytest.mark.parametrize("script", ["count-or-resume", "slurm-array.sbatch"])
-    def test_too_few_arguments(self, run, script):
-        with pytest.raises(subprocess.CalledProcessError) as caught:
-            run(script, "r.msgpack")
-        assert (caught.value.returncode, caught.value.stderr[:6]) == (2, b"usage:")
+@pytest.mark.parametrize("script", ["slurm-ray.sbatch", "slurm-array.sbatch"])
+def test_too_few_arguments(run, script):
+    with pytest.raises(subprocess.CalledProcessError) as caught:
+        run(script, "r.msgpack")
+    assert (caught.value.returncode, caught.value.stderr[:6]) == (2, b"usage:")
 
 
 class TestSlurm:
@@ -62,7 +55,7 @@ class TestSlurm:
         calls = self.across(run, 4)
         assert {"--head", "--num-cpus=15"} <= set(calls["ray"])
         assert {"--nodes=3", "--exclude=first", "--block"} <= set(calls["srun"])
-        assert shlex.join(calls["distprox"]) == "count tree graph.txt --ray auto -o r.msgpack"
+        assert shlex.join(calls["distprox"]) == "count tree graph.txt --ray auto -o r.msgpack --resume"
         (token,) = {(tmp_path / f"{name}.token").read_text() for name in calls}
         assert re.fullmatch(r"[0-9a-f]{64}\n", token)
 
@@ -71,13 +64,13 @@ class TestSlurm:
 
     def test_an_array_task_counts_its_part(self, run, tmp_path):
         calls = run("slurm-array.sbatch", "out", "64", "tree", "graph.txt", SLURM_ARRAY_TASK_ID="7")
-        assert shlex.join(calls["distprox"]) == "count tree graph.txt --part 7/64 -o out/part-7.msgpack"
+        assert shlex.join(calls["distprox"]) == "count tree graph.txt --part 7/64 -o out/part-7.msgpack --resume"
         assert (tmp_path / "out").is_dir()
 
 
 @pytest.mark.skipif(not shutil.which("shellcheck"), reason="shellcheck is not installed")
 def test_shell_scripts_pass_shellcheck():
-    scripts = [CLUSTER / "count-or-resume", *CLUSTER.glob("*.sbatch")]
+    scripts = list(CLUSTER.glob("*.sbatch"))
     done = subprocess.run(["shellcheck", *scripts], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "")
 
@@ -93,12 +86,12 @@ def test_rayjob_keeps_its_result_on_the_claimed_volume():
     assert volume["persistentVolumeClaim"]["claimName"] == CLAIM["metadata"]["name"]
     assert volume["name"] == mount["name"]
     command = shlex.split(RAYJOB["spec"]["entrypoint"])
-    assert command[:4] == ["count-or-resume", "--ray", "auto", f"{mount['mountPath']}/result.msgpack"]
+    assert command[-3:] == ["-o", f"{mount['mountPath']}/result.msgpack", "--resume"]
 
 
 def test_dockerfile_copies_files_that_exist():
     sources = [source for line in re.findall(r"^COPY (.*)", DOCKERFILE, re.M) for source in line.split()[:-1]]
-    assert "cluster/count-or-resume" in sources
+    assert "distprox" in sources
     assert [source for source in sources if not (ROOT / source).exists()] == []
 
 

@@ -89,6 +89,17 @@ class TestOnTwoNodes:
         with pytest.raises(ZeroDivisionError):
             distprox.count(distprox.Problem("abc", lambda s: len(s) < 3, lambda s, v: 1 / 0), ray="auto", workers=1)
 
+    def test_an_error_that_cannot_be_pickled_keeps_its_message(self, cluster):
+        class OddError(Exception):
+            def __init__(self, one, two):
+                super().__init__(f"{one} and {two}")
+
+        def candidates(solution, v):
+            raise OddError(1, 2)
+
+        with pytest.raises(distprox.DistproxError, match="OddError: 1 and 2"):
+            distprox.count(distprox.Problem("abc", lambda s: len(s) < 3, candidates), ray="auto", workers=1)
+
     def test_another_version_is_refused(self, cluster, monkeypatch):
         monkeypatch.setattr(actors, "build", lambda: "0.0.1")
         with pytest.raises(distprox.ClusterError, match=r"runs distprox .* this is 0\.0\.1"):

@@ -17,6 +17,10 @@ FORMAT = 1
 FilePath = str | os.PathLike[str]
 
 
+class EmptyResultError(InputError):
+    """A result file ends within its header."""
+
+
 class Batch(NamedTuple):
     listed: bool  # whether the rows are results, and not just remembered for the search
     stage: int
@@ -43,9 +47,15 @@ class ResultFile:
                     last, self.end, self.checksum = record, record.end, record.checksum
                 start, ended = record.end, record.kind == TRAILER
         if last is None:
-            raise InputError(f"{self.name} is cut off within its header, so it holds nothing; start the run again")
+            raise EmptyResultError(
+                f"{self.name} is cut off within its header, so it holds nothing; start the run again"
+            )
         if last.kind != HEADER:
             self.checkpoint = self._decode(last)
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.checkpoint and self.checkpoint["complete"])
 
     def batches(self) -> Iterator[Batch]:
         end = 0

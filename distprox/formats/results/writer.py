@@ -71,11 +71,15 @@ class ResultWriter:
         return writer
 
     @classmethod
-    def reopen(cls, path: FilePath) -> tuple[Self, ResultFile]:
-        """Go on from the last checkpoint."""
+    def reopen(cls, path: FilePath) -> tuple[Self | None, ResultFile]:
+        """Go on from the last checkpoint. A complete file gets no writer, and may be read-only."""
+        if not os.access(path, os.W_OK) and (past := ResultFile(path)).complete:
+            return None, past
         writer = cls(open_locked(path, 0), os.fspath(path))
         try:
-            past = ResultFile(path)
+            if (past := ResultFile(path)).complete:
+                writer.close()
+                return None, past
             writer._file.truncate(writer._file.seek(past.end))
         except BaseException:
             writer.close()
