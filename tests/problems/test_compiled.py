@@ -75,8 +75,23 @@ def test_in_several_words(problem, size, monkeypatch):
     verify_padded(problem, size)
 
 
-@pytest.mark.parametrize("orders", [(63, 64), (65, 128), (129,), (4097,)], ids=str)
+@pytest.mark.parametrize("orders", [(63, 64), (65, 128), (129,)], ids=str)
 def test_the_forests_of_a_cycle_at_word_boundaries(orders):
     for order in orders:
         cycle = nx.cycle_graph(order)
         Case("forest", cycle).verify([frozenset(cycle) - {v} for v in cycle], kernel="compiled")
+
+
+def test_sets_too_wide_for_registers():
+    cycle = nx.cycle_graph(4097)
+    for space in spaces("forest"):
+        found = Case("forest", cycle).listed(space=space, kernel="compiled", limit=100)
+        assert len(found) == 100 and {len(solution) for solution in found} == {4096}
+    star = nx.star_graph(4100)
+    star.add_edge(4099, 4100)
+    leaves = frozenset(range(1, 4099))
+    assert set(distprox.maximal_subgraphs(star, "independent-set")) == {
+        frozenset([0]),
+        leaves | {4099},
+        leaves | {4100},
+    }
