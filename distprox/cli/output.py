@@ -33,7 +33,7 @@ class Output:
         if self.path is not None:
             style = STYLES.get(os.path.splitext(self.path)[1].lower())
             if style is None and not (os.path.exists(self.path) and not os.path.isfile(self.path)):
-                raise InputError(f"the name {self.path} must end in .msgpack, .jsonl, .csv or .txt")
+                raise InputError(f"the name {self.path} must end in .jsonl, .csv or .txt; or, for a run, in .msgpack")
             if as_json and style not in (None, "json"):
                 raise InputError(f"--json writes to standard output or to a .jsonl file, not to {self.path}")
             self.style = style or self.style

@@ -6,6 +6,7 @@ It then keeps every Nth. Files of parts must agree on this, so to change it take
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -36,18 +37,21 @@ def part_of(job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> F
     order, width = itertools.count(), frames.columns(job.size)
     enough = min(SUBTREES_EACH * parts, MOST_SUBTREES, max(MOST_WORK // job.size**2, FEWEST_EACH * parts))
     singles: list[Frames] = []  # the solutions met on the way, as frames that only emit them
-    subtrees: list[tuple[int, int, bytes]] = []  # a heap: what looks largest first
-    new = frames.everything(job.size)
+    subtrees: list[tuple[float, int, int, bytes]] = []  # a heap: what looks largest first
+    new, depth = frames.everything(job.size), 0
     while True:
         for frame in new[:, None]:
             if not go_on(engine.due):
                 return None
             if engine.due:
                 engine.compile()
-            heapq.heappush(subtrees, (-_estimate(engine, frame), next(order), frame.tobytes()))
+            # A shallow frame with few children can hide a large subtree, so depth counts against a frame.
+            weight = math.ldexp(_estimate(engine, frame), -depth)
+            heapq.heappush(subtrees, (-weight, next(order), depth + 1, frame.tobytes()))
         if not subtrees or max(len(subtrees), len(singles)) >= enough:
             break
-        found, new = engine.answer(Search(np.frombuffer(heapq.heappop(subtrees)[2], np.int64)[None], NO_HURRY))
+        *_, depth, largest = heapq.heappop(subtrees)
+        found, new = engine.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))
         singles.append(emitted := np.zeros((len(found.solutions), width), np.int64))
         emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
     left = np.frombuffer(b"".join(frame for *_, frame in sorted(subtrees)), np.int64).reshape(-1, width)

@@ -105,7 +105,7 @@ def parts(**_: Any) -> Rows:
     yield "8 parts", "solutions", "largest part, against the mean"
     for problem, order in (("bipartite", 50), ("tree", 44), ("chordal", 36)):
         graph = nx.gnp_random_graph(order, 0.3, seed=1)
-        runs = [distprox.summarize(graph, problem, part=(i + 1, 8), workers=2) for i in range(8)]
+        runs = [distprox.summarize(graph, problem, part=(i + 1, 8)) for i in range(8)]
         spread = max(run.count for run in runs) / statistics.mean(run.count for run in runs)
         yield f"{problem} on G({order}, 0.3)", f"{sum(run.count for run in runs):,}", ratio(spread)
 

@@ -146,7 +146,7 @@ def test_the_users_problem(cli):
         (["count", "forest", PETERSEN, "--containing", "99"], "no vertex"),
         (["count", "forest", PETERSEN, "--radius", "1"], "hull"),
         (["count", "forest", PETERSEN, "--workers", "0"], "--workers"),
-        (["list", "forest", PETERSEN, "-o", "r.xlsx"], ".msgpack, .jsonl"),
+        (["list", "forest", PETERSEN, "-o", "r.xlsx"], ".jsonl, .csv"),
         (["list", "forest", PETERSEN, "-o", "nowhere/r.msgpack"], "cannot write"),
         (["show", "bad.col"], "not a distprox result"),
         (["resume", "absent.msgpack"], "absent.msgpack"),
