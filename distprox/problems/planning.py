@@ -68,7 +68,7 @@ def _tight_order(vertices: set[int], edges: Iterable[Edge]) -> list[int]:
     earlier = dict.fromkeys(vertices, 0)
     heap = sorted((0, -len(adjacent[v]), v) for v in vertices)
     order = []
-    while heap:
+    while earlier:
         v = heapq.heappop(heap)[2]
         if earlier.pop(v, None) is not None:
             order.append(v)
