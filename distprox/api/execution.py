@@ -10,8 +10,9 @@ from distprox.api.question import Question, Summary
 from distprox.api.results import summary_of
 from distprox.api.subject import Subject, load, make_problem
 from distprox.errors import InputError
-from distprox.formats.results.reader import EmptyResultError, FilePath
-from distprox.formats.results.writer import ResultWriter, refuse_existing
+from distprox.formats.files import FilePath, refuse_existing
+from distprox.formats.results.reader import EmptyResultError
+from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.collector import Collector, outcome
 from distprox.runtime.crew import Crew, open_crew
@@ -30,12 +31,13 @@ class Execution:
         self._create: Callable[[], ResultWriter] | None = None
 
     @classmethod
-    def start(cls, subject: Subject, options: Options, listing: bool) -> Self:
+    def start(cls, subject: Subject, options: Options, listing: bool, resume: bool = False) -> Self:
+        """With `resume`, go on with the output file if it holds this very job."""
         path, force = options.output, options.force
-        if path is not None and not (force or options.resume):
+        if path is not None and not (force or resume):
             refuse_existing(path)
         question = Question.ask(subject, options, listing)
-        if path is not None and options.resume and os.path.isfile(path):
+        if path is not None and resume and os.path.isfile(path):
             try:
                 return cls.resume(path, options, subject.custom, question)
             except EmptyResultError:

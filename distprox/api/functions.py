@@ -14,11 +14,11 @@ from distprox.api.options import Options, Settings
 from distprox.api.question import Summary
 from distprox.api.subject import FOR_HULLS, load, on_custom, on_graph, on_points
 from distprox.errors import IncompleteError, InputError
+from distprox.formats.files import FilePath
 from distprox.formats.graph import Graph, from_networkx
 from distprox.formats.read import read_graphs
-from distprox.formats.results.reader import FilePath
 from distprox.problems.custom import Problem
-from distprox.problems.registry import find
+from distprox.problems.registry import built_in
 
 
 class Solutions(Iterator[frozenset[Any]]):
@@ -119,10 +119,8 @@ def resume(path: FilePath, problem: Any = None, **settings: Any) -> Summary:
 
 
 def _start(given: Any, problem: Any, keywords: dict[str, Any], listing: bool) -> Execution:
-    spec = find(problem) if isinstance(problem, str) and ":" not in problem else None
+    spec = built_in(problem) if isinstance(problem, str) else None
     plane = {name: keywords.pop(name, None) for name in FOR_HULLS if spec and spec.input == "points"}
-    if "resume" in keywords:
-        raise TypeError("unknown option 'resume'; distprox.resume finishes a result file")
     options = Options.of(keywords)
     if spec and plane:
         subject = on_points(spec, given, k=options.k, **plane)

@@ -2,13 +2,12 @@
 
 import math
 import numbers
-import os
 import re
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from distprox.errors import InputError
-from distprox.formats.results.reader import FilePath
+from distprox.formats.files import FilePath, is_result_file
 from distprox.runtime.job import KernelChoice
 
 SPACES = ("auto", "polynomial", "exponential")
@@ -53,7 +52,6 @@ class Options(Settings):
     part: Any = (1, 1)
     output: FilePath | None = None
     force: bool = False
-    resume: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,8 +60,6 @@ class Options(Settings):
         _choice("space", self.space, SPACES)
         if self.max_size is not None and (self.min_size or 0) > self.max_size:
             raise InputError(f"the least size, {self.min_size}, is above the greatest, {self.max_size}")
-        if self.resume and self.force:
-            raise InputError("--resume keeps what the file holds, and --force discards it; choose one")
         if self.output is not None and not is_result_file(self.output):
             raise InputError(f"the name of a result file must end in .msgpack, and {self.output} does not")
 
@@ -73,10 +69,6 @@ class Options(Settings):
         for name in keywords.keys() - names:
             raise TypeError(f"unknown option {name!r}; the options are {', '.join(names)}")
         return cls(**keywords)
-
-
-def is_result_file(path: FilePath) -> bool:
-    return os.fspath(path).lower().endswith(".msgpack")
 
 
 def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int | None:

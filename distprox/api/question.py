@@ -107,9 +107,12 @@ class Question:
             yield None, functools.partial(custom.kernel_of, subject.custom, elements, self.polynomial)
             return
         for instance in (subject.instance.on_edges if subject.pairs else subject.instance.on_vertices)(groups):
-            edges = instance.edges if subject.directed else [(min(edge), max(edge)) for edge in instance.edges]
-            shape = instance.order, tuple(edges if subject.pairs else sorted(edges))
+            shape = self._shape(instance) if self.staged else None  # a lone group has no equal to find
             yield shape, functools.partial(subject.spec.kernel, instance)
+
+    def _shape(self, instance: Instance) -> Hashable:
+        edges = instance.edges if self.subject.directed else [(min(edge), max(edge)) for edge in instance.edges]
+        return instance.order, tuple(edges if self.subject.pairs else sorted(edges))
 
     @functools.cached_property
     def _columns(self) -> NDArray[np.intp]:

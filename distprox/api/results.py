@@ -1,5 +1,6 @@
 """Result files, read back with the user's labels."""
 
+import functools
 import warnings
 from bisect import bisect_left
 from collections import Counter
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 
 from distprox.api.question import Question, Summary
 from distprox.errors import InputError
-from distprox.formats.results.reader import FilePath, ResultFile
+from distprox.formats.files import FilePath
+from distprox.formats.results.reader import ResultFile
 from distprox.runtime.messages import Packed
 
 MOST_NAMED = 10  # missing parts
@@ -37,7 +39,7 @@ class Archive:
         if complement is not None:
             question.complement = complement
 
-    @property
+    @functools.cached_property
     def summary(self) -> Summary:
         """It is complete only if every part is there and finished."""
         return summary_of(self.question, self.files, self.all_parts)

@@ -11,7 +11,7 @@ from distprox.formats.lines import find_label, find_pair
 from distprox.formats.parsing import shown
 from distprox.formats.points import read_points
 from distprox.formats.read import read_graphs
-from distprox.problems.registry import Spec, find
+from distprox.problems.registry import Spec, built_in
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Reading:
 
     def subjects(self, problem: str, source: str, k: int | None) -> Iterator[Subject]:
         """One for each graph of the source, with the reader's notes."""
-        spec = None if ":" in problem else find(problem)
+        spec = built_in(problem)
         if spec and spec.input == "points":
             yield self._plane(spec, source, k)
             return

@@ -88,8 +88,6 @@ class Subject:
 def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool) -> Subject:
     """A directed file serves an undirected problem, with a note. A directed networkx graph does not."""
     _check_k(spec.name, spec.takes_k, k)
-    if spec.input == "points":
-        raise InputError(f"{spec.name} takes points and obstacles, not a graph")
     directed, notes = spec.input == "digraph", []
     if directed and graph.directed is False:
         remedy = "--directed reads it as directed all the same" if from_file else "pass a DiGraph"
@@ -98,10 +96,16 @@ def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool) -> Sub
         if not from_file:
             raise DirectionError(f"{spec.name} needs an undirected graph; pass graph.to_undirected()")
         notes.append(f"The graph is directed; {spec.name} reads it as undirected.")
-    edges = [*graph.edges, *((v, v) for v in graph.loops)] if directed else graph.undirected().edges
-    if graph.loops and not directed:
-        notes.append(f"Dropped {counted(len(graph.loops), 'loop')}.")
-    return Subject(spec.name, graph.labels, Instance(len(graph.labels), edges, k or 0), directed, notes=notes)
+    instance, dropped = _instance(graph, directed, k or 0)
+    return Subject(spec.name, graph.labels, instance, directed, notes=notes + dropped)
+
+
+def _instance(graph: Graph, directed: bool, k: int = 0) -> tuple[Instance, list[str]]:
+    """Only a digraph keeps its loops. The list holds a note on any that were dropped."""
+    if directed:
+        return Instance(len(graph.labels), [*graph.edges, *((v, v) for v in graph.loops)], k), []
+    notes = [f"Dropped {counted(len(graph.loops), 'loop')}."] if graph.loops else []
+    return Instance(len(graph.labels), graph.undirected().edges, k), notes
 
 
 def on_points(spec: Spec, points: Any, obstacles: Any, edges: Any, radius: Any, k: int | None) -> Subject:
@@ -149,11 +153,9 @@ def on_custom(maker: Any, graph: Graph | None, k: int | None, original: Any = No
     name = f"{getattr(source, '__module__', '')}:{getattr(source, '__qualname__', 'Problem')}"
     _check_k(name, False, k)
     graph = graph or Graph([], [])
-    graph = graph if graph.directed else graph.undirected()
-    instance = Instance(len(graph.labels), [*graph.edges, *((v, v) for v in graph.loops if graph.directed)])
+    instance, notes = _instance(graph, bool(graph.directed))
     bare = Subject(name, graph.labels, instance, bool(graph.directed), [])
     problem = make_problem(maker, bare.graph() if original is None else original)
-    notes = [f"Dropped {counted(len(graph.loops), 'loop')}."] if graph.loops and not graph.directed else []
     return Subject(name, bare.labels, instance, bare.directed, problem.universe, problem, notes)
 
 

@@ -14,8 +14,8 @@ from distprox.api.question import Question, Summary
 from distprox.api.subject import Subject
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
+from distprox.formats.files import create_locked, is_device, write_all
 from distprox.formats.lines import LineWriter
-from distprox.formats.results.writer import create_locked, write_all
 from distprox.formats.spelling import Style
 from distprox.runtime.messages import Packed
 
@@ -32,7 +32,7 @@ class Output:
         self.style: Style = "json" if as_json else "text"
         if self.path is not None:
             style = STYLES.get(os.path.splitext(self.path)[1].lower())
-            if style is None and not (os.path.exists(self.path) and not os.path.isfile(self.path)):
+            if style is None and not is_device(self.path):
                 raise InputError(f"the name {self.path} must end in .jsonl, .csv or .txt; or, for a run, in .msgpack")
             if as_json and style not in (None, "json"):
                 raise InputError(f"--json writes to standard output or to a .jsonl file, not to {self.path}")

@@ -15,9 +15,9 @@ from distprox.api.subject import load
 from distprox.cli.messages import say
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
+from distprox.formats.files import create_locked, refuse_existing, write_all
 from distprox.formats.parsing import counted
 from distprox.formats.read import summarize
-from distprox.formats.results.writer import create_locked, refuse_existing, write_all
 from distprox.inspection.verify import verify as find_faults
 
 MOST_DRAWN = 48

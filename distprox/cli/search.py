@@ -9,15 +9,15 @@ from dataclasses import replace
 from typing import Any
 
 from distprox.api.execution import Execution
-from distprox.api.options import Options, Settings, is_result_file
+from distprox.api.options import Options, Settings
 from distprox.api.sources import Reading, named
 from distprox.api.subject import Subject, load
 from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
 from distprox.errors import InputError
+from distprox.formats.files import is_result_file, refuse_existing
 from distprox.formats.parsing import counted
-from distprox.formats.results.writer import refuse_existing
 from distprox.runtime.crew import Crew, open_crew
 from distprox.runtime.machine import usable_cores
 from distprox.runtime.run import Status
@@ -25,12 +25,14 @@ from distprox.runtime.run import Status
 
 def search(given: dict[str, Any], listing: bool) -> None:
     problem, source, path, reading = given.pop("problem"), given.pop("source"), given.pop("output"), Reading.take(given)
-    saved = path is not None and is_result_file(path)
+    saved, resuming = path is not None and is_result_file(path), given.pop("resume")
     with _Runner(given, None if saved else path) as runner:
         options = Options(**given)
-        if options.resume and not saved:
+        if resuming and options.force:
+            raise InputError("--resume keeps what the file holds, and --force discards it; choose one")
+        if resuming and not saved:
             raise InputError("--resume needs -o FILE.msgpack")
-        if path is not None and not options.resume:
+        if path is not None and not resuming:
             _refuse_overwriting(path, options.force, [source, reading.obstacles, reading.edges])
         if options.complement and (
             options.min_size or options.max_size is not None or options.containing or options.avoiding
@@ -42,7 +44,7 @@ def search(given: dict[str, Any], listing: bool) -> None:
             wanted: Any = {name: named(subject, getattr(options, name)) for name in ("containing", "avoiding")}
             stem, suffix = os.path.splitext(path or "")
             file = None if not saved else f"{stem}-{graph}{suffix}" if graph else path
-            execution = Execution.start(subject, replace(options, output=file, **wanted), listing)
+            execution = Execution.start(subject, replace(options, output=file, **wanted), listing, resuming)
             runner.run(execution, file, graph)
 
 

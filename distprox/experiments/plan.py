@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from distprox.api.subject import FOR_HULLS
 from distprox.errors import InputError
-from distprox.problems.registry import find
+from distprox.problems.registry import built_in
 
 MOST_CELLS = 1_000_000
 KEYS = ("problems", "inputs", "options", "time_limit", "output")
@@ -91,7 +91,7 @@ def _known(table: dict[str, Any], names: tuple[str, ...], noun: str) -> None:
 
 def _applicable(problem: str, options: dict[str, Any]) -> dict[str, Any]:
     """An option that only some problems take goes only to those."""
-    spec = None if ":" in problem else find(problem)
+    spec = built_in(problem)
     connected = problem == "connected-hull"
     takes = {
         "k": spec and spec.takes_k,

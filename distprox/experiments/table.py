@@ -6,9 +6,9 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from distprox.errors import DistproxError, InputError
+from distprox.errors import InputError
 from distprox.experiments.plan import OPTIONS
-from distprox.formats.results.writer import create_locked, open_locked, write_all
+from distprox.formats.files import create_locked, open_locked, write_all, writing
 from distprox.formats.spelling import spell
 
 FIRST = ("problem", "input", "graph")
@@ -79,10 +79,8 @@ class ResultTable:
     def _write(self, file: Any, rows: Iterable[dict[str, str]]) -> None:
         text = io.StringIO()
         csv.DictWriter(text, self._columns, extrasaction="ignore", lineterminator="\n").writerows(rows)
-        try:
+        with writing(self.path):
             write_all(file, text.getvalue().encode())
-        except OSError as error:
-            raise DistproxError(f"cannot write {self.path}: {error.strerror}") from error
 
 
 def _key(row: dict[str, str]) -> tuple[str, ...]:

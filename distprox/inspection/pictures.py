@@ -67,13 +67,11 @@ class _Scene:
 
     def __init__(self, question: Question) -> None:
         self.complement, self.subject = question.complement, question.subject
-        subject = self.subject
+        subject, labels = self.subject, set(self.subject.labels)
         self.instance, self.on_edges = subject.instance, subject.pairs
-        if subject.universe is not None and not set(subject.universe) <= set(subject.labels):
+        if subject.universe is not None and not set(subject.universe) <= labels:
             self.on_edges = True
-            if not all(
-                isinstance(e, tuple) and len(e) == 2 and set(e) <= set(subject.labels) for e in subject.universe
-            ):
+            if not all(isinstance(e, tuple) and len(e) == 2 and set(e) <= labels for e in subject.universe):
                 raise InputError(
                     "these elements are neither vertices nor edges; `--solutions none` draws the histogram"
                 )

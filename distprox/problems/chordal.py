@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from distprox.bits import Bits, before, compilable, lowest, members, plus, since, subset, without
-from distprox.problems.graphs import Induced, OnEdges, joined, path
+from distprox.problems.graphs import Induced, OnEdges, around, joined, path
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, Prefix, Ranked
@@ -102,12 +102,11 @@ class EdgeChordal(OnEdges):
     linked: list[Bits]  # the neighbours of each vertex in the set being completed
     prepared: list[Bits]  # the same, in the prepared solution
     cliques: list[Bits]
-    layers: list[Bits]
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.vertices = (1 << instance.order) - 1
-        self.linked, self.prepared, self.cliques, self.layers = ([0] * instance.order for _ in range(4))
+        self.linked, self.prepared, self.cliques = ([0] * instance.order for _ in range(3))
 
     def link(self, linked: list[Bits], e: int) -> None:
         x, y = self.ends[2 * e], self.ends[2 * e + 1]
@@ -125,9 +124,7 @@ class EdgeChordal(OnEdges):
     def candidates(self, solution: Bits, e: int, out: Candidates) -> None:
         common = self.prepared[self.ends[2 * e]] & self.prepared[self.ends[2 * e + 1]]
         for i in range(maximal_cliques(self.prepared, common, self.cliques)):
-            into_clique = self.nothing
-            for u in members(self.cliques[i]):
-                into_clique |= self.incident[u]
+            into_clique = around(self.incident, self.cliques[i])
             for end in range(2 * e, 2 * e + 2):
                 out.offer(plus(solution & ~(self.incident[self.ends[end]] & ~into_clique), e))
 

@@ -62,6 +62,11 @@ PROBLEMS = {spec.name: spec for spec in (
 # fmt: on
 
 
+def built_in(name: str) -> Spec | None:
+    """None for `module:Name`, which is the user's own."""
+    return None if ":" in name else find(name)
+
+
 def find(name: str) -> Spec:
     if name in PROBLEMS:
         return PROBLEMS[name]

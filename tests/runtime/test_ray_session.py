@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tempfile
 import textwrap
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,15 +20,9 @@ from distprox.errors import ClusterError
 from distprox.runtime import local_cluster, ray_probe
 from distprox.runtime.ray_session import check_cluster, ray_session
 from tests.clusters import ray_cluster
+from tests.common import wait_for
 
 PRELUDE = "import os, signal, sys, time\nfrom distprox.runtime.ray_session import ray_session\n"
-
-
-def wait_for(condition):
-    """Return the condition's first true value. The suite's timeout ends a wait that never does."""
-    while not (value := condition()):
-        time.sleep(0.05)
-    return value
 
 
 def running(processes):

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.errors import InputError
+from distprox.formats.files import FilePath
 from distprox.formats.results.records import CHECKPOINT, HEADER, SOLUTIONS, TRAILER, VISITED, Record, damaged, records
 from distprox.formats.results.values import decode
 
 FORMAT = 1
-
-FilePath = str | os.PathLike[str]
 
 
 class EmptyResultError(InputError):
