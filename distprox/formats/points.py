@@ -10,7 +10,8 @@ from distprox.errors import InputError
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import Row, broken_promise, counted, is_number, line_error, shown, split_lines, whole
 from distprox.formats.source import Source, read_text, source_name
-from distprox.formats.table import TITLE_ROWS, Table, check_row_fits, column_key, filled_width, find_columns
+from distprox.formats.tables.columns import check_row_fits, column_key, filled_width, find_columns
+from distprox.formats.tables.rows import TITLE_ROWS, Table
 
 Point = tuple[Fraction, Fraction]
 _Record = tuple[int, Hashable, str, str]  # the line, the key, and the coordinates as typed

@@ -6,8 +6,9 @@ from collections.abc import Hashable, Iterable, Iterator
 from distprox.errors import InputError
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import Row, counted, is_number, is_whole, line_error, shown
-from distprox.formats.readers.header import Layout, find_layout
-from distprox.formats.table import Table, check_row_fits, column_key, filled_width
+from distprox.formats.tables.columns import check_row_fits, column_key, filled_width
+from distprox.formats.tables.header import Layout, find_layout
+from distprox.formats.tables.rows import Table
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _ARROWS = {"->", "--", "<-", "<->", "-", "=>", "→", "-->"}

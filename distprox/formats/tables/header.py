@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from distprox.errors import InputError
 from distprox.formats.parsing import Row, is_number, is_whole, line_error, shown
-from distprox.formats.table import TITLE_ROWS, Table, column_key, filled_width, find_columns
+from distprox.formats.tables.columns import column_key, filled_width, find_columns
+from distprox.formats.tables.rows import TITLE_ROWS, Table
 
 _END_NAMES = [
     (form.format(first), form.format(second))

@@ -1,0 +1,1 @@
+"""Tables of text: their rows, their columns and their headers."""
