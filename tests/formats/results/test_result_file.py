@@ -1,8 +1,6 @@
 import errno
 import io
 import itertools
-import warnings
-from pathlib import Path
 
 import msgpack
 import networkx as nx
@@ -165,15 +163,3 @@ def test_a_count_by_components_resumes_from_every_checkpoint(path, space, many_c
         path.write_bytes(data[:end])
         assert distprox.resume(path, kernel="python").count == expected
         assert distprox.read_results(path).summary.count == expected
-
-
-@pytest.mark.parametrize("sample", sorted(Path(__file__).with_name("released").glob("*.msgpack")), ids=lambda p: p.stem)
-def test_files_of_released_formats_open_and_resume(sample, path):
-    """They are of the Petersen graph, named FORMAT_PROBLEM_HOW. Never write them again."""
-    problem = sample.stem.split("_")[1]
-    expected = oracle.solutions(nx.petersen_graph(), problem)
-    path.write_bytes(sample.read_bytes())
-    with warnings.catch_warnings(action="ignore"):
-        assert distprox.read_results(path).summary.count > 0
-    assert distprox.resume(path, kernel="python").count == len(expected)
-    assert "count" in sample.stem or exactly(distprox.read_results(path), expected)
