@@ -19,7 +19,7 @@ import click
 import psutil
 
 from distprox.errors import ClusterError
-from distprox.runtime.local_cluster import LocalCluster, LocalNode
+from distprox.runtime.backends.ray.local_cluster import LocalCluster, LocalNode
 
 RAYS_OWN_TITLES = ("ray::IDLE", "ray::DashboardAgent", "ray::RuntimeEnvAgent")
 

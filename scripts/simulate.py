@@ -20,17 +20,18 @@ from unittest import mock
 import click
 import numpy as np
 
-from distprox.api.execution import Execution
-from distprox.api.options import Options
-from distprox.api.sources import Reading
+from distprox.api.options import checked
+from distprox.api.run import Run
+from distprox.api.sources import subjects
 from distprox.api.subject import Subject
-from distprox.runtime import run
-from distprox.runtime.crew import Crew
+from distprox.runtime import loop
+from distprox.runtime.backends.pool import Pool
+from distprox.runtime.backends.ray.session import ray_session
 from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Found, Joined, Search, Searched
+from distprox.runtime.messages import Done, Event, Found, Joined, Post
 from distprox.runtime.pace import RAY_PACE
-from distprox.runtime.ray_session import ray_session
-from distprox.runtime.reverse_engine import ReverseEngine
+from distprox.runtime.stealing.reverse import ReverseWorker
+from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.tally import Tally
 from distprox.runtime.worker import Reply
 
@@ -51,7 +52,7 @@ def measure_costs(frames: int = 200, pending: int = 1024) -> Costs:
             def answer(self, request: Search) -> Reply:
                 nothing = np.zeros((0, 8), np.uint8)
                 tally = Tally.of([(1 << size) - 1 for size in range(12)])
-                return Reply(Searched(Found(tally, nothing, nothing), request.frames), False)
+                return Reply(Searched(Found(tally, nothing, nothing), request.stack), False)
 
             def sleep(self, seconds: float) -> None:
                 time.sleep(seconds)
@@ -72,7 +73,7 @@ def measure_costs(frames: int = 200, pending: int = 1024) -> Costs:
         return Costs(statistics.mean(trips), message, (time.perf_counter() - start) / 50 / pending)
 
 
-class CountedEngine(ReverseEngine):
+class CountedWorker(ReverseWorker):
     """Its slices are measured in steps."""
 
     steps = 0
@@ -85,8 +86,8 @@ class CountedEngine(ReverseEngine):
         return 0.0
 
 
-class SimulatedPool:
-    """Behaves as `ActorPool` does: it takes in all the replies that are ready, and then waits again."""
+class Simulated:
+    """Behaves as `Actors` does: it takes in all the replies that are ready, and then waits again."""
 
     def __init__(self, workers: int, step: float, costs: Costs) -> None:
         self.pace, self.workers, self.step, self.costs = RAY_PACE, workers, step, costs
@@ -98,17 +99,17 @@ class SimulatedPool:
         self._left: float | None = None  # when the real driver got control
 
     def share(self, job: Job) -> None:
-        self._engine = CountedEngine(job)
-        self._engine.compile()
+        self._worker = CountedWorker(job, job.method.worker(job, Post()).search.capacity)
+        self._worker.compile()
 
     def submit(self, worker: int, request: Search | None) -> None:
         self._charge(self.costs.message)
         reply, seconds = Reply(None, False), 0.0
         if request:
             steps = max(1, round(request.seconds / self.step))
-            reply = Reply(self._engine.answer(Search(request.frames, steps)), False)
-            seconds = self._engine.steps * self.step
-            self.steps, self.reports = self.steps + self._engine.steps, self.reports + 1
+            reply = Reply(self._worker.answer(Search(request.stack, steps)), False)
+            seconds = self._worker.steps * self.step
+            self.steps, self.reports = self.steps + self._worker.steps, self.reports + 1
         heapq.heappush(
             self._arrivals, (self.now + self.costs.round_trip + seconds, next(self._order), Done(worker, reply))
         )
@@ -134,12 +135,12 @@ class SimulatedPool:
         self.now, self.driver = self.now + seconds, self.driver + seconds
 
 
-def simulate(subject: Subject, pool: SimulatedPool) -> int:
+def simulate(subject: Subject, pool: Simulated) -> int:
     """Return the count."""
-    clock = mock.patch.object(run, "time", SimpleNamespace(monotonic=lambda: pool.now))
+    clock = mock.patch.object(loop, "time", SimpleNamespace(monotonic=lambda: pool.now))
     with tempfile.TemporaryDirectory() as folder, clock:
-        options = Options(space="polynomial", output=Path(folder, "result.msgpack"))
-        return Execution.start(subject, options, listing=False).finish(Crew(pool)).count
+        options = checked({"space": "polynomial", "output": Path(folder, "result.msgpack")})
+        return Run.start(subject, options, listing=False).finish(Pool(pool)).count
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
@@ -148,8 +149,8 @@ def simulate(subject: Subject, pool: SimulatedPool) -> int:
 @click.option("--minutes", default=10.0, help="The job's length at each size, if no time were lost.")
 @click.option("--workers", "sizes", multiple=True, type=int, default=[16, 64, 256, 1024], help="May be repeated.")
 def main(problem: str, source: str, minutes: float, sizes: list[int]) -> None:
-    subject, costs = next(Reading().subjects(problem, source, None)), measure_costs()
-    alone = SimulatedPool(1, 1e-6, costs)
+    subject, costs = next(subjects(problem, source, checked({}))), measure_costs()
+    alone = Simulated(1, 1e-6, costs)
     expected = simulate(subject, alone)
     click.echo(f"SIMULATION of {problem} on {source}: {expected:,} solutions, {alone.steps:,} steps")
     click.echo(
@@ -158,7 +159,7 @@ def main(problem: str, source: str, minutes: float, sizes: list[int]) -> None:
     )
     click.echo("| workers | simulated seconds | efficiency | reports | driver busy |\n|--:|--:|--:|--:|--:|")
     for workers in sizes:
-        pool = SimulatedPool(workers, 60 * minutes * workers / alone.steps, costs)
+        pool = Simulated(workers, 60 * minutes * workers / alone.steps, costs)
         if (count := simulate(subject, pool)) != expected:
             raise click.ClickException(f"{workers} workers counted {count}")
         cells = f"{pool.now:.0f} | {60 * minutes / pool.now:.1%} | {pool.reports:,} | {pool.driver / pool.now:.0%}"

@@ -9,8 +9,8 @@ with ray_cluster(head=0, nodes=[1, 1]) as cluster:
 import os
 from contextlib import contextmanager
 
-from distprox.runtime.local_cluster import LocalCluster
-from distprox.runtime.ray_driver import ray_driver
+from distprox.runtime.backends.ray.driver import ray_driver
+from distprox.runtime.backends.ray.local_cluster import LocalCluster
 
 # A killed node refuses each check at once, so it is given up after four periods. A node that is only busy gets the
 # whole timeout for each.

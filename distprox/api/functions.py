@@ -1,31 +1,38 @@
-"""The public functions. docs/library.md lists the options that they all take."""
+"""The public functions."""
 
 import contextlib
-import itertools
-import os
+import inspect
 import warnings
-from collections.abc import Generator, Iterator
-from typing import Any, Self
+from collections.abc import Callable, Generator, Iterator, Mapping
+from typing import Any, Self, TypeVar, Unpack, get_args
 
-import networkx as nx
-
-from distprox.api.execution import Execution
-from distprox.api.options import Options, Settings
+from distprox.api.options import HullOptions, Options, Settings, checked, declared
 from distprox.api.question import Summary
-from distprox.api.subject import FOR_HULLS, load, on_custom, on_graph, on_points
-from distprox.errors import IncompleteError, InputError
+from distprox.api.run import Run
+from distprox.api.sources import subject_of
+from distprox.errors import IncompleteError
 from distprox.formats.files import FilePath
-from distprox.formats.graph import Graph, from_networkx
-from distprox.formats.read import read_graphs
 from distprox.problems.custom import Problem
-from distprox.problems.registry import built_in
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _described(function: Function) -> Function:
+    """Name the function's keywords in its signature and its docstring, for `help`."""
+    *named, rest = (signature := inspect.signature(function)).parameters.values()
+    options = declared(get_args(rest.annotation)[0])
+    named += [inspect.Parameter(n, rest.KEYWORD_ONLY, default=o.default, annotation=o.hint) for n, o in options.items()]
+    vars(function)["__signature__"] = signature.replace(parameters=named)
+    lines = (f"\n{name}\n    {option.help}" for name, option in options.items())
+    function.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:\n{''.join(lines)}"
+    return function
 
 
 class Solutions(Iterator[frozenset[Any]]):
     """A lazy iterator of solutions. Closing it, or dropping it, stops the workers."""
 
-    def __init__(self, execution: Execution) -> None:
-        self._execution, self._sets = execution, _sets(execution)
+    def __init__(self, run: Run) -> None:
+        self._run, self._sets = run, _sets(run)
 
     def __next__(self) -> frozenset[Any]:
         return next(self._sets)
@@ -33,7 +40,7 @@ class Solutions(Iterator[frozenset[Any]]):
     @property
     def summary(self) -> Summary:
         """Of the solutions found so far, which may be more than were taken."""
-        return self._execution.summary
+        return self._run.summary
 
     def close(self) -> None:
         self._sets.close()
@@ -45,13 +52,14 @@ class Solutions(Iterator[frozenset[Any]]):
         self.close()
 
 
-def _sets(execution: Execution) -> Generator[frozenset[Any], None, None]:
-    with contextlib.closing(execution.batches()) as batches:
+def _sets(run: Run) -> Generator[frozenset[Any], None, None]:
+    with contextlib.closing(run.batches()) as batches:
         for rows in batches:
-            yield from execution.question.sets(rows)
+            yield from run.question.sets(rows)
 
 
-def maximal_subgraphs(graph: Any, problem: Any, **options: Any) -> Solutions:
+@_described
+def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> Solutions:
     """Yield each maximal subgraph with a property once, as a frozenset of nodes or of edges, in no fixed order.
 
     `graph` is a networkx graph, or the path of a graph file. `problem` is a name that `distprox problems` lists, or
@@ -67,7 +75,8 @@ def maximal_subgraphs(graph: Any, problem: Any, **options: Any) -> Solutions:
     return Solutions(_start(graph, problem, options, listing=True))
 
 
-def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Any) -> Solutions:
+@_described
+def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Unpack[HullOptions]) -> Solutions:
     """Yield each maximal set of points whose closed convex hull holds no obstacle.
 
     The sets hold indices into `points`, or its keys if it is a mapping. With `edges` (pairs of those, or a networkx
@@ -80,12 +89,14 @@ def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Any
     return Solutions(_start(points, problem, {**options, "obstacles": obstacles, "edges": edges}, listing=True))
 
 
-def maximal_sets(problem: Problem, **options: Any) -> Solutions:
+@_described
+def maximal_sets(problem: Problem, **options: Unpack[Options]) -> Solutions:
     """Yield each maximal valid set of a `Problem` of your own."""
     return Solutions(_start(problem, None, options, listing=True))
 
 
-def summarize(graph: Any, problem: Any = None, **options: Any) -> Summary:
+@_described
+def summarize(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Summary:
     """Count the solutions by size, without listing them, and say whether a limit cut the run short.
 
     It takes a graph and a problem; or points, "hull" or "connected-hull", and `obstacles=`; or just a `Problem`.
@@ -97,53 +108,31 @@ def summarize(graph: Any, problem: Any = None, **options: Any) -> Summary:
     return _start(graph, problem, options, listing=False).finish()
 
 
-def count(graph: Any, problem: Any = None, **options: Any) -> int:
+@_described
+def count(graph: Any, problem: Any = None, **options: Unpack[Options]) -> int:
     """The number of solutions, for the arguments of `summarize`. It raises IncompleteError if a limit stops it.
 
     >>> import networkx as nx
     >>> count(nx.karate_club_graph(), "degenerate", k=2)
     712
     """
-    summary = _start(graph, problem, options, listing=False).finish()
-    if not summary.complete:
+    if not (summary := _start(graph, problem, options, listing=False).finish()).complete:
         raise IncompleteError("a limit stopped the count; `summarize` returns what such a run has found")
     return summary.count
 
 
-def resume(path: FilePath, problem: Any = None, **settings: Any) -> Summary:
+@_described
+def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) -> Summary:
     """Finish the run in a result file. A problem of your own must be given again, unless its class can be imported.
 
-    The settings are `workers`, `ray`, `kernel`, `limit` (for the whole file), `time_limit` and `memory_limit`.
+    A `limit` counts the solutions already there.
     """
-    return Execution.resume(path, Settings(**settings), problem).finish()
+    return Run.resume(path, checked(settings, Settings), problem).finish()
 
 
-def _start(given: Any, problem: Any, keywords: dict[str, Any], listing: bool) -> Execution:
-    spec = built_in(problem) if isinstance(problem, str) else None
-    plane = {name: keywords.pop(name, None) for name in FOR_HULLS if spec and spec.input == "points"}
-    options = Options.of(keywords)
-    if spec and plane:
-        subject = on_points(spec, given, k=options.k, **plane)
-    elif spec:
-        subject = on_graph(spec, _graph(given), options.k, from_file=not isinstance(given, nx.Graph))
-    elif problem is not None:
-        maker, original = load(problem) if isinstance(problem, str) else problem, isinstance(given, nx.Graph)
-        subject = on_custom(maker, _graph(given), options.k, given if original else None)
-    elif isinstance(given, Problem):
-        subject = on_custom(given, None, options.k)
-    else:
-        raise InputError("no problem was named; `distprox problems` lists them")
+def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool) -> Run:
+    options = checked(keywords)
+    subject = subject_of(given, problem, options)
     for note in subject.notes:
         warnings.warn(note, stacklevel=3)
-    return Execution.start(subject, options, listing)
-
-
-def _graph(given: Any) -> Graph:
-    if isinstance(given, nx.Graph):
-        return from_networkx(given)
-    if not isinstance(given, str | os.PathLike):
-        raise InputError(f"expected a networkx graph or the path of a graph file, not a {type(given).__name__}")
-    graph, *others = itertools.islice(read_graphs(given), 2)
-    if others:
-        raise InputError(f"{given} holds several graphs; the command takes such a file")
-    return graph
+    return Run.start(subject, options, listing)

@@ -1,91 +1,72 @@
-"""The options of a run, checked. The library's keywords and the command's flags are the same."""
+"""Every option, declared once. The library's keywords, the command's flags and a sweep's options all come from here.
 
+`checked` fills in the defaults and brings each value to one form.
+"""
+
+import functools
 import math
 import numbers
 import re
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, NamedTuple, TypedDict, cast, get_args, get_origin, get_type_hints
 
 from distprox.errors import InputError
 from distprox.formats.files import FilePath, is_result_file
-from distprox.runtime.job import KernelChoice
 
-SPACES = ("auto", "polynomial", "exponential")
-KERNELS = ("auto", "compiled", "python")
 MOST_WORKERS = 1 << 16
 
-
-@dataclass
-class Settings:
-    """How a run is carried out. A resumed run may have others."""
-
-    workers: int | None = None
-    ray: str | None = None
-    kernel: KernelChoice = "auto"
-    limit: int | None = None
-    time_limit: float | None = None
-    memory_limit: Any = None
-
-    def __post_init__(self) -> None:
-        self.workers, self.limit = whole("workers", self.workers, 1, MOST_WORKERS), whole("limit", self.limit)
-        self.memory_limit = _bytes(self.memory_limit)
-        _choice("kernel", self.kernel, KERNELS)
-        if isinstance(self.ray, bool):
-            self.ray = "auto" if self.ray else None
-        if not (self.ray is None or (isinstance(self.ray, str) and self.ray)):
-            raise InputError(f"ray must be 'local', 'auto' or an address, not {self.ray!r}")
-        if self.time_limit is not None and not (isinstance(self.time_limit, numbers.Real) and self.time_limit >= 0):
-            raise InputError(f"the time limit must be a number of seconds, 0 or more, not {self.time_limit!r}")
+Check = Callable[[str, Any], Any]  # of a name and a value that is not the default
 
 
-@dataclass
-class Options(Settings):
-    """Those, and what is asked."""
+class Option(NamedTuple):
+    help: str
+    metavar: str | None = None
+    check: Check = lambda _, value: value
+    default: Any = None
+    swept: bool = True  # a plan may vary it
+    hint: Any = None  # the type, which `declared` fills in
 
-    k: int | None = None
-    space: str = "auto"
-    min_size: int | None = None
-    max_size: int | None = None
-    containing: Any = ()
-    avoiding: Any = ()
-    complement: bool = False
-    part: Any = (1, 1)
-    output: FilePath | None = None
-    force: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.k, self.part = whole("k", self.k), _part(self.part)
-        self.min_size, self.max_size = whole("min_size", self.min_size), whole("max_size", self.max_size)
-        _choice("space", self.space, SPACES)
-        if self.max_size is not None and (self.min_size or 0) > self.max_size:
-            raise InputError(f"the least size, {self.min_size}, is above the greatest, {self.max_size}")
-        if self.output is not None and not is_result_file(self.output):
-            raise InputError(f"the name of a result file must end in .msgpack, and {self.output} does not")
-
-    @classmethod
-    def of(cls, keywords: dict[str, Any]) -> Self:
-        names = [field.name for field in fields(cls)]
-        for name in keywords.keys() - names:
-            raise TypeError(f"unknown option {name!r}; the options are {', '.join(names)}")
-        return cls(**keywords)
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return get_args(self.hint) if get_origin(self.hint) is Literal else ()
 
 
-def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        bounds = f"{least} or more" if most == math.inf else f"from {least} to {most}"
-        raise InputError(f"{name} must be a whole number, {bounds}, not {value!r}")
-    return int(value)
+def switch(text: str, swept: bool = True) -> Option:
+    return Option(text, None, lambda _, value: bool(value), False, swept)
 
 
-def _choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+def whole(least: int = 0, most: float = math.inf) -> Check:
+    def check(name: str, value: Any) -> int:
+        if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+            bounds = f"{least} or more" if most == math.inf else f"from {least} to {most}"
+            raise InputError(f"{name} must be a whole number, {bounds}, not {value!r}")
+        return int(value)
+
+    return check
 
 
-def _part(value: Any) -> tuple[int, int]:
+def _address(_: str, value: Any) -> str | None:
+    if not (isinstance(value, bool) or (isinstance(value, str) and value)):
+        raise InputError(f"ray must be 'local', 'auto' or an address, not {value!r}")
+    return "auto" if value is True else value or None
+
+
+def _seconds(_: str, value: Any) -> Any:
+    if not (isinstance(value, numbers.Real) and float(value) >= 0):
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {value!r}")
+    return value
+
+
+def _bytes(name: str, value: Any) -> Any:
+    if isinstance(value, str):
+        match = re.fullmatch(r"(\d{1,20}(?:\.\d+)?) ?(?:([kmgt])i?)?b?", value.strip().lower())
+        if not match:
+            raise InputError(f"the memory limit is a number of bytes, such as 500M or 8G, not {value!r}")
+        value = float(match[1]) * 1024 ** " kmgt".index(match[2] or " ")
+    return whole(1)("the memory limit", int(value) if isinstance(value, float) and math.isfinite(value) else value)
+
+
+def _part(_: str, value: Any) -> tuple[int, int]:
     text = "/".join(map(str, value)) if isinstance(value, tuple | list) else "1/1" if value is None else str(value)
     match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text.strip())
     if not match or not 1 <= int(match[1]) <= int(match[2]):
@@ -93,12 +74,92 @@ def _part(value: Any) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def _bytes(value: Any) -> int | None:
-    if isinstance(value, float) and math.isfinite(value):
-        value = int(value)
-    if not isinstance(value, str):
-        return whole("the memory limit", value, 1)
-    match = re.fullmatch(r"(\d{1,20}(?:\.\d+)?) ?(?:([kmgt])i?)?b?", value.strip().lower())
-    if not match:
-        raise InputError(f"the memory limit is a number of bytes, such as 500M or 8G, not {value!r}")
-    return _bytes(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
+def _columns(_: str, value: Any) -> tuple[str, ...]:
+    names = tuple(
+        str(name).strip() for name in (value if isinstance(value, tuple | list) else str(value).split(",", 1))
+    )
+    if len(names) != 2 or not all(names):
+        raise InputError(f"--columns takes two names or numbers, as in source,target; got {value!r}")
+    return names
+
+
+def _result_file(_: str, path: Any) -> Any:
+    if not is_result_file(path):
+        raise InputError(f"the name of a result file must end in .msgpack, and {path} does not")
+    return path
+
+
+# fmt: off
+class Workers(TypedDict, total=False):
+    workers: Annotated[int | None, Option(
+        "Threads or Ray actors. By default the cluster's CPUs, or the usable cores; in the library, one thread.",
+        "N", whole(1, MOST_WORKERS), swept=False)]
+    ray: Annotated[str | bool | None, Option(
+        "Run on Ray: a private one (local), or an existing cluster.", "local|auto|ADDRESS", _address, swept=False)]
+    kernel: Annotated[Literal["auto", "compiled", "python"], Option(
+        "auto starts interpreted, and compiles if the job lasts.", default="auto")]
+    memory_limit: Annotated[str | float | None, Option(
+        "For what a search remembers, as in 8G. By default, what is safe.", "SIZE", _bytes, swept=False)]
+
+
+class Settings(Workers, total=False):
+    """How a run is carried out. A resumed run may have others."""
+
+    limit: Annotated[int | None, Option("Stop after exactly N solutions.", "N", whole())]
+    time_limit: Annotated[float | None, Option("Stop after searching this long.", "SECONDS", _seconds, swept=False)]
+
+
+class Filters(TypedDict, total=False):
+    min_size: Annotated[int | None, Option("Only solutions of N elements or more.", "N", whole())]
+    max_size: Annotated[int | None, Option("Only solutions of N elements or fewer.", "N", whole())]
+    containing: Annotated[Any, Option("Only solutions with V (an edge: U,V). There may be several.", "V", default=())]
+    avoiding: Annotated[Any, Option("Only solutions without V. There may be several.", "V", default=())]
+
+
+class Reading(TypedDict, total=False):
+    format: Annotated[str | None, Option("The input's format, instead of the one detected.", "NAME")]
+    columns: Annotated[str | tuple[Any, Any] | None, Option(
+        "The columns of an edge table that hold the ends.", "A,B", _columns)]
+    directed: Annotated[bool, switch("Read the input as directed, whatever it declares.")]
+
+
+class HullOptions(Reading, Settings, Filters, total=False):
+    """All but those that `maximal_hulls` takes as arguments."""
+
+    k: Annotated[int | None, Option("For the degenerate problems.", "K", whole())]
+    complement: Annotated[bool, switch("Report what each solution leaves out. Filters still see the solution.")]
+    space: Annotated[Literal["auto", "polynomial", "exponential"], Option(
+        "auto is polynomial where the problem has it.", default="auto")]
+    part: Annotated[str | tuple[int, int] | None, Option(
+        "Run only part I (from 1) of N disjoint parts.", "I/N", _part, (1, 1), swept=False)]
+    output: Annotated[FilePath | None, Option("A .msgpack file to write as well.", "FILE", _result_file, swept=False)]
+    force: Annotated[bool, switch("Overwrite FILE if it exists.", swept=False)]
+    radius: Annotated[Any, Option("For connected-hull: join the points within R of each other.", "R")]
+
+
+class Options(HullOptions, total=False):
+    obstacles: Annotated[Any, Option("For the hull problems.", "FILE")]
+    edges: Annotated[Any, Option("For connected-hull: the graph on the points.", "FILE")]
+# fmt: on
+
+
+@functools.cache
+def declared(group: Any = Options) -> dict[str, Option]:
+    hints = get_type_hints(group, include_extras=True)
+    return {name: get_args(hint)[1]._replace(hint=get_args(hint)[0]) for name, hint in hints.items()}
+
+
+def checked(given: Mapping[str, Any], group: Any = Options) -> Options:
+    """Only the options of the group may be given. All others come back as their defaults."""
+    for name in given.keys() - declared(group):
+        raise TypeError(f"unknown option {name!r}; the options are {', '.join(declared(group))}")
+    values = {}
+    for name, option in declared().items():
+        if (value := given.get(name, option.default)) is not option.default:
+            if option.choices and value not in option.choices:
+                raise InputError(f"{name} must be one of {', '.join(option.choices)}, not {value!r}")
+            value = option.check(name, value)
+        values[name] = value
+    if values["max_size"] is not None and (values["min_size"] or 0) > values["max_size"]:
+        raise InputError(f"the least size, {values['min_size']}, is above the greatest, {values['max_size']}")
+    return cast(Options, values)

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +19,10 @@ from distprox.problems import custom
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime.collector import Task
-from distprox.runtime.job import Job
+from distprox.runtime.collector import Collector
+from distprox.runtime.job import Job, Method
 from distprox.runtime.messages import Packed
+from distprox.runtime.methods import METHODS
 from distprox.runtime.tally import Tally
 from distprox.search.sink import Filter
 
@@ -43,7 +44,7 @@ class Question:
     forced: Sequence[int]  # in every solution
     groups: Sequence[Sequence[int]]  # bit i of a row stands for the ith element of these, taken together
     staged: bool  # each group is counted apart
-    polynomial: bool
+    method: Method
     listing: bool
     min_size: int
     max_size: int
@@ -55,56 +56,56 @@ class Question:
     @classmethod
     def ask(cls, subject: Subject, options: Options, listing: bool) -> Self:
         problem, size = subject.custom, len(subject.elements)
-        has_polynomial = problem.rank is not None if problem else subject.spec.polynomial
-        if options.space == "polynomial" and not has_polynomial:
+        kind = custom.kernel_class(problem) if problem else subject.spec.kernel
+        methods = [method for method in METHODS if method.serves(kind) and options["space"] in ("auto", method.space)]
+        if not methods:
             raise InputError(f"{subject.problem} runs only in exponential space{': it has no rank' if problem else ''}")
-        polynomial = has_polynomial and options.space != "exponential"
-        if options.part != (1, 1) and not polynomial:
+        method, part = methods[0], cast(tuple[int, int], options["part"])
+        if part != (1, 1) and method.space != "polynomial":
             raise InputError("only a run in polynomial space can be divided into parts")
-        if problem and options.kernel == "compiled":
+        if problem and options["kernel"] == "compiled":
             raise InputError("a problem of your own runs interpreted, and cannot be compiled")
-        forced: list[int]
         if problem:
-            forced, groups = (
-                [],
-                [[v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]],
-            )
-        else:
-            forced, groups = plan(subject.spec, subject.instance)
-        staged = len(groups) > 1 and not listing and options.limit is None and options.part == (1, 1)
-        sizes = min(options.min_size or 0, size + 1), size if options.max_size is None else min(options.max_size, size)
-        elements = subject.indices(options.containing), subject.indices(options.avoiding)
-        complement = bool(options.complement)
-        return cls(subject, forced, groups, staged, polynomial, listing, *sizes, *elements, complement, options.part)
+            valid = [v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]
+        forced, groups = ([], [valid]) if problem else plan(subject.spec, subject.instance)
+        staged = len(groups) > 1 and not listing and options["limit"] is None and part == (1, 1)
+        least, most = options["min_size"] or 0, options["max_size"]
+        sizes = min(least, size + 1), size if most is None else min(most, size)
+        elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
+        return cls(subject, forced, groups, staged, method, listing, *sizes, *elements, options["complement"], part)
+
+    @property
+    def polynomial(self) -> bool:
+        return self.method.space == "polynomial"
 
     @functools.cached_property
     def searched(self) -> list[int]:
         return [element for group in self.groups for element in group]
 
-    def task(self, settings: Settings) -> Task:
+    def collector(self, settings: Settings) -> Collector:
         subject, forced = self.subject, set(self.forced)
         groups = self.groups if self.staged else [self.searched]
         containing, avoiding = set(self.containing), set(self.avoiding)
         sizes = (0, len(self.searched)) if self.staged else (self.min_size - len(forced), self.max_size - len(forced))
-        keep = self.listing or settings.limit is not None  # an exact limit may cut a batch
-        jobs: list[Job] = []
+        keep = self.listing or settings["limit"] is not None  # an exact limit may cut a batch
+        jobs, memory = list[Job](), cast(int | None, settings["memory_limit"])
         alike: dict[Hashable, Job] = {}
         for group, (shape, build) in zip(groups, self._kernels(groups), strict=True):
             held, shunned = (set_of(i for i, e in enumerate(group) if e in some) for some in (containing, avoiding))
             wanted = Filter(*sizes, held, shunned)
-            job = Job(build, len(group), self.polynomial, wanted, keep, settings.kernel, settings.memory_limit)
+            job = Job(build, len(group), self.method, wanted, keep, settings["kernel"], memory)
             job.modules = custom.modules_of(subject.custom) if subject.custom else ()
             jobs.append(alike.setdefault((shape, wanted), job))
         possible = containing <= forced.union(self.searched) and avoiding.isdisjoint(forced | containing)
         base = Tally({len(forced): 1}, {len(forced): 0}) if possible else Tally()
-        return Task(jobs, base, Filter(self.min_size, self.max_size), self.listing, self.part)
+        return Collector(jobs, base, Filter(self.min_size, self.max_size), self.listing, self.part, settings["limit"])
 
     def _kernels(self, groups: Sequence[Sequence[int]]) -> Iterator[tuple[Hashable, Any]]:
         """For each group: a key that only its equals share, and a function that builds its kernel."""
         subject = self.subject
         if subject.custom:
-            elements = [subject.elements[v] for v in groups[0]]
-            yield None, functools.partial(custom.kernel_of, subject.custom, elements, self.polynomial)
+            kind = custom.kernel_class(subject.custom, self.polynomial)
+            yield None, functools.partial(kind, subject.custom, [subject.elements[v] for v in groups[0]])
             return
         for instance in (subject.instance.on_edges if subject.pairs else subject.instance.on_vertices)(groups):
             shape = self._shape(instance) if self.staged else None  # a lone group has no equal to find
@@ -165,14 +166,7 @@ class Question:
     def differs(self, other: "Question") -> str | None:
         """The first thing that the two ask differently. Their plans may differ."""
         ours, theirs = (decode(encode(question.header())) for question in (self, other))
-        names = {
-            "problem": "problem",
-            "labels": "input",
-            "input": "input",
-            "universe": "universe",
-            "options": "set of options",
-        }
-        return next((name for key, name in names.items() if ours[key] != theirs[key]), None)
+        return next((name for key, name in _ASKED.items() if ours[key] != theirs[key]), None)
 
     @classmethod
     def from_header(cls, header: Mapping[str, Any]) -> Self:
@@ -183,8 +177,10 @@ class Question:
         instance = Instance(len(labels), given["edges"], options["k"], points, obstacles)
         universe = None if universe is None else list(universe)
         subject = Subject(header["problem"], list(labels), instance, given["directed"], universe)
-        return cls(subject, **header["plan"], **{name: options[name] for name in _OPTIONS})
+        method = next(method for method in METHODS if (method.space == "polynomial") == options["polynomial"])
+        return cls(subject, method=method, **header["plan"], **{name: options[name] for name in _OPTIONS[1:]})
 
 
+_ASKED = {"problem": "problem", "labels": "input", "input": "input", "universe": "universe", "options": "options"}
 _PLAN = ("forced", "groups", "staged")
 _OPTIONS = ("polynomial", "listing", "min_size", "max_size", "containing", "avoiding", "complement", "part")

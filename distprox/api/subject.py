@@ -21,7 +21,6 @@ from distprox.problems.geometry import pairs_within
 from distprox.problems.instance import Instance, Point
 from distprox.problems.registry import PROBLEMS, Spec
 
-FOR_HULLS = ("obstacles", "edges", "radius")  # options
 MOST_SIGHTLINES = 20_000_000  # points times obstacles; the tables take 32 bytes for each
 
 

@@ -4,27 +4,24 @@ import json
 import sys
 
 import click
+from rich.console import Console
+from rich.table import Table
 
 from distprox.problems.registry import PROBLEMS
+from distprox.runtime.methods import METHODS
 
 HEADINGS = ("problem", "lists the maximal", "--complement gives each minimal", "space")
 
 
 def problems(as_json: bool) -> None:
-    spaces = {True: ["polynomial", "exponential"], False: ["exponential"]}
+    spaces = {name: [m.space for m in METHODS if m.serves(spec.kernel)] for name, spec in PROBLEMS.items()}
     if as_json:
         for spec in PROBLEMS.values():
             facts = {"name": spec.name, "meaning": spec.meaning, "complement": spec.complement}
-            click.echo(json.dumps({**facts, "spaces": spaces[spec.polynomial], "input": spec.input}))
+            click.echo(json.dumps({**facts, "spaces": spaces[spec.name], "input": spec.input}))
         return
-    rows = [
-        (spec.name, spec.meaning, spec.complement, ", ".join(spaces[spec.polynomial])) for spec in PROBLEMS.values()
-    ]
-    from rich.console import Console
-    from rich.table import Table
-
     table = Table(*HEADINGS, box=None, pad_edge=False)
     table.columns[0].no_wrap = True
-    for row in rows:
-        table.add_row(*row)
+    for spec in PROBLEMS.values():
+        table.add_row(spec.name, spec.meaning, spec.complement, ", ".join(spaces[spec.name]))
     Console(width=None if sys.stdout.isatty() else 1000).print(table)  # in a pipe, one line for each

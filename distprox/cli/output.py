@@ -98,17 +98,17 @@ def _spelled(subject: Subject, chosen: frozenset[Any], style: Style) -> str:
     return LineWriter(subject.elements, style, subject.pairs).render(_packed(flags)).decode().removesuffix("\n")
 
 
-def number(summary: Summary) -> str:
-    return str(summary.count) if summary.complete else f"at least {summary.count}"
-
-
-def as_json(question: Question, summary: Summary, **extra: Any) -> str:
+def report(question: Question, summary: Summary, style: Style, detailed: bool, **extra: Any) -> str:
+    """The count, as text or as a JSON object that begins with `extra`."""
+    if style != "json":
+        number = str(summary.count) if summary.complete else f"at least {summary.count}"
+        return "\n".join([number, *(_details(question, summary) if detailed else ())])
     largest = None if summary.largest is None else json.loads(_spelled(question.subject, summary.largest, "json"))
     facts = {"count": summary.count, "complete": summary.complete, "sizes": summary.sizes, "largest": largest}
     return json.dumps({**extra, **facts, "seconds": round(summary.seconds, 6)})
 
 
-def details(question: Question, summary: Summary) -> Iterator[str]:
+def _details(question: Question, summary: Summary) -> Iterator[str]:
     """The size histogram and an example of the largest solution, as lines."""
     if summary.largest is None:
         return

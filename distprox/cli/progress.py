@@ -7,7 +7,7 @@ from collections import deque
 from typing import Any, Self
 
 from distprox.cli.messages import say
-from distprox.runtime.run import Status
+from distprox.runtime.loop import Status
 
 CALM_SECONDS = 0.5  # a run, or a pause in its output, that is shorter shows nothing
 REDRAW_SECONDS = 0.1

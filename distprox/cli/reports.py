@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 from distprox.api.checker import check as find_counterexample
+from distprox.api.options import checked
 from distprox.api.results import Archive
-from distprox.api.sources import Reading
+from distprox.api.sources import graphs
 from distprox.api.subject import load
 from distprox.cli.messages import say
 from distprox.cli.progress import Progress
@@ -24,7 +25,7 @@ MOST_DRAWN = 48
 
 
 def info(source: str, as_json: bool, **reading: Any) -> None:
-    for index, graph in enumerate(Reading(**reading).graphs(source)):
+    for index, graph in enumerate(graphs(source, checked(reading))):
         facts = summarize(graph)
         if as_json:
             click.echo(json.dumps(facts))

@@ -30,11 +30,8 @@ def show(given: dict[str, Any]) -> int:
                 listing.write(rows)
         elif selection != Selection(None, None, [], []) or given["limit"] is not None:
             raise InputError("a summary covers the whole run, so it takes no filter and no limit")
-        elif out.style == "json":
-            out.line(output.as_json(question, archive.summary))
         else:
-            details = output.details(question, archive.summary) if given["summary"] else ()
-            out.line("\n".join([output.number(archive.summary), *details]))
+            out.line(output.report(question, archive.summary, out.style, given["summary"]))
     for gap in archive.gaps():
         progress.warn(f"Incomplete: {gap}")
     return int(len(archive.files) > 1 and not archive.all_parts)

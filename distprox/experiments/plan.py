@@ -9,16 +9,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from distprox.api.subject import FOR_HULLS
+from distprox.api.options import declared
 from distprox.errors import InputError
 from distprox.problems.registry import built_in
 
 MOST_CELLS = 1_000_000
 KEYS = ("problems", "inputs", "options", "time_limit", "output")
-OPTIONS = (
-    *("k", "space", "kernel", "limit", "min_size", "max_size", "containing", "avoiding", "complement"),
-    *("format", "columns", "directed", *FOR_HULLS),
-)
+OPTIONS = tuple(name for name, option in declared().items() if option.swept)
 
 
 class Cell(NamedTuple):

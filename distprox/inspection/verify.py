@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from distprox.api.execution import recover
 from distprox.api.results import Archive
+from distprox.api.run import recover
 from distprox.api.selection import Selection
 from distprox.formats.parsing import shown
 from distprox.inspection.definitions import validity

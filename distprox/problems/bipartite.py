@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from distprox.bits import Bits, either, has, lowest, meets, plus
 from distprox.problems.cycles import Cyclic
-from distprox.problems.graphs import OnEdges, around
+from distprox.problems.graphs import OnEdges, advance
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 from distprox.search.touching import TouchingFirst
@@ -25,8 +25,8 @@ class Bipartite(Cyclic):
         while unseen:
             layer, even = plus(self.nothing, lowest(unseen)), True
             while layer:
-                left, unseen = either(even, left | layer, left), unseen & ~layer
-                layer, even = around(self.adjacent, layer) & unseen, not even
+                left, even = either(even, left | layer, left), not even
+                layer, unseen = advance(self.adjacent, layer, unseen)
         self.left = left
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:

@@ -148,7 +148,7 @@ class ConnectedCustomKernel(RankedCustomKernel):
     connected: ClassVar[bool] = True
 
 
-def kernel_of(problem: Problem, elements: Sequence[Hashable], polynomial: bool) -> Searchable:
-    if not polynomial:
-        return CustomKernel(problem, elements)
-    return (ConnectedCustomKernel if problem.connected else RankedCustomKernel)(problem, elements)
+def kernel_class(problem: Problem, polynomial: bool = True) -> type[CustomKernel]:
+    if not (polynomial and problem.rank):
+        return CustomKernel
+    return ConnectedCustomKernel if problem.connected else RankedCustomKernel

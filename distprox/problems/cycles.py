@@ -1,7 +1,7 @@
 """What induced bipartite subgraphs and forests share: only a cycle can keep a vertex out."""
 
 from distprox.bits import Bits, before, meets, members
-from distprox.problems.graphs import OnVertices, around
+from distprox.problems.graphs import OnVertices, advance
 from distprox.search.touching import TouchingFirst
 
 SHORT_WALKS = 64  # up to this many vertices, a walk is as quick as the searches that would spare it
@@ -24,14 +24,12 @@ class Cyclic(OnVertices, TouchingFirst):
                 for v in members(layer):
                     if self.picked_at[v] < shared:
                         return True
-                unseen &= ~layer
-                layer = around(self.adjacent, layer) & unseen
+                layer, unseen = advance(self.adjacent, layer, unseen)
         # If w is the smallest of its component, it is picked before its neighbours, and closes no dropped one's cycle.
         smaller, unseen = before(candidate, w), candidate
         layer = self.adjacent[w] & unseen
         while layer and not meets(layer, smaller):
-            unseen &= ~layer
-            layer = around(self.adjacent, layer) & unseen
+            layer, unseen = advance(self.adjacent, layer, unseen)
         return not layer
 
     def seeds(self, candidate: Bits, w: int) -> Bits:
@@ -41,12 +39,11 @@ class Cyclic(OnVertices, TouchingFirst):
             reached = layer
             while layer & ~self.late:
                 layer &= ~self.late
-                unseen &= ~layer
-                layer = around(self.adjacent, layer) & unseen
+                layer, unseen = advance(self.adjacent, layer, unseen)
                 reached |= layer
             layer = reached & self.late
         beyond = self.nothing
         while layer:
-            beyond, unseen = beyond | layer, unseen & ~layer
-            layer = around(self.adjacent, layer) & unseen
+            beyond |= layer
+            layer, unseen = advance(self.adjacent, layer, unseen)
         return self.minima(before(beyond, w))

@@ -49,12 +49,18 @@ def around(adjacent: Sequence[Bits], vertices: Bits) -> Bits:
 
 
 @compilable
+def advance(adjacent: Sequence[Bits], layer: Bits, unseen: Bits) -> tuple[Bits, Bits]:
+    """One step of a breadth-first search: the next layer, and what is unseen once this one has been."""
+    unseen &= ~layer
+    return around(adjacent, layer) & unseen, unseen
+
+
+@compilable
 def component(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
     """What v reaches within a set, v included."""
     unseen, layer = without(within, v), adjacent[v] & within
     while layer:
-        unseen &= ~layer
-        layer = around(adjacent, layer) & unseen
+        layer, unseen = advance(adjacent, layer, unseen)
     return within & ~unseen
 
 
@@ -63,8 +69,7 @@ def joined(adjacent: Sequence[Bits], within: Bits, u: int, v: int) -> bool:
     """Whether a path within a set joins two vertices that are not adjacent."""
     layer, goals = adjacent[u] & within, adjacent[v] & within
     while layer and not meets(layer, goals):
-        within &= ~layer
-        layer = around(adjacent, layer) & within
+        layer, within = advance(adjacent, layer, within)
     return bool(layer)
 
 

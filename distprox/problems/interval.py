@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from distprox.bits import Bits, Ints, has, ints, lowest, members, plus, since, size_of, subset, without
 from distprox.problems.chordal import hole
-from distprox.problems.graphs import Induced, around
+from distprox.problems.graphs import Induced, advance
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 
@@ -69,8 +69,8 @@ class ProperInterval(Induced):
         layer = further = plus(self.nothing, lowest(left))
         unseen = left
         while further:
-            layer, unseen = further, unseen & ~further
-            further = around(self.adjacent, layer) & unseen
+            layer = further
+            further, unseen = advance(self.adjacent, layer, unseen)
         return self.successor(layer, left, left)
 
     def successor(self, among: Bits, solution: Bits, left: Bits) -> int:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 
 import networkx as nx
 
-from distprox.problems import reductions
 from distprox.problems.instance import Edge, Instance
 from distprox.problems.registry import Spec
 
@@ -38,7 +37,8 @@ def _valid_alone(spec: Spec, instance: Instance) -> list[int]:
 
 
 def _groups(spec: Spec, instance: Instance, edges: list[Edge]) -> list[list[int]]:
-    pieces = getattr(reductions, str(spec.reduction))(edges, instance.k)
+    assert spec.reduction
+    pieces = spec.reduction(edges, instance.k)
     if not spec.on_edges:  # pieces that share a vertex are one group
         return [list(group) for group in nx.connected_components(nx.Graph(e for piece in pieces for e in piece))]
     index = {edge: e for e, edge in enumerate(instance.edges)}

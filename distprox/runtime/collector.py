@@ -4,7 +4,7 @@ A run has one *stage* for each independent group of elements that it counts apar
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,31 +19,38 @@ from distprox.search.sink import Filter
 
 
 @dataclass
-class Task:
-    """What a run computes. Its solutions join one solution of each job, whose elements are numbered on in turn."""
+class Collector:
+    """The run's solutions join one solution of each job, whose elements are numbered on in turn."""
 
     jobs: Sequence[Job]
-    base: Tally  # what they are joined to: the one empty set, filed under the number of forced elements; or nothing
-    wanted: Filter = field(default_factory=Filter)  # only its sizes matter here
-    listing: bool = False
-    part: tuple[int, int] = (1, 1)
+    product: Tally  # of the stages before; at first the empty set, under the number of forced elements, or nothing
+    wanted: Filter  # only its sizes matter here
+    listing: bool
+    part: tuple[int, int]
+    limit: int | None
+    writer: ResultWriter | None = None
+    past: ResultFile | None = None
 
-
-class Collector:
-    def __init__(self, task: Task, limit: int | None, writer: ResultWriter | None, past: ResultFile | None) -> None:
-        self.task, self.limit, self.writer, self.past = task, limit, writer, past
+    def __post_init__(self) -> None:
         self.stage = self.offset = 0
-        self.product, self.tally = task.base, Tally()  # of the stages before, and of this one
+        self.tally, self.seconds = Tally(), 0.0
         self.work: bytes | None = None  # to resume this stage with
         self.held: Packed = np.zeros((0, 0), np.uint8)  # found, but past the limit
-        self.seconds = 0.0
         self._firsts: dict[int, Tally] = {}
-        if past and past.checkpoint:
-            self._restore(past.checkpoint)
+
+    def take_up(self, writer: ResultWriter, past: ResultFile) -> None:
+        """Go on from a file's last checkpoint."""
+        self.writer, self.past = writer, past
+        if state := past.checkpoint:
+            self.stage, self.work, self.seconds = state["stage"], state["work"], state["seconds"]
+            self.offset = sum(job.size for job in self.jobs[: self.stage])
+            self.product, self.tally = _tally(state["product"]), _tally(state["tally"])
+            count, data = state["held"]
+            self.held = np.frombuffer(data, np.uint8).reshape(count, self.jobs[self.stage].row_bytes)
 
     @property
     def complete(self) -> bool:
-        return self.stage == len(self.task.jobs) or not self.product.sizes
+        return self.stage == len(self.jobs) or not self.product.sizes
 
     @property
     def full(self) -> bool:
@@ -74,23 +81,23 @@ class Collector:
         self.tally.add(tally)
         if self.writer:
             self.writer.batch(Batch(False, self.stage, refused))
-            if self.task.listing or not self.task.jobs[self.stage].polynomial:
-                self.writer.batch(Batch(self.task.listing, self.stage, solutions))
-        return solutions if self.task.listing else solutions[:0]
+            if self.listing or self.jobs[self.stage].method.space == "exponential":
+                self.writer.batch(Batch(self.listing, self.stage, solutions))
+        return solutions if self.listing else solutions[:0]
 
     def end_stage(self) -> None:
         self.product = self.product.times(self.tally, self.offset)
-        self.offset += self.task.jobs[self.stage].size
+        self.offset += self.jobs[self.stage].size
         self.stage, self.tally, self.work = self.stage + 1, Tally(), None
 
     def total(self) -> Tally:
         """The solutions known so far. A stage that is yet to run lends them its first solution."""
         total, offset = self.product, self.offset
-        for stage in range(self.stage, len(self.task.jobs)):
+        for stage in range(self.stage, len(self.jobs)):
             if total.sizes:
                 total = total.times(self.tally if stage == self.stage else self._first(stage), offset)
-                offset += self.task.jobs[stage].size
-        return total.within(self.task.wanted.min_size, self.task.wanted.max_size)
+                offset += self.jobs[stage].size
+        return total.within(self.wanted.min_size, self.wanted.max_size)
 
     def checkpoint(self, work: bytes | None) -> int:
         """Commit the file, with the work left in this stage. Return the bytes written."""
@@ -106,16 +113,9 @@ class Collector:
         if self.writer:
             self.writer.close()
 
-    def _restore(self, state: dict[str, Any]) -> None:
-        self.stage, self.work, self.seconds = state["stage"], state["work"], state["seconds"]
-        self.offset = sum(job.size for job in self.task.jobs[: self.stage])
-        self.product, self.tally = _tally(state["product"]), _tally(state["tally"])
-        count, data = state["held"]
-        self.held = np.frombuffer(data, np.uint8).reshape(count, self.task.jobs[self.stage].row_bytes)
-
     def _first(self, stage: int) -> Tally:
         if stage not in self._firsts:
-            job = self.task.jobs[stage]
+            job = self.jobs[stage]
             first = job.problem().complete(plus(0, 0))
             self._firsts[stage] = Tally.of([first] if job.wanted.passes(first) else [])
         return self._firsts[stage]

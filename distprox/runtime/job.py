@@ -1,14 +1,14 @@
-"""What a worker needs to know of a search."""
+"""A job, which is one search as a worker sees it, and the method that carries it out."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, NamedTuple, Protocol
 
+from distprox.runtime.messages import Event, Instruction, Packed, Post
+from distprox.runtime.pace import Pace
 from distprox.search.problem import Searchable
 from distprox.search.sink import Filter
-
-KernelChoice = Literal["auto", "compiled", "python"]
 
 _building = threading.Lock()
 
@@ -19,10 +19,10 @@ class Job:
 
     build: Callable[[], Searchable]
     size: int
-    polynomial: bool
+    method: "Method"
     wanted: Filter = field(default_factory=Filter)
     keep: bool = False  # the collector wants the solutions, not just their number
-    kernel: KernelChoice = "auto"
+    kernel: str = "auto"
     memory_limit: int | None = None  # in bytes, for all shards together
     modules: tuple[str, ...] = ()  # where the user's own code in `build` comes from
     _problem: Searchable | None = None
@@ -40,3 +40,42 @@ class Job:
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_problem": None}
+
+
+class Start(NamedTuple):
+    """Where a job takes up."""
+
+    work: bytes | None  # a snapshot, unless it is new
+    remembered: Iterable[Packed]
+    part: tuple[int, int]
+    pace: Pace
+    go_on: Callable[[bool], bool]  # for a long start to call, saying whether it will compile next; False is time up
+
+
+class Coordinator(Protocol):
+    """A state machine that never waits. After each event, its snapshot is just the work not committed."""
+
+    progress: int  # grows whenever work is done for good
+
+    @property
+    def finished(self) -> bool: ...
+
+    def handle(self, event: Event) -> list[Instruction]: ...
+
+    def snapshot(self) -> bytes: ...
+
+    def close(self) -> None:
+        """Release what it holds on disk."""
+        return
+
+
+class Method(Protocol):
+    name: str
+    space: str  # in exponential space the result file remembers every solution
+
+    def serves(self, problem: type[Searchable]) -> bool: ...
+
+    def worker(self, job: Job, post: Post) -> Any: ...
+
+    def coordinator(self, job: Job, start: Start) -> Coordinator | None:
+        """None if the time is up before there is one."""

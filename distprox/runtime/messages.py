@@ -1,11 +1,12 @@
 """What passes between a coordinator and its workers. A worker answers its requests in order, each with one report."""
 
-from typing import Any, NamedTuple, Protocol
+import zlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.runtime.frames import Frames
 from distprox.runtime.tally import Tally
 
 Packed = NDArray[np.uint8]  # sets, one a row, least significant bit first
@@ -20,57 +21,12 @@ class Found(NamedTuple):
     refused: Packed  # the others, in exponential space
 
 
-class Search(NamedTuple):
-    frames: Frames
-    seconds: float
+class Post(NamedTuple):
+    """How parcels travel between workers. `fetch` gives None if one is lost."""
 
-
-class Searched(NamedTuple):
-    found: Found
-    frames: Frames  # the work left
-
-
-class Piece(NamedTuple):
-    """A range of positions in the journal, less the first `skip` candidates of the first."""
-
-    start: int
-    stop: int
-    skip: int = 0
-
-
-class Epoch(NamedTuple):
-    """One assignment of shards to workers. A worker forgets what it learned in any other."""
-
-    number: int
-    shards: int
-
-
-class Expand(NamedTuple):
-    epoch: Epoch
-    piece: Piece
-    replay: bool  # route the solutions themselves, to fill new shards
-    seconds: float
-    frontier: Packed | None = None  # the piece's rows, which the coordinator does not hold
-
-
-class Expanded(NamedTuple):
-    parcels: dict[int, Parcel]  # by shard
-    left: Piece
-    seconds: float
-
-
-class Ingest(NamedTuple):
-    epoch: Epoch
-    parcels: list[Parcel]
-    replay: bool
-
-
-class Ingested(NamedTuple):
-    found: Found | None  # None if a parcel was lost with its sender
-
-
-Request = Search | Expand | Ingest
-Report = Searched | Expanded | Ingested
+    send: Callable[[Packed], Parcel] = lambda rows: rows
+    fetch: Callable[[list[Parcel]], list[Packed] | None] = lambda parcels: parcels
+    batches: int = 1  # of neighbours from one slice. More take more memory, and fewer round trips.
 
 
 class Joined(NamedTuple):
@@ -91,21 +47,17 @@ class Done(NamedTuple):
 
 class Send(NamedTuple):
     worker: int
-    request: Request
+    request: Any
 
 
 Event = Joined | Lost | Done
 Instruction = Found | Send
 
 
-class Coordinator(Protocol):
-    """A state machine without I/O. After each event, its snapshot is exactly the work that it has not committed."""
+def freeze(rows: list[NDArray[np.int64]]) -> bytes:
+    """Work as a checkpoint holds it."""
+    return zlib.compress(b"".join(part.astype("<i8").tobytes() for part in rows), 1)
 
-    progress: int  # grows whenever work is done for good
 
-    @property
-    def finished(self) -> bool: ...
-
-    def handle(self, event: Event) -> list[Instruction]: ...
-
-    def snapshot(self) -> bytes: ...
+def thaw(frozen: bytes, width: int) -> NDArray[np.int64]:
+    return np.frombuffer(zlib.decompress(frozen), "<i8").reshape(-1, width).astype(np.int64)

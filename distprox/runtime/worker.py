@@ -1,37 +1,113 @@
-"""A worker: it answers one request at a time, on a thread or in a Ray actor."""
+"""A worker: a job's kernels on one thread, interpreted at first, and compiled once that is worth its cost."""
 
+import time
+from collections import defaultdict
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from distprox.bits import Rows, words_for
+from distprox.bits.timer import nanoseconds
 from distprox.runtime.job import Job
-from distprox.runtime.messages import Report, Request
-from distprox.runtime.reverse_engine import ReverseEngine
-from distprox.runtime.visited_engine import Post, VisitedEngine
+from distprox.runtime.messages import Found, Post
+from distprox.runtime.tally import Tally
+from distprox.search.sink import Sink
 
+# Loading Numba and a cached kernel takes about twice this long.
+INTERPRETED_SECONDS = 0.3
+# With more elements, a single interpreted step can outlast that.
+MOST_INTERPRETED_SIZE = 512
+BATCH_BYTES = 1 << 20  # of the solutions in one report
 
-class Reply(NamedTuple):
-    report: Report | None
-    due: bool  # the worker should be given time to compile
+# By kind of kernel, over all jobs in this process, so that many small jobs get compiled too.
+_interpreted = defaultdict[tuple[type, type, int], float](float)
 
 
 class Worker:
-    def __init__(self, post: Post) -> None:
-        self.post = post
-        self.engine: Any = None
-        self.cancelled = False
+    """`search` is the traversal: the kernel itself, or later its compiled twin."""
 
-    def answer(self, request: Job | Request | None) -> Reply:
+    search: Any
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.problem = job, job.problem()
+        self.words = words_for(self.problem.width)
+        self.batch_rows = BATCH_BYTES // (8 * self.words)
+        self.sink = Sink(job.size, self.words, job.wanted)
+        self.compiled = False
+        self._kind = (type(self), type(self.problem), self.words)
+
+    @property
+    def due(self) -> bool:
+        """Whether it is time to compile."""
+        if self.compiled or self.job.kernel == "python" or not self.problem.compiles:
+            return False
+        large = self.job.size > MOST_INTERPRETED_SIZE
+        return self.job.kernel == "compiled" or large or _interpreted[self._kind] >= INTERPRETED_SECONDS
+
+    def compile(self) -> None:
+        self.search, self.compiled = self.twin(self.search), True
+
+    def twin(self, kernel: Any) -> Any:
+        from distprox.bits.native.twin import Twin
+
+        twin = Twin(kernel, self.words)
+        twin.compile()
+        return twin
+
+    def answer(self, request: Any) -> Any:
+        """Do what the coordinator asks, and report."""
+        raise NotImplementedError
+
+    def cancel(self) -> None:
+        """From another thread: end the slice now. Its report is worthless."""
+        self.search.timer.cancelled = 1
+
+    def run(self, seconds: float) -> float:
+        """Search for a slice, of one step at least, and return how long it took."""
+        timer, start, used = self.search.timer, time.perf_counter(), time.thread_time()
+        # A step on narrow sets can be as quick as a look at the clock.
+        timer.stride = timer.countdown = 64 if self.compiled and self.words <= 2 and seconds >= 1e-3 else 1
+        timer.deadline = nanoseconds() + int(seconds * 1e9)
+        self.search.run()
+        if not self.compiled:
+            _interpreted[self._kind] += time.thread_time() - used
+        return time.perf_counter() - start
+
+    def drain(self, sink: Any, refused: Rows | None = None, count: int = 0) -> Found:
+        """Empty a sink, or its twin."""
+        sizes, examples, tally = np.frombuffer(sink.sizes, np.int64), sink.examples, Tally()
+        for size in sizes.nonzero()[0].tolist():
+            tally.record(size, int(sizes[size]), examples[size])
+        solutions = sink.kept.pack(sink.count, self.job.size)
+        sizes[:] = sink.count = 0
+        return Found(tally, solutions, refused.pack(count, self.job.size) if refused else solutions[:0])
+
+
+class Reply(NamedTuple):
+    report: Any
+    due: bool  # the worker should be given time to compile
+
+
+class Seat:
+    """What a thread or an actor holds: the worker of the current job."""
+
+    def __init__(self, post: Post) -> None:
+        self.post, self.cancelled = post, False
+        self.worker: Any = None
+
+    def answer(self, request: Any) -> Reply:
         """A job replaces the last one, and None is time to compile."""
         if isinstance(request, Job):
-            self.engine = None
-            self.engine = ReverseEngine(request) if request.polynomial else VisitedEngine(request, self.post)
+            self.worker = None
+            self.worker = request.method.worker(request, self.post)
         elif request is not None:
-            return Reply(self.engine.answer(request), self.engine.due)
-        if self.engine.due and not self.cancelled:
-            self.engine.compile()
+            return Reply(self.worker.answer(request), self.worker.due)
+        if self.worker.due and not self.cancelled:
+            self.worker.compile()
         return Reply(None, False)
 
     def cancel(self) -> None:
         """From another thread: stop for good."""
         self.cancelled = True
-        if engine := self.engine:
-            engine.cancel()
+        if worker := self.worker:
+            worker.cancel()

@@ -6,7 +6,7 @@ from pathlib import Path
 import psutil
 import ray
 
-from distprox.runtime.ray_session import ray_session
+from distprox.runtime.backends.ray.session import ray_session
 
 SCRIPT = Path(__file__).parents[2] / "cluster" / "local-cluster"
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.api.options import Options
+from distprox.api.options import checked
 from distprox.api.question import Question
 from distprox.api.subject import on_graph, on_points
 from distprox.formats.graph import from_networkx
@@ -25,7 +25,7 @@ TRIANGLES = [{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}]  # the maximal fore
 def forge(solutions, claimed=None):
     """A well-formed file for the forests of K4, with any solutions in it."""
     subject = on_graph(PROBLEMS["forest"], from_networkx(nx.complete_graph(4)), None, from_file=False)
-    question = Question.ask(subject, Options(), listing=True)
+    question = Question.ask(subject, checked({}), listing=True)
     rows = [sum(1 << question.searched.index(v) for v in solution) for solution in solutions]
     writer = ResultWriter.create("r.msgpack", question.header(), force=True)
     for row in rows:

@@ -12,9 +12,10 @@ from distprox.api import question
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
 from distprox.problems.registry import PROBLEMS
+from distprox.search.ranked import Ranked
 from tests import oracle
 
-RANKED = [name for name, spec in PROBLEMS.items() if spec.polynomial]
+RANKED = [name for name, spec in PROBLEMS.items() if issubclass(spec.kernel, Ranked)]
 
 
 def spaces(problem):

@@ -5,7 +5,7 @@ import pytest
 
 import distprox
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime import frames
+from distprox.runtime.stealing import stacks
 from tests.problems.cases import Case, random_cases, search_as_given, spaces
 
 # From an answer-set solver.
@@ -61,7 +61,7 @@ def test_in_one_word(problem, monkeypatch):
         case.verify(kernel="compiled")
     for size in (63, 64):
         verify_padded(problem, size)
-    monkeypatch.setattr(frames, "capacity", lambda size: 2)
+    monkeypatch.setattr(stacks, "capacity", lambda size: 2)
     for case in random_cases(problem, 6, size=12):
         case.verify(case.listed(kernel="python", space="exponential"), kernel="compiled")
 

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.runtime import frames
+from distprox.runtime.stealing import stacks
 from tests import oracle
 
 
@@ -39,7 +39,7 @@ def pairs(**functions):
 @pytest.mark.parametrize("connected", [False, True])
 @pytest.mark.parametrize(("space", "capacity"), [("exponential", 64), ("polynomial", 64), ("polynomial", 1)])
 def test_random_set_systems(connected, space, capacity, monkeypatch):
-    monkeypatch.setattr(frames, "capacity", lambda size: capacity)
+    monkeypatch.setattr(stacks, "capacity", lambda size: capacity)
     rng = random.Random(0)
     for _ in range(20):
         problem = random_problem(rng, connected)

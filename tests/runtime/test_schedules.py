@@ -8,24 +8,25 @@ from collections import Counter, deque
 import networkx as nx
 import pytest
 
-from distprox.api.execution import Execution
-from distprox.api.options import Options, Settings
+from distprox.api.options import checked
 from distprox.api.results import Archive
+from distprox.api.run import Run
 from distprox.api.subject import on_graph
 from distprox.errors import ClusterError
 from distprox.formats.graph import from_networkx
 from distprox.problems.registry import find
-from distprox.runtime import frames, sharding
-from distprox.runtime.crew import Crew
-from distprox.runtime.messages import Done, Joined, Lost, Search
+from distprox.runtime.backends.pool import Pool
+from distprox.runtime.messages import Done, Joined, Lost, Post
 from distprox.runtime.pace import Pace
-from distprox.runtime.visited_engine import Post
-from distprox.runtime.worker import Worker
+from distprox.runtime.sharding import coordinator as sharding
+from distprox.runtime.stealing import stacks
+from distprox.runtime.stealing.stacks import Search
+from distprox.runtime.worker import Seat
 from tests import oracle
 from tests.common import exactly
 
 
-class ChaoticPool:
+class Chaos:
     """Workers act, and their replies arrive, in a random order. A death is noticed late, and takes parcels with it."""
 
     def __init__(self, chance, seen):
@@ -49,7 +50,7 @@ class ChaoticPool:
         chance = self.chance
         if not self.workers or (self.joins > 0 and chance.random() < 0.3):
             self.joins, worker = self.joins - 1, next(self.numbers)
-            self.workers[worker] = Worker(Post(lambda rows: (worker, rows), self.fetch))
+            self.workers[worker] = Seat(Post(lambda rows: (worker, rows), self.fetch))
             self.requests[worker], self.replies[worker] = deque(), deque()
             return Joined(worker, chance.choice("ab"))
         if self.deaths and chance.random() < 0.03:
@@ -83,33 +84,31 @@ def test_every_solution_once_under_any_schedule(space, first, monkeypatch, tmp_p
     for seed in range(first, first + 500):
         chance, (subject, expected) = random.Random(seed), case(seed % 36)
         monkeypatch.setattr(sharding, "MOST_SHARDS", chance.choice([1, 2, 64]))
-        monkeypatch.setattr(frames, "capacity", lambda _, most=chance.choice([1, 3, 64]): most)  # noqa: B008
+        monkeypatch.setattr(stacks, "capacity", lambda _, most=chance.choice([1, 3, 64]): most)  # noqa: B008
         # A quarter of the runs stop again and again, and go on from their file with other workers.
         path, limit = (tmp_path / f"{seed}.msgpack", chance.randint(0, 3)) if seed % 4 == 0 else (None, None)
         least = chance.choice([0, 0, 4, 5])
-        options = Options(space=space, kernel="python", output=path, limit=limit, min_size=least)
-        execution, found = Execution.start(subject, options, True), []
+        options = checked({"space": space, "kernel": "python", "output": path, "limit": limit, "min_size": least})
+        run, found = Run.start(subject, options, True), []
         expected = {solution for solution in expected if len(solution) >= least}
         while True:
-            for rows in execution.batches(Crew(ChaoticPool(chance, seen))):
-                found += execution.question.sets(rows)
-            if execution.summary.complete:
+            for rows in run.batches(Pool(Chaos(chance, seen))):
+                found += run.question.sets(rows)
+            if run.summary.complete:
                 break
             assert len(found) == limit
             limit += chance.randint(1, 5)
-            execution = Execution.resume(path, Settings(kernel="python", limit=limit))
+            run = Run.resume(path, checked({"kernel": "python", "limit": limit}))
         assert exactly(found, expected), seed
-        assert execution.summary.sizes == Counter(map(len, expected)), seed
+        assert run.summary.sizes == Counter(map(len, expected)), seed
         if path:
-            assert exactly((s for rows in Archive([path]).rows() for s in execution.question.sets(rows)), expected), (
-                seed
-            )
+            assert exactly((s for rows in Archive([path]).rows() for s in run.question.sets(rows)), expected), seed
     assert seen["deaths"] > 200
     assert space == "polynomial" or seen["lost parcels"] > 20
 
 
 def test_a_task_that_kills_every_worker_ends_the_run():
-    class Poisoned(ChaoticPool):
+    class Poisoned(Chaos):
         def submit(self, worker, request):
             if isinstance(request, Search):
                 del self.workers[worker]
@@ -120,4 +119,4 @@ def test_a_task_that_kills_every_worker_ends_the_run():
     pool = Poisoned(random.Random(0), Counter())
     pool.deaths = 0
     with pytest.raises(ClusterError, match="died in a row"):
-        Execution.start(case(0)[0], Options(kernel="python"), False).finish(Crew(pool))
+        Run.start(case(0)[0], checked({"kernel": "python"}), False).finish(Pool(pool))

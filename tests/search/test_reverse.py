@@ -8,8 +8,8 @@ import pytest
 
 from distprox.bits import Rows, members
 from distprox.problems import cycles
-from distprox.runtime import frames
 from distprox.runtime.pace import Pace
+from distprox.runtime.stealing import stacks
 from distprox.search.reverse import CLIMB, NUMBERS, ReverseSearch
 from distprox.search.sink import Filter, Sink
 from tests.problems.cases import RANKED, Case, random_cases, search_as_given
@@ -80,7 +80,7 @@ def test_parents_lead_to_a_root_and_know_their_children(problem):
 @pytest.mark.parametrize("capacity", [1, 3, 64])
 def test_slices_of_one_step_in_parts_and_on_several_workers(problem, capacity, monkeypatch):
     search_as_given(monkeypatch)
-    monkeypatch.setattr(frames, "capacity", lambda size: capacity)
+    monkeypatch.setattr(stacks, "capacity", lambda size: capacity)
     monkeypatch.setattr(Pace, "seconds", lambda *_, **__: 0)
     for case in random_cases(problem, 3):
         assert case.listed(kernel="python", workers=3) == Counter(case.expected())

@@ -10,7 +10,7 @@ from distprox.runtime.pace import Pace
 from distprox.search import visited
 from distprox.search.sink import Filter, Sink
 from distprox.search.store import Inserter, shard_of
-from tests.problems.cases import Case, random_cases
+from tests.problems.cases import RANKED, Case, random_cases
 
 
 @pytest.fixture(params=["long slices", "slices of one step"])
@@ -19,7 +19,7 @@ def slices(request, monkeypatch):
         monkeypatch.setattr(Pace, "seconds", lambda *_, **__: 0)
 
 
-@pytest.mark.parametrize("problem", [name for name in PROBLEMS if not PROBLEMS[name].polynomial])
+@pytest.mark.parametrize("problem", [name for name in PROBLEMS if name not in RANKED])
 def test_pages_of_two_candidates(problem, slices, monkeypatch):
     monkeypatch.setattr(visited, "PAGE", 2)
     for case in random_cases(problem, 4):

@@ -10,7 +10,7 @@ import pytest
 import distprox
 from distprox.formats.results import writer
 from distprox.formats.results.values import decode, encode
-from distprox.runtime import run
+from distprox.runtime import loop
 from tests import oracle
 from tests.common import exactly
 
@@ -28,8 +28,8 @@ def path(tmp_path, monkeypatch):
 @pytest.fixture
 def many_checkpoints(monkeypatch, tiny_slices):
     """One after every fifth event."""
-    tick, ticks = run.Run._tick, iter(range(10**9))
-    monkeypatch.setattr(run.Run, "_tick", lambda self: (tick(self), next(ticks) % 5 or self._checkpoint()))
+    tick, ticks = loop.Loop._tick, iter(range(10**9))
+    monkeypatch.setattr(loop.Loop, "_tick", lambda self: (tick(self), next(ticks) % 5 or self._checkpoint()))
 
 
 def write(path, space="polynomial", **options):

@@ -1,4 +1,4 @@
-"""A run: the loop that connects a crew, a coordinator and the collector.
+"""The loop that connects a pool, a coordinator and the collector.
 
 It turns in the consumer's thread, between the batches that it yields, so a slow consumer slows the workers.
 """
@@ -12,15 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from distprox.errors import ClusterError, DistproxError
-from distprox.runtime import frames
+from distprox.runtime.backends.pool import Pool
 from distprox.runtime.collector import Collector
-from distprox.runtime.crew import Crew
-from distprox.runtime.job import Job
-from distprox.runtime.journal import Journal
-from distprox.runtime.messages import Coordinator, Event, Expand, Found, Lost, Packed
-from distprox.runtime.parts import part_of
-from distprox.runtime.sharding import ShardingCoordinator
-from distprox.runtime.stealing import StealingCoordinator
+from distprox.runtime.job import Coordinator, Job, Start
+from distprox.runtime.messages import Event, Found, Lost, Packed
 from distprox.runtime.tally import Tally
 
 POLL_SECONDS = 0.1
@@ -40,14 +35,13 @@ class Status(NamedTuple):
     dividing: bool = False  # into parts
 
 
-class Run:
+class Loop:
     def __init__(
-        self, collector: Collector, crew: Crew, time_limit: float | None, watch: Callable[[Status], None] | None
+        self, collector: Collector, pool: Pool, time_limit: float | None, watch: Callable[[Status], None] | None
     ) -> None:
-        self.collector, self.crew, self.watch = collector, crew, watch
+        self.collector, self.pool, self.watch = collector, pool, watch
         self.deadline = math.inf if time_limit is None else collector.seconds + time_limit
         self.coordinator: Coordinator | None = None
-        self.journal = Journal(1)
         self.consistent = True  # the collector and the coordinator agree, so a checkpoint may be written
         self._clock, self._ticking = time.monotonic(), False
         self._next_checkpoint = self._clock + CHECKPOINT_SECONDS
@@ -61,7 +55,7 @@ class Run:
         collector, solved = self.collector, dict[Job, Tally]()
         try:
             while not collector.complete:
-                job = collector.task.jobs[collector.stage]
+                job = collector.jobs[collector.stage]
                 if job not in solved and not (yield from self._search(job)):
                     break
                 with self._changing():  # like groups share one job
@@ -74,20 +68,23 @@ class Run:
             raise
         else:
             self._checkpoint()
-        finally:
-            self.journal.close()
 
     def _search(self, job: Job) -> Generator[Packed, None, bool]:
         """Run one stage, and return whether it finished."""
         collector = self.collector
-        if (coordinator := self._coordinator(job)) is None:
+        if job.size == 0:
+            yield from self._trivial(job)
+            return not len(collector.held)
+        pace = self.pool.backend.pace.afresh()
+        start = Start(collector.work, collector.remembered(), collector.part, pace, self._dividing)
+        if (coordinator := job.method.coordinator(job, start)) is None:
             return False
+        with contextlib.closing(coordinator):
+            return (yield from self._follow(coordinator, self._events(job)))
+
+    def _follow(self, coordinator: Coordinator, events: Iterator[Event | None]) -> Generator[Packed, None, bool]:
         with self._changing():
-            self.coordinator, solutions = coordinator, collector.release()
-            if job.size == 0 and collector.work is None and collector.task.part[0] == 1:
-                empty = np.zeros((int(job.wanted.passes(0)), 0), np.uint8)
-                solutions = collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
-        events = self._events(job)
+            self.coordinator, solutions = coordinator, (collector := self.collector).release()
         while True:
             if len(solutions):
                 yield solutions
@@ -99,21 +96,16 @@ class Run:
                     solutions = self._handle(coordinator, event, solutions)
             self._tick()
 
-    def _coordinator(self, job: Job) -> Coordinator | None:
-        """None if the time is up before there is one."""
-        work, pace = self.collector.work, self.crew.pool.pace.afresh()
-        if job.size == 0:
-            return StealingCoordinator(0, frames.everything(0)[:0], pace)
-        if not job.polynomial:
-            self.journal.close()
-            self.journal = Journal(job.size)
-            for rows in self.collector.remembered():
-                self.journal.append(rows)
-            return ShardingCoordinator(job.size, self.journal.length, work, pace)
-        if work is not None:
-            return StealingCoordinator(job.size, frames.thaw(work, frames.columns(job.size)), pace)
-        part = part_of(job, *self.collector.task.part, self._dividing)
-        return None if part is None else StealingCoordinator(job.size, part, pace)
+    def _trivial(self, job: Job) -> Iterator[Packed]:
+        """With nothing to choose among, the one solution is empty."""
+        with self._changing():
+            solutions = self.collector.release()
+            if self.collector.work is None and self.collector.part[0] == 1:
+                empty = np.zeros((int(job.wanted.passes(0)), 0), np.uint8)
+                solutions = self.collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
+            self.collector.work = b""
+        if len(solutions):
+            yield solutions
 
     def _dividing(self, compiling: bool) -> bool:
         """Keep the clock and the progress going while the driver finds its part. Return whether there is time."""
@@ -128,30 +120,25 @@ class Run:
         self._clock, self._ticking = now, ticking
 
     def _events(self, job: Job) -> Iterator[Event | None]:
-        yield from self.crew.begin(job)
+        yield from self.pool.begin(job)
         while True:
-            yield self.crew.poll(max(0, min(POLL_SECONDS, self.deadline - self.collector.seconds)))
+            yield self.pool.poll(max(0, min(POLL_SECONDS, self.deadline - self.collector.seconds)))
 
     def _handle(self, coordinator: Coordinator, event: Event, solutions: Packed) -> Packed:
         progress = coordinator.progress
         for instruction in coordinator.handle(event):
             if isinstance(instruction, Found):
-                if isinstance(coordinator, ShardingCoordinator):
-                    self.journal.append(np.concatenate((instruction.refused, instruction.solutions)))
                 solutions = self.collector.commit(instruction)
             elif not self.collector.full:
-                worker, request = instruction
-                if isinstance(request, Expand):
-                    request = request._replace(frontier=self.journal.read(request.piece))
-                self.crew.send(worker, request)
+                self.pool.send(*instruction)
         self._losses = 0 if coordinator.progress > progress else self._losses + isinstance(event, Lost)
         return solutions
 
     def _tick(self) -> None:
         """The run's clock stands still while no worker searches, as when they compile or have yet to start."""
-        crew = self.crew
-        self._advance_clock(crew.busy > 0)
-        self._most_workers = max(self._most_workers, len(crew.hands))
+        pool, collector = self.pool, self.collector
+        self._advance_clock(pool.busy > 0)
+        self._most_workers = max(self._most_workers, len(pool.workers))
         if self._losses > self._most_workers + FUTILE_LOSSES:
             raise ClusterError(
                 f"{self._losses} workers died in a row without progress: the problem crashes them, or memory is short"
@@ -159,14 +146,12 @@ class Run:
         if self._clock >= self._next_checkpoint:
             self._checkpoint()
         if self.watch:
-            self.watch(Status(self.collector.count, self.collector.seconds, crew.busy, len(crew.hands), crew.compiling))
+            self.watch(Status(collector.count, collector.seconds, pool.busy, len(pool.workers), pool.compiling))
 
     def _checkpoint(self) -> None:
-        if self.collector.writer:
+        if (collector := self.collector).writer:
             with self._changing():
-                size = self.collector.checkpoint(
-                    self.coordinator.snapshot() if self.coordinator else self.collector.work
-                )
+                size = collector.checkpoint(self.coordinator.snapshot() if self.coordinator else collector.work)
             self._next_checkpoint = time.monotonic() + max(CHECKPOINT_SECONDS, size / CHECKPOINT_BYTES_A_SECOND)
 
     @contextlib.contextmanager

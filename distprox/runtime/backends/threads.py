@@ -7,19 +7,18 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined
+from distprox.runtime.messages import Done, Event, Joined, Post
 from distprox.runtime.pace import Pace
-from distprox.runtime.visited_engine import Post
-from distprox.runtime.worker import Reply, Worker
+from distprox.runtime.worker import Reply, Seat
 
 # A cancelled slice ends at once. A compiler cannot be cancelled, and is left to finish on its own.
 CLOSE_SECONDS = 0.5
 
 
-class ThreadPool:
+class Threads:
     def __init__(self, workers: int) -> None:
         self.pace = Pace()
-        self._workers = [Worker(Post()) for _ in range(workers)]
+        self._seats = [Seat(Post()) for _ in range(workers)]
         self._threads = [ThreadPoolExecutor(1, "distprox") for _ in range(workers)]  # each starts on first use
         self._latest: dict[int, Future[Reply]] = {}
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
@@ -30,7 +29,7 @@ class ThreadPool:
         return job
 
     def submit(self, worker: int, request: Any) -> None:
-        self._latest[worker] = future = self._threads[worker].submit(self._workers[worker].answer, request)
+        self._latest[worker] = future = self._threads[worker].submit(self._seats[worker].answer, request)
         future.add_done_callback(functools.partial(_deliver, self._events, worker))
 
     def poll(self, timeout: float) -> Event | None:
@@ -39,12 +38,12 @@ class ThreadPool:
         return None
 
     def close(self) -> None:
-        for worker in self._workers:
-            worker.cancel()
+        for seat in self._seats:
+            seat.cancel()
         stuck = wait(self._latest.values(), CLOSE_SECONDS).not_done
         for thread in self._threads:
             thread.shutdown(wait=not stuck, cancel_futures=True)
-        self._workers.clear()
+        self._seats.clear()
 
 
 def _deliver(events: queue.SimpleQueue[Event], worker: int, future: Future[Reply]) -> None:

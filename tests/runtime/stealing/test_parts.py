@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.runtime import parts as dividing
+from distprox.runtime.stealing import parts as dividing
 from tests import oracle
 from tests.common import exactly
 

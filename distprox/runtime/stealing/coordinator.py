@@ -1,25 +1,48 @@
-"""The coordinator of polynomial space.
+"""The coordinator of the methods whose work is a stack, and what it asks of them.
 
 It knows the stack that each worker began its slice with. A report replaces that stack and commits the slice's
 solutions in one step, and a lost worker's stack goes to another. Idle workers steal from the stacks as these
 are reported. A few shares are set aside ahead of need, so that a worker seldom waits for someone else's report.
 """
 
+from abc import abstractmethod
+from collections.abc import Callable
+
 import numpy as np
 
-from distprox.runtime import frames
-from distprox.runtime.frames import Frames
-from distprox.runtime.messages import Done, Event, Instruction, Joined, Lost, Search, Send
+from distprox.runtime.job import Coordinator, Job, Method, Start
+from distprox.runtime.messages import Done, Event, Instruction, Joined, Lost, Send, freeze, thaw
 from distprox.runtime.pace import Pace
+from distprox.runtime.stealing import stacks
+from distprox.runtime.stealing.stacks import Search, Stack
 
 MOST_SHARES = 8  # more would make shares so small that the thieves come straight back
 
 
-class StealingCoordinator:
-    def __init__(self, size: int, work: Frames, pace: Pace) -> None:
-        self.size, self.pace = size, pace
-        self.waiting = np.array_split(work, -(-len(work) // frames.capacity(size))) if len(work) else []
-        self.running: dict[int, Frames] = {}
+class Stealing(Method):
+    space = "polynomial"
+
+    @abstractmethod
+    def columns(self, size: int) -> int: ...
+
+    @abstractmethod
+    def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
+        """The work of part 1 to `parts`, or None once `go_on` says no."""
+
+    def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
+        return stacks.deal(stack, shares)
+
+    def coordinator(self, job: Job, start: Start) -> Coordinator | None:
+        new = start.work is None
+        work = self.first(job, *start.part, start.go_on) if new else thaw(start.work or b"", self.columns(job.size))
+        return None if work is None else StealingCoordinator(self, job.size, work, start.pace)
+
+
+class StealingCoordinator(Coordinator):
+    def __init__(self, method: Stealing, size: int, work: Stack, pace: Pace) -> None:
+        self.method, self.size, self.pace = method, size, pace
+        self.waiting = np.array_split(work, -(-len(work) // stacks.capacity(work.shape[1]))) if len(work) else []
+        self.running: dict[int, Stack] = {}
         self.idle: dict[int, None] = {}  # the last to fall idle is the first to work
         self.progress = 0
 
@@ -28,7 +51,7 @@ class StealingCoordinator:
         return not (self.waiting or self.running)
 
     def snapshot(self) -> bytes:
-        return frames.freeze([*self.waiting, *self.running.values()])
+        return freeze([*self.waiting, *self.running.values()])
 
     def handle(self, event: Event) -> list[Instruction]:
         instructions: list[Instruction] = []
@@ -45,7 +68,7 @@ class StealingCoordinator:
                 self.idle[worker] = None
                 self.progress += 1
                 instructions.append(report.found)
-                self._share_out(report.frames)
+                self._share_out(report.stack)
         while self.idle and self.waiting:
             worker, _ = self.idle.popitem()
             self.running[worker] = self.waiting.pop()
@@ -53,8 +76,8 @@ class StealingCoordinator:
             instructions.append(Send(worker, Search(self.running[worker], seconds)))
         return instructions
 
-    def _share_out(self, stack: Frames) -> None:
+    def _share_out(self, stack: Stack) -> None:
         if len(stack):
             spares = (len(self.running) + len(self.idle)) // 2
             takers = min(len(self.idle) + spares - len(self.waiting), MOST_SHARES)
-            self.waiting += frames.split(stack, takers, self.size) if takers > 1 else [stack]
+            self.waiting += self.method.split(stack, takers, self.size) if takers > 1 else [stack]

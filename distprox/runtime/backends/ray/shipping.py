@@ -36,5 +36,5 @@ def by_value(job: Job) -> Callable[[], Job]:
 def _is_own(module: ModuleType | None) -> bool:
     """Whether a module is the user's, and neither distprox nor something installed."""
     file = getattr(module, "__file__", None)
-    libraries = [str(Path(__file__).parents[1]), *map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))]
+    libraries = [str(Path(__file__).parents[3]), *map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))]
     return file is not None and not any(Path(file).is_relative_to(library) for library in libraries)

@@ -6,8 +6,9 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.runtime import engine, frames, visited_engine
-from distprox.runtime.reverse_engine import ReverseEngine
+from distprox.runtime import worker
+from distprox.runtime.sharding import shards
+from distprox.runtime.stealing.reverse import Reverse, ReverseWorker
 from tests import oracle
 from tests.common import Independent, exactly, perrin, wait_for
 
@@ -20,10 +21,10 @@ def workers_alive():
 
 @pytest.mark.parametrize("kernel", ["python", "compiled"])
 def test_many_workers_steal_and_lose_nothing(kernel, tiny_slices, monkeypatch):
-    thieves, split, answer = set(), frames.split, ReverseEngine.answer
+    thieves, split, answer = set(), Reverse.split, ReverseWorker.answer
     steals = []
-    monkeypatch.setattr(frames, "split", lambda *given: steals.append(shares := split(*given)) or shares)
-    monkeypatch.setattr(ReverseEngine, "answer", lambda *given: thieves.add(threading.get_ident()) or answer(*given))
+    monkeypatch.setattr(Reverse, "split", lambda *given: steals.append(split(*given)) or steals[-1])
+    monkeypatch.setattr(ReverseWorker, "answer", lambda *given: thieves.add(threading.get_ident()) or answer(*given))
     graph = nx.gnp_random_graph(11, 0.5, seed=3)
     found = distprox.maximal_subgraphs(graph, "bipartite", workers=9, kernel=kernel)
     assert exactly(found, oracle.solutions(graph, "bipartite"))
@@ -40,13 +41,13 @@ def test_a_large_count(space, workers):
 
 @pytest.mark.parametrize("space", SPACES)
 def test_auto_changes_to_the_compiled_kernel_in_mid_run(space, monkeypatch):
-    compiled, compile_ = [], engine.Engine.compile
-    monkeypatch.setattr(engine.Engine, "compile", lambda self: compiled.append(compile_(self)))
-    monkeypatch.setattr(engine, "_interpreted", Counter())
-    monkeypatch.setattr(engine, "INTERPRETED_SECONDS", 0.01)
+    compiled, compile_ = [], worker.Worker.compile
+    monkeypatch.setattr(worker.Worker, "compile", lambda self: compiled.append(compile_(self)))
+    monkeypatch.setattr(worker, "_interpreted", Counter())
+    monkeypatch.setattr(worker, "INTERPRETED_SECONDS", 0.01)
     found = list(distprox.maximal_subgraphs(nx.cycle_graph(36), "independent-set", space=space, workers=2))
     assert len(found) == len(set(found)) == perrin(36)
-    assert engine._interpreted.total() >= 0.01
+    assert worker._interpreted.total() >= 0.01
     assert compiled
 
 
@@ -64,8 +65,8 @@ def test_abandoning_the_iterator_stops_the_workers(space):
 
 
 def test_a_stalled_consumer_stalls_the_workers(monkeypatch):
-    slices, answer = [], ReverseEngine.answer
-    monkeypatch.setattr(ReverseEngine, "answer", lambda *given: slices.append(1) or answer(*given))
+    slices, answer = [], ReverseWorker.answer
+    monkeypatch.setattr(ReverseWorker, "answer", lambda *given: slices.append(1) or answer(*given))
     with distprox.maximal_subgraphs(nx.cycle_graph(200), "independent-set", workers=2, kernel="python") as solutions:
         next(solutions)
         taken = len(slices)
@@ -96,7 +97,7 @@ def test_the_memory_limit_stops_resumably_and_32_bytes_a_solution_suffice(worker
 
 
 def test_a_full_machine_stops_the_run(monkeypatch):
-    monkeypatch.setattr(visited_engine, "NEGLIGIBLE_BYTES", 1000)
-    monkeypatch.setattr(visited_engine, "spare_memory", lambda _: 0)
+    monkeypatch.setattr(shards, "NEGLIGIBLE_BYTES", 1000)
+    monkeypatch.setattr(shards, "spare_memory", lambda _: 0)
     with pytest.raises(distprox.DistproxError, match="safely"):
         distprox.count(nx.cycle_graph(30), "independent-set", space="exponential")

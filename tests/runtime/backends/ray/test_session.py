@@ -17,12 +17,13 @@ import pytest
 import ray
 
 from distprox.errors import ClusterError
-from distprox.runtime import local_cluster, ray_probe
-from distprox.runtime.ray_session import check_cluster, ray_session
+from distprox.runtime.backends.ray import local_cluster
+from distprox.runtime.backends.ray import probe as ray_probe
+from distprox.runtime.backends.ray.session import check_cluster, ray_session
 from tests.clusters import ray_cluster
 from tests.common import wait_for
 
-PRELUDE = "import os, signal, sys, time\nfrom distprox.runtime.ray_session import ray_session\n"
+PRELUDE = "import os, signal, sys, time\nfrom distprox.runtime.backends.ray.session import ray_session\n"
 
 
 def running(processes):

@@ -7,7 +7,7 @@ import tempfile
 import numpy as np
 
 from distprox.errors import DistproxError
-from distprox.runtime.messages import Packed, Piece
+from distprox.runtime.messages import Packed
 
 IN_MEMORY_BYTES = 1 << 20
 
@@ -27,9 +27,9 @@ class Journal:
             raise DistproxError(f"cannot write to {tempfile.gettempdir()}: {error.strerror}; {advice}") from error
         self.length += len(rows)
 
-    def read(self, piece: Piece) -> Packed:
-        """The solutions that a piece touches."""
-        first, stop = max(piece.start, 0) // self.size, -(-piece.stop // self.size)
+    def read(self, start: int, stop: int) -> Packed:
+        """The solutions that a range of positions touches."""
+        first, stop = max(start, 0) // self.size, -(-stop // self.size)
         self._file.seek(first * self.row_bytes)
         return np.frombuffer(self._file.read((stop - first) * self.row_bytes), np.uint8).reshape(-1, self.row_bytes)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Self
 
 from distprox.errors import ClusterError
-from distprox.runtime import ray_node
+from distprox.runtime.backends.ray import node as ray_node
 
 LOOPBACK = "127.0.0.1"
 # Ray's own waits during a start add up to less, so this ends only a start that is stuck.

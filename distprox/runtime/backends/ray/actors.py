@@ -13,13 +13,12 @@ import ray
 from ray.exceptions import GetTimeoutError, OutOfMemoryError, RayActorError, RayError, RayTaskError
 
 from distprox.errors import ClusterError, DistproxError, explain, place_of
+from distprox.runtime.backends.ray.session import check_cluster
+from distprox.runtime.backends.ray.shipping import by_value
 from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel
+from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel, Post
 from distprox.runtime.pace import RAY_PACE
-from distprox.runtime.ray_session import check_cluster
-from distprox.runtime.shipping import by_value
-from distprox.runtime.visited_engine import Post
-from distprox.runtime.worker import Reply, Worker
+from distprox.runtime.worker import Reply, Seat
 from distprox.version import build
 
 CENSUS_SECONDS = 2.0
@@ -28,7 +27,7 @@ PATIENCE_SECONDS = 30.0
 FETCH_SECONDS = 10.0  # a reply that is ready is on this node already
 
 
-class ActorPool:
+class Actors:
     def __init__(self, workers: int | None) -> None:
         """Without a number of workers, there is one for each CPU that the cluster has at the time."""
         self.pace = RAY_PACE
@@ -130,7 +129,7 @@ def _actor_class() -> Any:
     """A local class travels by value, so that it can greet from a node with another distprox, or with none."""
 
     class DistproxWorker:
-        worker: Any = None
+        seat: Any = None
 
         def greet(self) -> tuple[str, str, str]:
             from distprox import version
@@ -139,24 +138,24 @@ def _actor_class() -> Any:
             return version.build(), ray.get_runtime_context().get_node_id(), address
 
         def answer(self, request: Any) -> Any:
-            from distprox.runtime import actors
+            from distprox.runtime.backends.ray import actors
 
-            self.worker = self.worker or actors.RemoteWorker()
-            return self.worker.answer(request)
+            self.seat = self.seat or actors.RemoteSeat()
+            return self.seat.answer(request)
 
     options: Any = {"num_cpus": 1, "scheduling_strategy": "SPREAD", "enable_task_events": False}
     return ray.remote(**options)(DistproxWorker)
 
 
-class RemoteWorker:
-    """A worker whose parcels wait in its node's object store until their shard fetches them."""
+class RemoteSeat:
+    """One whose parcels wait in its node's object store until their shard fetches them."""
 
     def __init__(self) -> None:
-        self._worker = Worker(Post(ray.put, _fetch, batches=8))
+        self._seat = Seat(Post(ray.put, _fetch, batches=8))
 
     def answer(self, request: Any) -> Reply:
         try:
-            return self._worker.answer(request() if callable(request) else request)
+            return self._seat.answer(request() if callable(request) else request)
         except (Exception, SystemExit) as error:
             vars(error)["raised_at"] = place_of(error)  # a traceback does not travel
             if isinstance(error, Exception) and _travels(error):

@@ -1,4 +1,4 @@
-"""Carries out a question: from the start, or from a result file's last checkpoint."""
+"""A run carries out a question: from the start, or from a result file's last checkpoint."""
 
 import contextlib
 import os
@@ -14,26 +14,27 @@ from distprox.formats.files import FilePath, refuse_existing
 from distprox.formats.results.reader import EmptyResultError
 from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
+from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.collector import Collector, outcome
-from distprox.runtime.crew import Crew, open_crew
+from distprox.runtime.loop import Loop, Status
 from distprox.runtime.messages import Packed
-from distprox.runtime.run import Run, Status
 
 Watch = Callable[[Status], None]
 
 
-class Execution:
+class Run:
     """Nothing starts before `batches` is iterated."""
 
     def __init__(self, question: Question, settings: Settings, collector: Collector | Summary) -> None:
         """A summary stands for a run that is complete already."""
         self.question, self.settings, self._state = question, settings, collector
+        self.ended = isinstance(collector, Summary)  # before it was resumed
         self._create: Callable[[], ResultWriter] | None = None
 
     @classmethod
     def start(cls, subject: Subject, options: Options, listing: bool, resume: bool = False) -> Self:
         """With `resume`, go on with the output file if it holds this very job."""
-        path, force = options.output, options.force
+        path, force = options["output"], options["force"]
         if path is not None and not (force or resume):
             refuse_existing(path)
         question = Question.ask(subject, options, listing)
@@ -42,10 +43,10 @@ class Execution:
                 return cls.resume(path, options, subject.custom, question)
             except EmptyResultError:
                 force = True
-        execution = cls(question, options, Collector(question.task(options), options.limit, None, None))
+        run = cls(question, options, question.collector(options))
         if path is not None:
-            execution._create = lambda: ResultWriter.create(path, question.header(), force)
-        return execution
+            run._create = lambda: ResultWriter.create(path, question.header(), force)
+        return run
 
     @classmethod
     def resume(cls, path: FilePath, settings: Settings, maker: Any = None, asked: Question | None = None) -> Self:
@@ -56,21 +57,17 @@ class Execution:
                 stack.callback(writer.close)
             question = Question.from_header(past.header)
             if asked and (difference := question.differs(asked)):
-                raise InputError(f"{path} holds another job: its {difference} is not the same")
+                raise InputError(f"{path} holds another job: they differ in their {difference}")
             if writer is None:
                 return cls(question, settings, summary_of(question, [past]))
-            if question.staged and settings.limit is not None:
+            if question.staged and settings["limit"] is not None:
                 raise InputError(f"{path} multiplies the counts of separate components, so it takes no limit")
             if question.subject.universe is not None:
                 question.subject.custom = recover(question.subject, maker)
-            collector = Collector(question.task(settings), settings.limit, writer, past)
+            collector = question.collector(settings)
+            collector.take_up(writer, past)
             stack.pop_all()
         return cls(question, settings, collector)
-
-    @property
-    def ended(self) -> bool:
-        """Whether it was complete before it was resumed."""
-        return isinstance(self._state, Summary)
 
     @property
     def saving(self) -> bool:
@@ -91,19 +88,19 @@ class Execution:
             return state
         return self.question.summary(outcome(state.total()), state.complete, state.seconds)
 
-    def batches(self, crew: Crew | None = None, watch: Watch | None = None) -> Generator[Packed, None, None]:
-        """Run, on the given crew or on one of its own. Closing the generator stops the run."""
+    def batches(self, pool: Pool | None = None, watch: Watch | None = None) -> Generator[Packed, None, None]:
+        """Run, on the given pool or on one of its own. Closing the generator stops the run."""
         if isinstance(collector := self._state, Summary):
             return
         with contextlib.ExitStack() as stack:
             stack.callback(collector.close)
-            crew = crew or stack.enter_context(open_crew(self.settings.workers, self.settings.ray))
+            pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"]))
             if self._create:  # only now, so that a cluster that cannot be reached costs no file
                 collector.writer = self._create()
-            yield from Run(collector, crew, self.settings.time_limit, watch).batches()
+            yield from Loop(collector, pool, self.settings["time_limit"], watch).batches()
 
-    def finish(self, crew: Crew | None = None, watch: Watch | None = None) -> Summary:
-        with contextlib.closing(self.batches(crew, watch)) as batches:
+    def finish(self, pool: Pool | None = None, watch: Watch | None = None) -> Summary:
+        with contextlib.closing(self.batches(pool, watch)) as batches:
             for _ in batches:
                 pass
         return self.summary

@@ -8,17 +8,12 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from distprox.runtime import frames
-from distprox.runtime.frames import Frames
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Search
-from distprox.runtime.reverse_engine import ReverseEngine
+from distprox.runtime.stealing.stacks import Search, Stack
+from distprox.runtime.worker import Worker
 from distprox.search.reverse import NUMBERS, OWED
-from distprox.search.sink import Filter
 
 # Subtrees differ widely in size, so a part needs many. But each costs every part two expansions, which take time in
 # the square of the universe. These bounds keep that to about ten seconds.
@@ -28,37 +23,33 @@ MOST_WORK = 1 << 30
 NO_HURRY = 1e9
 
 
-def part_of(job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Frames | None:
-    """The work of part 1 to `parts`, or None once `go_on` says no. That is told whether compiling comes next."""
-    if parts == 1:
-        return frames.everything(job.size)
-    engine = ReverseEngine(replace(job, wanted=Filter(), keep=True))
-    engine.search.once = 1
-    order, width = itertools.count(), frames.columns(job.size)
+def part_of_forest(worker: Worker, top: Stack, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
+    worker.search.once = 1
+    job, order, width = worker.job, itertools.count(), top.shape[1]
     enough = min(SUBTREES_EACH * parts, MOST_SUBTREES, max(MOST_WORK // job.size**2, FEWEST_EACH * parts))
-    singles: list[Frames] = []  # the solutions met on the way, as frames that only emit them
+    singles: list[Stack] = []  # the solutions met on the way, as frames that only emit them
     subtrees: list[tuple[float, int, int, bytes]] = []  # a heap: what looks largest first
-    new, depth = frames.everything(job.size), 0
+    new, depth = top, 0
     while True:
         for frame in new[:, None]:
-            if not go_on(engine.due):
+            if not go_on(worker.due):
                 return None
-            if engine.due:
-                engine.compile()
+            if worker.due:
+                worker.compile()
             # A shallow frame with few children can hide a large subtree, so depth counts against a frame.
-            weight = math.ldexp(_estimate(engine, frame), -depth)
+            weight = math.ldexp(_estimate(worker, frame), -depth)
             heapq.heappush(subtrees, (-weight, next(order), depth + 1, frame.tobytes()))
         if not subtrees or max(len(subtrees), len(singles)) >= enough:
             break
         *_, depth, largest = heapq.heappop(subtrees)
-        found, new = engine.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))
+        found, new = worker.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))
         singles.append(emitted := np.zeros((len(found.solutions), width), np.int64))
         emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
     left = np.frombuffer(b"".join(frame for *_, frame in sorted(subtrees)), np.int64).reshape(-1, width)
     return np.concatenate([left, *singles])[part - 1 :: parts].copy()
 
 
-def _estimate(engine: ReverseEngine, frame: Frames) -> int:
+def _estimate(worker: Worker, frame: Stack) -> int:
     """The children and grandchildren, as if each child were like the first."""
-    children = engine.answer(Search(frame, NO_HURRY)).frames
-    return len(children) and len(children) * (1 + len(engine.answer(Search(children[:1], NO_HURRY)).frames))
+    children = worker.answer(Search(frame, NO_HURRY)).stack
+    return len(children) and len(children) * (1 + len(worker.answer(Search(children[:1], NO_HURRY)).stack))

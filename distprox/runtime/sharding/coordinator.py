@@ -1,6 +1,6 @@
-"""The coordinator of exponential space.
+"""Proximity search in exponential space, and its coordinator.
 
-Each solution has one owning shard, which reports it once. The collector then appends it to the *journal*, and it
+Each solution has one owning shard, which reports it once. It then goes to the *journal*, and it
 becomes work: a range of positions to expand. An expansion yields a parcel of neighbours for each shard, and stays
 open until the shards have reported on all of them. So whatever is lost on the way can be expanded again.
 
@@ -14,29 +14,30 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distprox.runtime import frames
-from distprox.runtime.messages import (
-    Done,
-    Epoch,
-    Event,
-    Expand,
-    Expanded,
-    Found,
-    Ingest,
-    Instruction,
-    Joined,
-    Lost,
-    Parcel,
-    Piece,
-    Send,
-)
-from distprox.runtime.pace import Pace
+from distprox.runtime.job import Coordinator, Job, Method, Start
+from distprox.runtime.messages import Done, Event, Found, Instruction, Joined, Lost, Parcel, Post, Send, freeze, thaw
+from distprox.runtime.sharding.journal import Journal
+from distprox.runtime.sharding.shards import Epoch, Expand, Expanded, Ingest, Piece, ShardWorker
+from distprox.search.problem import Searchable
 from distprox.search.visited import FIRST
 
 MOST_SHARDS = 64  # each expansion makes a parcel for each, and the coordinator handles them all
 MOST_OPEN = 3  # expansions of one worker; it bounds the parcels that wait for a slow shard
 WORTH_A_REPLAY = 1.25  # times as many shards, or nodes with shards
 MOST_PIECE_BYTES = 1 << 21
+
+
+class VisitedSet(Method):
+    name, space = "proximity", "exponential"
+
+    def serves(self, problem: type[Searchable]) -> bool:
+        return True
+
+    def worker(self, job: Job, post: Post) -> ShardWorker:
+        return ShardWorker(job, post)
+
+    def coordinator(self, job: Job, start: Start) -> Coordinator:
+        return ShardingCoordinator(job.size, start)
 
 
 @dataclass(eq=False)
@@ -55,11 +56,13 @@ class Member:
     inbox: list[tuple[Expansion, Parcel]] = field(default_factory=list)
 
 
-class ShardingCoordinator:
-    def __init__(self, size: int, known: int, work: bytes | None, pace: Pace) -> None:
-        """`known` is the length of the journal."""
-        self.size, self.progress, self.pace = size, known, pace
-        ranges = [[FIRST, 0]] if work is None else frames.thaw(work, 2).tolist()
+class ShardingCoordinator(Coordinator):
+    def __init__(self, size: int, start: Start) -> None:
+        self.journal = journal = Journal(size)
+        for rows in start.remembered:
+            journal.append(rows)
+        self.size, self.progress, self.pace, work = size, journal.length, start.pace, start.work
+        ranges = [[FIRST, 0]] if work is None else thaw(work, 2).tolist()
         self.pending = deque(Piece(start, stop) for start, stop in ranges)
         self.replays: deque[Piece] = deque()
         self.replaying = False
@@ -69,7 +72,7 @@ class ShardingCoordinator:
         self.unclosed = 0  # expansions
         self.idle: dict[int, None] = {}
         self.speed = 0.0  # of one worker, in positions a second
-        self.most_rows = max(1, MOST_PIECE_BYTES // -(-size // 8))
+        self.most_rows = max(1, MOST_PIECE_BYTES // journal.row_bytes)
 
     @property
     def finished(self) -> bool:
@@ -77,7 +80,10 @@ class ShardingCoordinator:
 
     def snapshot(self) -> bytes:
         pieces = _merged([*self.pending, *self._open_pieces(self.members.values())])
-        return frames.freeze([np.array([piece[:2] for piece in pieces], np.int64)])
+        return freeze([np.array([piece[:2] for piece in pieces], np.int64)])
+
+    def close(self) -> None:
+        self.journal.close()
 
     def handle(self, event: Event) -> list[Instruction]:
         found = None
@@ -125,6 +131,7 @@ class ShardingCoordinator:
         if self.pending and self.pending[-1].stop == piece.start:
             piece = self.pending.pop()._replace(stop=piece.stop)
         self.pending.append(piece)
+        self.journal.append(np.concatenate((found.refused, found.solutions)))
         self.progress += new
         return found
 
@@ -198,7 +205,7 @@ class ShardingCoordinator:
         member.open.append(Expansion(piece))
         member.requests.append((self.epoch, [member.open[-1]]))
         self.unclosed += 1
-        return Expand(self.epoch, piece, self.replaying, seconds)
+        return Expand(self.epoch, piece, self.replaying, seconds, self.journal.read(piece.start, piece.stop))
 
 
 def _merged(pieces: list[Piece]) -> list[Piece]:

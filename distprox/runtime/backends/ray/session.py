@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from distprox.errors import ClusterError
-from distprox.runtime.local_cluster import LocalCluster
+from distprox.runtime.backends.ray.driver import ray_driver
+from distprox.runtime.backends.ray.local_cluster import LocalCluster
+from distprox.runtime.backends.ray.probe import probe
+from distprox.runtime.backends.ray.watch import RayWatch
 from distprox.runtime.machine import usable_cores
-from distprox.runtime.ray_driver import ray_driver
-from distprox.runtime.ray_probe import probe
-from distprox.runtime.ray_watch import RayWatch
 
 
 class _Connection:

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from distprox.runtime.backends.threads import Threads
 from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined, Lost, Request
+from distprox.runtime.messages import Done, Event, Joined, Lost
 from distprox.runtime.pace import Pace
-from distprox.runtime.threads import ThreadPool
 
 NOTICE_SECONDS = 1.0  # a worker that prepares for longer is compiling
 
 
-class Pool(Protocol):
+class Backend(Protocol):
     """A back end. `Done` carries a worker's `Reply`, or the exception that it raised."""
 
     pace: Pace
@@ -30,17 +30,17 @@ class Pool(Protocol):
 
 
 @dataclass
-class _Hand:
+class _Record:
     node: str
     job: int = -1  # the last one sent
     requests: deque[tuple[int, bool]] = field(default_factory=deque)  # each one's job, and whether it only prepares
     compiling: bool = False  # it has been told to, in this job
 
 
-class Crew:
-    def __init__(self, pool: Pool) -> None:
-        self.pool = pool
-        self.hands: dict[int, _Hand] = {}
+class Pool:
+    def __init__(self, backend: Backend) -> None:
+        self.backend = backend
+        self.workers: dict[int, _Record] = {}
         self._searching: set[int] = set()
         self._preparing: dict[int, float] = {}  # since when
         self._job, self._shared = -1, None
@@ -55,47 +55,47 @@ class Crew:
 
     def begin(self, job: Job) -> list[Joined]:
         """Change to a job, and return the workers so far. What they were doing is dropped."""
-        self._job, self._shared = self._job + 1, self.pool.share(job)
+        self._job, self._shared = self._job + 1, self.backend.share(job)
         self._searching.clear()
-        return [Joined(worker, hand.node) for worker, hand in self.hands.items()]
+        return [Joined(worker, record.node) for worker, record in self.workers.items()]
 
-    def send(self, worker: int, request: Request) -> None:
-        hand = self.hands[worker]
-        if hand.job != self._job:
-            hand.job, hand.compiling = self._job, False
+    def send(self, worker: int, request: Any) -> None:
+        record = self.workers[worker]
+        if record.job != self._job:
+            record.job, record.compiling = self._job, False
             self._submit(worker, self._shared, True)
         self._submit(worker, request, False)
 
     def poll(self, timeout: float) -> Event | None:
         """The next event of this job, if one comes in time. A worker's exception is raised here."""
-        match event := self.pool.poll(timeout):
+        match event := self.backend.poll(timeout):
             case Joined(worker, node):
-                self.hands[worker] = _Hand(node)
+                self.workers[worker] = _Record(node)
             case Lost(worker):
-                self.hands[worker].requests.clear()
+                self.workers[worker].requests.clear()
                 self._observe(worker)
-                del self.hands[worker]
+                del self.workers[worker]
             case Done(worker, reply):
-                hand = self.hands[worker]
-                job, prepared = hand.requests.popleft()
+                record = self.workers[worker]
+                job, prepared = record.requests.popleft()
                 self._observe(worker)
                 if job != self._job:
                     return None
                 if isinstance(reply, BaseException):
                     raise reply
-                if reply.due and not hand.compiling:
-                    hand.compiling = True
+                if reply.due and not record.compiling:
+                    record.compiling = True
                     self._submit(worker, None, True)
                 return None if prepared else Done(worker, reply.report)
         return event
 
     def _submit(self, worker: int, request: Any, prepares: bool) -> None:
-        self.hands[worker].requests.append((self._job, prepares))
+        self.workers[worker].requests.append((self._job, prepares))
         self._observe(worker)
-        self.pool.submit(worker, request)
+        self.backend.submit(worker, request)
 
     def _observe(self, worker: int) -> None:
-        requests = self.hands[worker].requests
+        requests = self.workers[worker].requests
         self._searching.discard(worker)
         if requests and requests[0][1]:
             self._preparing.setdefault(worker, time.monotonic())
@@ -106,18 +106,18 @@ class Crew:
 
 
 @contextlib.contextmanager
-def open_crew(workers: int | None, ray: str | None) -> Iterator[Crew]:
+def open_pool(workers: int | None, ray: Any) -> Iterator[Pool]:
     """Threads, one by default; or actors on the Ray at an address, by default one for each of its CPUs."""
     with contextlib.ExitStack() as stack:
-        pool: Pool
+        backend: Backend
         if ray is None:
-            pool = ThreadPool(workers or 1)
+            backend = Threads(workers or 1)
         else:
-            from distprox.runtime.ray_session import ray_session
+            from distprox.runtime.backends.ray.session import ray_session
 
             stack.enter_context(ray_session(ray, workers))
-            from distprox.runtime.actors import ActorPool  # Ray reads its settings on import
+            from distprox.runtime.backends.ray.actors import Actors  # Ray reads its settings on import
 
-            pool = ActorPool(workers)
-        stack.callback(pool.close)
-        yield Crew(pool)
+            backend = Actors(workers)
+        stack.callback(backend.close)
+        yield Pool(backend)

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import distprox
-from distprox.runtime import actors
+from distprox.runtime.backends.ray import actors
 from distprox.runtime.pace import Pace
 from tests import oracle
 from tests.clusters import ray_cluster
@@ -127,7 +127,7 @@ class TestOnTwoNodes:
 
 
 def test_the_command_on_a_private_ray_with_a_problem_from_a_file(tmp_path):
-    shutil.copy(Path(__file__).parents[1] / "common.py", tmp_path / "mine.py")
+    shutil.copy(Path(__file__).parents[3] / "common.py", tmp_path / "mine.py")
     arguments = ["count", "mine:Independent", "nx:cycle_graph(14)", "--ray", "local", "--workers", "2"]
     run = subprocess.run([*COMMAND, *arguments], cwd=tmp_path, capture_output=True, text=True)
     assert (run.returncode, run.stdout) == (0, f"{perrin(14)}\n"), run.stderr

@@ -1,16 +1,15 @@
 """A worker's side of exponential space: it expands solutions, and may hold one shard of the visited set."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from distprox.bits import Rows
 from distprox.errors import DistproxError
-from distprox.runtime.engine import Engine
 from distprox.runtime.job import Job
 from distprox.runtime.machine import spare_memory
-from distprox.runtime.messages import Epoch, Expand, Expanded, Ingest, Ingested, Packed, Parcel, Piece
+from distprox.runtime.messages import Found, Packed, Parcel, Post
+from distprox.runtime.worker import Worker
 from distprox.search.store import MOST_SLOTS, Inserter
 from distprox.search.visited import VisitedSearch
 
@@ -23,15 +22,46 @@ NEGLIGIBLE_BYTES = 1 << 25  # a table this small grows however full the machine 
 FILTER_BYTES = 1 << 19  # fits a core's own cache
 
 
-class Post(NamedTuple):
-    """How parcels travel. `fetch` gives None if one is lost."""
+class Piece(NamedTuple):
+    """A range of positions in the journal, less the first `skip` candidates of the first."""
 
-    send: Callable[[Packed], Parcel] = lambda rows: rows
-    fetch: Callable[[list[Parcel]], list[Packed] | None] = lambda parcels: parcels
-    batches: int = 1  # of neighbours from one slice. More take more memory, and fewer round trips.
+    start: int
+    stop: int
+    skip: int = 0
 
 
-class VisitedEngine(Engine):
+class Epoch(NamedTuple):
+    """One assignment of shards to workers. A worker forgets what it learned in any other."""
+
+    number: int
+    shards: int
+
+
+class Expand(NamedTuple):
+    epoch: Epoch
+    piece: Piece
+    replay: bool  # route the solutions themselves, to fill new shards
+    seconds: float
+    frontier: Packed  # the piece's rows
+
+
+class Expanded(NamedTuple):
+    parcels: dict[int, Parcel]  # by shard
+    left: Piece
+    seconds: float
+
+
+class Ingest(NamedTuple):
+    epoch: Epoch
+    parcels: list[Parcel]
+    replay: bool
+
+
+class Ingested(NamedTuple):
+    found: Found | None  # None if a parcel was lost with its sender
+
+
+class ShardWorker(Worker):
     def __init__(self, job: Job, post: Post) -> None:
         super().__init__(job)
         self.post, self.epoch = post, Epoch(-1, 0)
@@ -53,7 +83,6 @@ class VisitedEngine(Engine):
         return self._expand(request) if isinstance(request, Expand) else self._ingest(request)
 
     def _expand(self, request: Expand) -> Expanded:
-        assert request.frontier is not None
         search, (start, stop, skip) = self.search, request.piece
         origin = max(start, 0) // self.job.size * self.job.size
         search.frontier, search.replay = Rows.unpack(request.frontier, self.words), int(request.replay)

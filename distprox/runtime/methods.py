@@ -1,0 +1,7 @@
+"""Every method. To add one, write its files and name it here."""
+
+from distprox.runtime.job import Method
+from distprox.runtime.sharding.coordinator import VisitedSet
+from distprox.runtime.stealing.reverse import Reverse
+
+METHODS: tuple[Method, ...] = (Reverse(), VisitedSet())

@@ -1,0 +1,1 @@
+"""The visited set, split among the workers."""

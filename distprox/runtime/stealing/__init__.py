@@ -1,0 +1,1 @@
+"""Work stealing, for the methods whose work is a stack."""

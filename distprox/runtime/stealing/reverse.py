@@ -1,0 +1,80 @@
+"""Proximity search in polynomial space. A row of its stack is a frame: four numbers, then a solution's words."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import cast
+
+import numpy as np
+
+from distprox.bits import Rows
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Post
+from distprox.runtime.stealing import stacks
+from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.parts import part_of_forest
+from distprox.runtime.stealing.stacks import Search, Searched, Stack
+from distprox.runtime.worker import Worker
+from distprox.search.problem import Searchable
+from distprox.search.ranked import Ranked
+from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, OWED, ReverseSearch
+from distprox.search.sink import Filter
+
+# Searches over more elements seldom finish, so their first solutions matter most. Shallow frames have the most
+# children, and each slice begins with the shallowest while the stack has room for them.
+LARGE = 512
+
+
+class Reverse(Stealing):
+    name = "proximity"
+
+    def serves(self, problem: type[Searchable]) -> bool:
+        return issubclass(problem, Ranked)
+
+    def worker(self, job: Job, post: Post) -> "ReverseWorker":
+        return ReverseWorker(job, stacks.capacity(self.columns(job.size)))
+
+    def columns(self, size: int) -> int:
+        return NUMBERS + -(-size // 64)
+
+    def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
+        top = np.zeros((1, self.columns(job.size)), np.int64)  # the parent of all roots
+        top[0, END] = job.size
+        if parts == 1:
+            return top
+        return part_of_forest(self.worker(replace(job, wanted=Filter(), keep=True), Post()), top, part, parts, go_on)
+
+    def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
+        """A lone frame is split by range. The last share inherits what it owes, and its ancestors."""
+        if len(stack) > 1:
+            # Neighbours are owed in turn, which bounds the delay, so they are dealt in pairs where there are enough.
+            return stacks.deal(stack, shares, 2 if len(stack) >= 2 * shares else 1)
+        cursor, stop = int(stack[0, CURSOR]), size if stack[0, CLIMB] else int(stack[0, END])
+        shares = max(1, min(shares, stop - cursor))
+        cuts = [cursor + (stop - cursor) * share // shares for share in range(shares)]
+        pieces = np.repeat(stack, shares, axis=0)
+        for piece, (start, end) in zip(pieces, pairwise(cuts), strict=False):
+            piece[[CURSOR, END, CLIMB, OWED]] = start, end, 0, 0
+        pieces[-1, CURSOR] = cuts[-1]
+        return np.split(pieces, shares)
+
+
+class ReverseWorker(Worker):
+    def __init__(self, job: Job, capacity: int) -> None:
+        super().__init__(job)
+        self.search = ReverseSearch(cast(Ranked, self.problem), self.sink, self.words, capacity)
+        self.search.quota = self.batch_rows
+        if job.keep:
+            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + capacity + 2, self.words)
+
+    def answer(self, request: Search) -> Searched:
+        search, stack = self.search, request.stack
+        if self.job.size > LARGE and len(stack) < search.capacity * 3 // 4:
+            stack = np.roll(stack, -1, axis=0)
+        numbers = np.frombuffer(search.numbers, np.int64).reshape(-1, NUMBERS)
+        solutions = search.solutions.words.view(np.int64)[:, : stack.shape[1] - NUMBERS]
+        search.top = top = len(stack)
+        numbers[:top], solutions[:top] = stack[:, :NUMBERS], stack[:, NUMBERS:]
+        self.run(request.seconds)
+        top = search.top
+        return Searched(self.drain(search.sink), np.concatenate((numbers[:top], solutions[:top]), axis=1))

@@ -1,0 +1,31 @@
+"""The work of a search outside its kernel: an array with a row for each task, shallowest first."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.runtime.messages import Found
+
+Stack = NDArray[np.int64]
+
+
+class Search(NamedTuple):
+    stack: Stack
+    seconds: float
+
+
+class Searched(NamedTuple):
+    found: Found
+    stack: Stack  # the work left
+
+
+def capacity(columns: int) -> int:
+    """The most rows that a worker is given. Searches seldom need more, and a report stays under a megabyte."""
+    return min(4096, (1 << 17) // columns)
+
+
+def deal(stack: Stack, shares: int, together: int = 1) -> list[Stack]:
+    """Deal the rows in turn, some together, into at most `shares`. The first share has the shallowest work."""
+    turns = np.arange(len(stack)) // together % shares
+    return [stack[turns == share] for share in range(min(shares, len(stack)))]
