@@ -33,9 +33,19 @@ class Solutions(Iterator[frozenset[Any]]):
 
     def __init__(self, run: Run) -> None:
         self._run, self._sets = run, _sets(run)
+        self._failure: BaseException | None = None
 
     def __next__(self) -> frozenset[Any]:
-        return next(self._sets)
+        """After an interruption or an error it raises that again: a plain generator would look finished."""
+        if self._failure:
+            raise self._failure
+        try:
+            return next(self._sets)
+        except BaseException as error:
+            if not isinstance(error, StopIteration):
+                self._failure = error
+                self._sets.close()
+            raise
 
     @property
     def summary(self) -> Summary:

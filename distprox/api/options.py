@@ -28,7 +28,8 @@ class Option(NamedTuple):
 
     @property
     def choices(self) -> tuple[str, ...]:
-        return get_args(self.hint) if get_origin(self.hint) is Literal else ()
+        literals = (hint for hint in (self.hint, *get_args(self.hint)) if get_origin(hint) is Literal)
+        return get_args(next(literals, None))
 
 
 def switch(text: str, swept: bool = True) -> Option:
@@ -121,6 +122,9 @@ class Reading(TypedDict, total=False):
     columns: Annotated[str | tuple[Any, Any] | None, Option(
         "The columns of an edge table that hold the ends.", "A,B", _columns)]
     directed: Annotated[bool, switch("Read the input as directed, whatever it declares.")]
+    loops: Annotated[Literal["keep", "drop"] | None, Option(
+        "With keep, a loop is a cycle wherever cycles matter. By default only the DAG problems keep loops.")]
+    label: Annotated[str | None, Option("The vertex attribute to use as the label.", "NAME")]
 
 
 class HullOptions(Reading, Settings, Filters, total=False):
@@ -128,6 +132,9 @@ class HullOptions(Reading, Settings, Filters, total=False):
 
     k: Annotated[int | None, Option("For the degenerate problems.", "K", whole())]
     complement: Annotated[bool, switch("Report what each solution leaves out. Filters still see the solution.")]
+    weight: Annotated[str | Mapping[Any, Any] | None, Option(
+        "The attribute or column that holds the elements' weights; in the library, also a mapping.", "NAME")]
+    weights: Annotated[FilePath | None, Option("A table of elements and their weights.", "FILE")]
     space: Annotated[Literal["auto", "polynomial", "exponential"], Option(
         "auto is polynomial where the problem has it.", default="auto")]
     part: Annotated[str | tuple[int, int] | None, Option(

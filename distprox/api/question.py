@@ -14,7 +14,7 @@ from distprox.api.options import Options, Settings
 from distprox.api.subject import Subject
 from distprox.bits import set_of
 from distprox.errors import InputError
-from distprox.formats.results.values import decode, encode
+from distprox.formats.results.values import decode, encode, storable
 from distprox.problems import custom
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
@@ -152,8 +152,8 @@ class Question:
         return {
             "problem": subject.problem,
             "options": {"k": instance.k, **{name: getattr(self, name) for name in _OPTIONS}},
-            "labels": subject.labels,
-            "universe": subject.universe,
+            "labels": storable(subject.labels),
+            "universe": subject.universe and storable(subject.universe),
             "input": {
                 "directed": subject.directed,
                 "edges": instance.edges,

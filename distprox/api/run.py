@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import warnings
 from collections.abc import Callable, Generator
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from distprox.api.subject import Subject, load, make_problem
 from distprox.errors import InputError
 from distprox.formats.files import FilePath, refuse_existing
 from distprox.formats.results.reader import EmptyResultError
+from distprox.formats.results.values import storable
 from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.backends.pool import Pool, open_pool
@@ -45,7 +47,10 @@ class Run:
                 force = True
         run = cls(question, options, question.collector(options))
         if path is not None:
-            run._create = lambda: ResultWriter.create(path, question.header(), force)
+            header = question.header()
+            if (header["labels"], header["universe"]) != (subject.labels, subject.universe):
+                warnings.warn(f"{path} cannot hold some labels as they are, so it has them as text.", stacklevel=4)
+            run._create = lambda: ResultWriter.create(path, header, force)
         return run
 
     @classmethod
@@ -118,6 +123,8 @@ def recover(subject: Subject, maker: Any) -> Problem:
         if maker is Problem or not (isinstance(maker, type) and issubclass(maker, Problem)):
             raise InputError(f"the file's problem, {subject.problem}, is not a subclass of Problem; {advice}")
     problem = make_problem(maker, subject.graph())
-    if set(problem.universe) != set(subject.elements):
+    originals = dict(zip(storable(problem.universe), problem.universe, strict=True))
+    if originals.keys() != set(subject.elements):
         raise InputError(f"the problem's universe is not the one that {subject.problem} had when the run began")
+    subject.elements[:] = [originals[element] for element in subject.elements]
     return problem

@@ -32,7 +32,9 @@ def search(given: dict[str, Any], listing: bool) -> None:
         if resuming and not saved:
             raise InputError("--resume needs -o FILE.msgpack")
         if path is not None and not resuming:
-            _refuse_overwriting(path, options["force"], [source, options["obstacles"], options["edges"]])
+            _refuse_overwriting(
+                path, options["force"], [source, options["obstacles"], options["edges"], options["weights"]]
+            )
         if options["complement"] and (
             options["min_size"] or options["max_size"] is not None or options["containing"] or options["avoiding"]
         ):
@@ -58,7 +60,7 @@ def start_pool(settings: Settings, progress: Progress) -> contextlib.AbstractCon
     return open_pool(settings["workers"] or (None if settings["ray"] else usable_cores()), settings["ray"])
 
 
-def _refuse_overwriting(path: str, force: bool, inputs: list[str | None]) -> None:
+def _refuse_overwriting(path: str, force: bool, inputs: list[Any]) -> None:
     if os.path.isfile(path) and any(name and os.path.exists(name) and os.path.samefile(name, path) for name in inputs):
         raise InputError(f"{path} is an input of this run, so it cannot be the output")
     if not force:

@@ -21,7 +21,7 @@ def run_cell(cell: Cell, settings: Settings, pool: Pool, table: ResultTable, wat
     common = {"problem": cell.problem, "input": cell.name, **parameters, **cell.options}
     common |= {"time_limit": cell.time_limit, "version": VERSION, "error": None}
     keywords: Row = {**settings, **cell.options, "time_limit": cell.time_limit}
-    for name in {"obstacles", "edges"} & cell.options.keys():
+    for name in {"obstacles", "edges", "weights"} & cell.options.keys():
         keywords[name] = os.path.join(cell.folder, str(keywords[name]))
     source = cell.name if cell.name.startswith("nx:") else os.path.join(cell.folder or ".", cell.name)
     found, graph = None, 0

@@ -148,3 +148,16 @@ def test_the_users_problem_resumes(tmp_path):
 
 def test_the_public_names():
     assert all(callable(getattr(distprox, name)) for name in dir(distprox))
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
+def test_an_iterator_that_failed_never_looks_finished(error, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("distprox.runtime.backends.pool.Pool.poll", fail)
+    solutions = distprox.maximal_subgraphs(PETERSEN, "forest")
+    for _ in range(3):
+        with pytest.raises(error):
+            next(solutions)
+    assert not solutions.summary.complete

@@ -1,6 +1,8 @@
 """Values as msgpack: integers of any size, and labels that come back as they went in."""
 
 import numbers
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import msgpack
@@ -21,6 +23,22 @@ def decode(data: bytes) -> Any:
     return msgpack.unpackb(data, use_list=False, ext_hook=_restore, unicode_errors="surrogatepass")
 
 
+def storable(labels: Sequence[Any]) -> list[Any]:
+    """The labels, with text in place of those that msgpack cannot hold."""
+    try:
+        encode(labels)
+    except InputError:
+        if len(labels) == 1:
+            return [str(labels[0])]
+        kept = [storable([label])[0] for label in labels]
+        for label, count in Counter(kept).items():
+            if count > 1:
+                advice = "use numbers, strings, or tuples or frozensets of them"
+                raise InputError(f"two labels would both be {shown(label)} in a result file; {advice}") from None
+        return kept
+    return list(labels)
+
+
 def _extend(value: Any) -> Any:
     if isinstance(value, int):
         return msgpack.ExtType(INTEGER, value.to_bytes(value.bit_length() // 8 + 1, "big", signed=True))
@@ -30,9 +48,7 @@ def _extend(value: Any) -> Any:
         return int(value)
     if isinstance(value, np.floating | np.bool_):
         return value.item()
-    raise InputError(
-        f"the label {shown(value)} cannot go into a result file: use numbers, strings, or tuples or frozensets of them"
-    )
+    raise InputError(f"{shown(value)} cannot go into a result file")
 
 
 def _restore(code: int, data: bytes) -> Any:

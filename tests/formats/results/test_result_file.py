@@ -1,3 +1,4 @@
+import datetime
 import errno
 import io
 import itertools
@@ -147,10 +148,18 @@ def test_labels_come_back_as_they_went_in(path):
     assert list(map(type, decode(encode(labels)))) == [*map(type, labels[:-1]), int]
 
 
-def test_a_label_that_cannot_be_stored_is_refused_before_the_file_exists(path):
-    with pytest.raises(distprox.InputError, match="label"):
-        distprox.count(nx.path_graph([object(), 1]), "forest", output=path)
+def test_other_labels_are_stored_as_text_if_that_keeps_them_distinct(path):
+    days = [datetime.date(2000, 1, day) for day in (1, 2, 3)]
+    with pytest.raises(distprox.InputError, match="two labels"):
+        distprox.count(nx.path_graph([days[0], "2000-01-01"]), "forest", output=path)
     assert not path.exists()
+    with pytest.warns(UserWarning, match="as text"):
+        assert list(distprox.maximal_subgraphs(nx.path_graph([days[0], 1]), "forest", output=path)) == [{days[0], 1}]
+    assert list(distprox.read_results(path)) == [{"2000-01-01", 1}]
+    one = distprox.Problem(days, lambda s: len({day.day for day in s}) < 2, lambda s, v: [{v}])
+    with pytest.warns(UserWarning, match="as text"):
+        distprox.summarize(one, output=path, force=True, limit=1)
+    assert distprox.resume(path, one).count == 3
 
 
 @pytest.mark.parametrize("space", SPACES)
