@@ -1,11 +1,27 @@
-"""The format of a graph file, from its content alone."""
+"""The format of a graph file, from its content. The extension only settles a tie."""
 
 import re
 from itertools import islice
 
 from distprox.errors import InputError
-from distprox.formats.parsing import is_whole, split_lines
-from distprox.formats.readers import dimacs, graph6, headed, matrix_market, metis
+from distprox.formats.attributes import NOTHING
+from distprox.formats.limits import MAX_ELEMENTS
+from distprox.formats.parsing import is_number, is_whole, split_lines
+from distprox.formats.readers import (
+    adjlist,
+    arrows,
+    bnet,
+    dimacs,
+    dot,
+    graph6,
+    headed,
+    matrix,
+    matrix_market,
+    metis,
+    sif,
+)
+from distprox.formats.tables.header import known_header
+from distprox.formats.tables.rows import TITLE_ROWS, Table
 
 _HEAD_LINES = 50  # lines, comments apart, in which a format shows itself
 _XML = re.compile(r"\s*+<(?:[?!]|[\w:.-]++(?:\s+[\w:]+\s*=|>\s*+(?:<[\w:]+\s+[\w:]+=|$)|>\s*<head))", re.M)
@@ -13,15 +29,28 @@ _XML_ROOT = re.compile(r"\s*+<(?:\w+:)?(?:graphml|gexf)\b", re.I)
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{(\]"])')
 _GML = re.compile(r'(?:(?!graph\b)\w++ (?:"[^"]*+"|\S++) )*+graph ?\[', re.I)
 _FOREIGN = (
-    (r"(?:strict )?(?:di)?graph\b[^{]{0,80}\{", "Graphviz DOT, which is not supported; convert it with gv2gml"),
+    (
+        r"(?:NAME|TYPE|COMMENT|DIMENSION) ?:.*\bEDGE_DATA_(?:FORMAT|SECTION)\b",
+        "TSPLIB's HCP; keep only the lines between EDGE_DATA_SECTION and -1, which are an edge list or adjacency lists",
+    ),
+    (r"\+[?-~]{2,}(?: \+[?-~]{2,})*$", "the old digraph6, with +; write it again with a current nauty, which puts &"),
     (r"(?:NAME|TYPE|COMMENT|DIMENSION) ?:.*\b(?:DIMENSION|EDGE_WEIGHT_TYPE) ?:", "TSPLIB, which holds points"),
     (r"dl,? n ?=", "UCINET DL, which is not supported; export it as Pajek"),
     (r"nodedef>", "GDF, which is not supported; export it as GraphML"),
     (r"LEDA\.GRAPH|33D32945 STP|\(tlp ", "in a format that is not supported; export it as GraphML"),
 )
+_FENCED = re.compile(r"(\s*+)```[\w+-]*+[ \t]*+(?=\n)")
+_LGL_HUB = re.compile(r"^# (\S++) *+$", re.M)
+_TGF = re.compile(r"(?:[^\s#].*+\n)++# *+\n")
 
 
-def detect(text: str, *, table_expected: bool = False) -> str | None:
+def unfenced(text: str) -> str:
+    """The text without a Markdown code fence around it, and with the same line numbers."""
+    fence = _FENCED.match(text)
+    return fence[1] + text[fence.end() :].rstrip().removesuffix("```") if fence else text
+
+
+def detect(text: str, extension: str = "", *, table_expected: bool = False) -> str | None:
     """The name of the format, or None for a table of edges.
 
     Raises `InputError` if two readings are plausible, unless `table_expected` settles it.
@@ -34,21 +63,25 @@ def detect(text: str, *, table_expected: bool = False) -> str | None:
         return "json"
     if matrix_market.BANNER.match(text):
         return "mtx"
+    if dot.START.match(text):
+        return "dot"
     if _GML.match(text[:4096].lstrip()):  # which may be one line, too long to split
         return "gml"
     if headed.find_comment(text, headed.KONECT_KIND):
         return "konect"
     if headed.find_comment(text, headed.SNAP_DIRECTION) or headed.find_comment(text, headed.SNAP_COUNTS):
         return "snap"
-    return _detect_by_lines(text, table_expected)
+    return _detect_by_lines(text, extension, table_expected)
 
 
-def _detect_by_lines(text: str, table_expected: bool) -> str | None:
+def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | None:
     rows = [words[:_HEAD_LINES] for _, words in islice(split_lines(text), _HEAD_LINES)]
     if not rows:
         return None
     head = " ".join(word[:200] for words in rows for word in words)
-    if re.match(r"\* ?(?:vertices|network)\b", head, re.I):
+    if re.match(r"\* ?(?:vertices|network)\b", head, re.I) or any(
+        re.fullmatch(r"\* ?vertices \d+(?: \d+)?", " ".join(words), re.I) for words in rows[:TITLE_ROWS]
+    ):
         return "pajek"
     if _GML.match(head):
         return "gml"
@@ -60,9 +93,51 @@ def _detect_by_lines(text: str, table_expected: bool) -> str | None:
         return "dimacs"
     if all(len(words) == 1 and graph6.LINE.fullmatch(words[0]) and not _is_piped(words[0]) for words in rows[:3]):
         return "graph6"
-    if not table_expected and 2 <= len(rows[0]) <= 4 and all(is_whole(word) for words in rows for word in words):
+    if table_expected:
+        return None
+    if name := _detect_among_tables(text, extension):
+        return name
+    if 2 <= len(rows[0]) <= 4 and all(is_whole(word) for words in rows for word in words):
         return _detect_among_numbers(text)
     return None
+
+
+def _detect_among_tables(text: str, extension: str) -> str | None:
+    """The formats that have rows of words, and are no list of edges."""
+    if bnet.resembles(text, by_extension=extension == "bnet"):
+        return "bnet"
+    if extension == "adjlist" or adjlist.STAMP.match(text):
+        return "adjlist"
+    table = Table(text)
+    if known_header(table):
+        return None
+    _refuse_sections(table, extension)
+    if extension == "sif" and sif.resembles(table, by_extension=True):
+        return "sif"
+    if arrows.resembles(table):
+        return "arrows"
+    if matrix.resembles(table):
+        return "matrix"
+    return "sif" if sif.resembles(table, by_extension=False) else None
+
+
+def _refuse_sections(table: Table, extension: str) -> None:
+    """LGL and TGF give a meaning to the lines that begin with #."""
+    rows, otherwise = [fields for _, fields in table.sample], "or pass --format edgelist if # begins a comment"
+    if _LGL_HUB.match(table.text) and all(len(row) == 1 or (len(row) == 2 and is_number(row[1])) for row in rows):
+        hubs, firsts = _LGL_HUB.findall(table.text, 0, 2**16), {row[0] for row in rows}
+        seconds = {row[1] for row in rows if len(row) == 2}
+        named = not any(map(is_number, firsts)) and not table.separator
+        if extension == "lgl" or not seconds or named or (len(hubs) > 1 and not firsts.isdisjoint(hubs)):
+            advice = "convert it with igraph.Graph.Read_Lgl(FILE).write_ncol(NEW)"
+            raise InputError(f"the file looks like LGL, where '# NAME' begins a vertex's edges; {advice}, {otherwise}")
+    if vertices := _TGF.match(table.text):
+        ids = [line.split(None, 1)[0] for line in vertices[0].split("\n", MAX_ELEMENTS)[:-2] if line.strip()]
+        edges = [words[:2] for _, words in islice(split_lines(table.text[vertices.end() :]), _HEAD_LINES)]
+        declared = len(set(ids)) == len(ids) and {end for ends in edges for end in ends} <= set(ids)
+        if extension == "tgf" or (declared and edges):
+            advice = "delete the lines down to the #, which leaves an edge list"
+            raise InputError(f"the file looks like TGF, with vertices above a # and edges below; {advice}, {otherwise}")
 
 
 def _is_piped(word: str) -> bool:
@@ -70,7 +145,7 @@ def _is_piped(word: str) -> bool:
     if not re.fullmatch(r"\w+(?:\|\w+)+", word):
         return False
     try:
-        next(graph6.read(word))
+        next(graph6.read(word, NOTHING))
     except InputError:
         return True
     return False
@@ -105,7 +180,7 @@ def _detect_among_numbers(text: str) -> str | None:
 
 def _is_metis(text: str) -> bool:
     try:
-        next(metis.read(text))
+        next(metis.read(text, NOTHING))
     except InputError:
         return False
     return True

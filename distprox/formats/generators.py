@@ -10,6 +10,7 @@ from typing import Any
 import networkx as nx
 
 from distprox.errors import InputError
+from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder, networkx_builder
 from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, check_size
 
@@ -97,7 +98,7 @@ _SIZES |= {
 _QUADRATIC = ("gnp_random_graph", "dense_gnm_random_graph", "waxman_graph", "geographical_threshold_graph")
 
 
-def generate(call: str) -> Iterator[GraphBuilder]:
+def generate(call: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """The graph that a call such as `cycle_graph(5)` returns, or each graph if it returns many."""
     name, positional, keywords = _parse(call)
     generator = _find(name)
@@ -110,7 +111,7 @@ def generate(call: str) -> Iterator[GraphBuilder]:
         for graph in result if isinstance(result, list | Iterator) else [result]:
             if not isinstance(graph, nx.Graph):
                 raise InputError(f"{name} does not return a graph")
-            builder = networkx_builder(graph)
+            builder = networkx_builder(graph, wanted)
             if bound.arguments.get("seed", 0) is None:
                 builder.notes.append("No seed was given, so the graph differs from run to run.")
             yield builder

@@ -4,12 +4,14 @@ from distprox.errors import InputError
 
 # The largest universe. An adjacency matrix of bit sets this wide already takes 512 MiB.
 MAX_ELEMENTS = 65_536
-# Distinct edges, as Python pairs, cost about 200 bytes each while they are read.
+# A distinct edge costs about 100 bytes while it is read, and as much again in the finished graph.
 MAX_EDGES = 4_000_000
 # The largest file, after decompression. It is held in memory while it is parsed.
 MAX_FILE_BYTES = 128 * 2**20
 # Splitting a line into fields takes up to twenty times its length.
 MAX_LINE_LENGTH = 16 * 2**20
+# Of XML elements, GML lists and DOT subgraphs. Real files stay under twenty.
+MAX_NESTING = 100
 
 
 def check_size(vertices: float = 0, edges: float = 0) -> None:
@@ -18,3 +20,8 @@ def check_size(vertices: float = 0, edges: float = 0) -> None:
         raise InputError(f"the graph has more than {MAX_ELEMENTS:,} vertices, which is the limit")
     if edges > MAX_EDGES:
         raise InputError(f"the graph has more than {MAX_EDGES:,} edges, which is the limit")
+
+
+def check_nesting(depth: int, line: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"line {line}: nested more than {MAX_NESTING} deep, which is the limit")

@@ -40,6 +40,16 @@ def is_number(field: str) -> bool:
     return _NUMBER.fullmatch(field) is not None
 
 
+def as_float(field: str) -> float:
+    """Roughly the value of a field that `is_number`."""
+    return float(field.replace(",", ".").replace("−", "-"))
+
+
+def is_zero(field: str) -> bool:
+    """Whether a field that `is_number` is exactly zero."""
+    return not field.lower().partition("e")[0].strip("+-−0.,")
+
+
 def is_whole(field: str) -> bool:
     """Whether the field is a count or an index: digits alone, and few enough to convert at once."""
     return field.isdigit() and field.isascii() and len(field) <= 100

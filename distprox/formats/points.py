@@ -10,7 +10,7 @@ from distprox.errors import InputError
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import Row, broken_promise, counted, is_number, line_error, shown, split_lines, whole
 from distprox.formats.source import Source, read_text, source_name
-from distprox.formats.tables.columns import check_row_fits, column_key, filled_width, find_columns
+from distprox.formats.tables.columns import AXES, check_row_fits, column_key, filled_width, find_columns
 from distprox.formats.tables.rows import TITLE_ROWS, Table
 
 Point = tuple[Fraction, Fraction]
@@ -20,14 +20,6 @@ _Record = tuple[int, Hashable, str, str]  # the line, the key, and the coordinat
 _MAX_DIGITS = 1100
 _MAX_EXPONENT = 400
 
-_AXES = [
-    ("x", "y"),
-    *((f"x{word}", f"y{word}") for word in ("coord", "coordinate", "pos")),
-    *((f"{word}x", f"{word}y") for word in ("coord", "pos", "point")),
-    *((east, "lat") for east in ("lon", "lng", "long")),
-    ("longitude", "latitude"),
-    ("easting", "northing"),
-]
 _KEY_NAMES = ("id", "name", "label", "node", "point", "key")
 _TSPLIB = re.compile(r"^[ \t]*+(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t]*+:)", re.I | re.M)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -142,9 +134,9 @@ def _find_header(table: Table) -> tuple[int, Row | None, tuple[int, int] | None]
     for index, row in enumerate(top):
         if sum(map(is_number, row[1])) >= 2:
             break
-        axes = find_columns(row[1], _AXES)
+        axes = find_columns(row[1], AXES)
         following = table.sample[index + 1 : index + 2]
-        if axes and not (following and find_columns(following[0][1], _AXES)):
+        if axes and not (following and find_columns(following[0][1], AXES)):
             return index + 1, row, axes
     # Rows without any digit at the start of a field are titles, or a header with unfamiliar names.
     skip = next((at for at, row in enumerate(top) if not _is_prose(row[1])), len(top))

@@ -1,28 +1,37 @@
 """Graphs from a file, standard input or a networkx generator."""
 
+import os
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from distprox.errors import InputError
-from distprox.formats.detect import detect
+from distprox.formats.attributes import Wanted
+from distprox.formats.detect import detect, unfenced
 from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.parsing import counted
 from distprox.formats.readers import (
+    adjlist,
+    arrows,
+    bnet,
     dimacs,
+    dot,
     edgelist,
     gml,
     graph6,
     headed,
+    matrix,
     matrix_market,
     metis,
     node_link,
     pajek,
+    sif,
     xml_graphs,
 )
 from distprox.formats.source import Source, read_text, source_name
 
 _TABLES = ("edgelist", "csv", "tsv")
-_READERS: dict[str, Callable[[str], Iterator[GraphBuilder]]] = {
+_READERS: dict[str, Callable[[str, Wanted], Iterator[GraphBuilder]]] = {
     "snap": headed.read_snap,
     "konect": headed.read_konect,
     "counted": headed.read_counted,
@@ -38,27 +47,42 @@ _READERS: dict[str, Callable[[str], Iterator[GraphBuilder]]] = {
     "graph6": graph6.read,
     "sparse6": graph6.read,
     "digraph6": graph6.read,
+    "sif": sif.read,
+    "bnet": bnet.read,
+    "dot": dot.read,
+    "matrix": matrix.read,
+    "adjlist": adjlist.read,
+    "arrows": arrows.read,
 }
 FORMATS = (*_TABLES, *_READERS)
 
 
 def read_graphs(
-    source: Source, *, format: str | None = None, columns: tuple[str, str] | None = None, directed: bool = False
+    source: Source,
+    *,
+    format: str | None = None,
+    columns: tuple[str, str] | None = None,
+    directed: bool = False,
+    weight: str | None = None,
+    label: str | None = None,
 ) -> Iterator[Graph]:
     """Yield each graph of `source`: a path, `-` for standard input, or `nx:NAME(arguments)`.
 
     `format` is one of `FORMATS`, and is otherwise detected from the content. `columns` are the two columns of an edge
     table that hold the ends, by name or by number from 1. `directed` reads the graph as directed whatever the file
-    declares. Any fault of the input raises `InputError`, and there is at least one graph otherwise.
+    declares. `weight` and `label` name the attributes to keep as weights and to use as labels. Any fault of the input
+    raises `InputError`, and there is at least one graph otherwise.
     """
     try:
-        for builder in _builders(source, format, columns):
+        for builder in _builders(source, format, columns, Wanted(weight, label)):
             yield builder.build(force_directed=directed)
     except InputError as error:
         raise InputError(f"{source_name(source)}: {error}") from None
 
 
-def _builders(source: Source, format: str | None, columns: tuple[str, str] | None) -> Iterator[GraphBuilder]:
+def _builders(
+    source: Source, format: str | None, columns: tuple[str, str] | None, wanted: Wanted
+) -> Iterator[GraphBuilder]:
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
     if columns and format not in (None, *_TABLES):
@@ -68,16 +92,17 @@ def _builders(source: Source, format: str | None, columns: tuple[str, str] | Non
             raise InputError("--format and --columns are for files, not for generators")
         from distprox.formats.generators import generate  # imports networkx, which is slow
 
-        yield from generate(source.removeprefix("nx:"))
+        yield from generate(source.removeprefix("nx:"), wanted)
         return
     text, notes = read_text(source)
-    name = format or detect(text, table_expected=columns is not None)
+    text = unfenced(text)
+    name = format or detect(text, _extension(source), table_expected=columns is not None)
     if name is None or name in _TABLES:
-        builders = edgelist.read(text, name, columns)
+        builders = edgelist.read(text, wanted, name, columns)
     elif columns:
         raise InputError(f"--columns is for edge lists, CSV and TSV, but this is {name}; --format overrides that")
     else:
-        builders = _READERS[name](text)
+        builders = _READERS[name](text, wanted)
     try:
         for builder in builders:
             builder.notes[:0] = notes
@@ -86,6 +111,11 @@ def _builders(source: Source, format: str | None, columns: tuple[str, str] | Non
         if name and not format:
             raise InputError(f"{error} (read as {name}; --format overrides that)") from None
         raise
+
+
+def _extension(source: Source) -> str:
+    name = re.sub(r"\.(?:gz|bz2|xz)$", "", os.fspath(source).lower())
+    return os.path.splitext(name)[1][1:]
 
 
 def summarize(graph: Graph) -> dict[str, Any]:

@@ -47,21 +47,21 @@ def spell(labels: Iterable[Hashable], style: Style) -> dict[Hashable, str]:
     return spellings
 
 
-def _is_visible(text: str) -> bool:
+def is_visible(text: str) -> bool:
     return text.isprintable() and (text.isascii() or not any(character in _INVISIBLE for character in text))
 
 
 def _is_plain(label: str, style: Style) -> bool:
     if style == "text":
-        return _is_visible(label) and _PLAIN_WORD.fullmatch(label) is not None
+        return is_visible(label) and _PLAIN_WORD.fullmatch(label) is not None
     risky = _CONVERTED_CELL.fullmatch(label) or _INNER_FORMULA.search(label)
-    return _is_visible(label) and not risky and _PLAIN_CELL.fullmatch(label) is not None
+    return is_visible(label) and not risky and _PLAIN_CELL.fullmatch(label) is not None
 
 
 def _quoted(text: str) -> str:
     text = text.replace("\\", "\\\\").replace("'", "\\'")
-    if not _is_visible(text):
-        text = "".join(character if _is_visible(character) else ascii(character)[1:-1] for character in text)
+    if not is_visible(text):
+        text = "".join(character if is_visible(character) else ascii(character)[1:-1] for character in text)
     return "'" + _INNER_FORMULA.sub(lambda match: f"{match[0][:-1]}\\x{ord(match[0][-1]):02x}", text) + "'"
 
 
@@ -85,7 +85,7 @@ def _literal(label: object, comma: str) -> str:
 def _json(label: object) -> str:
     if isinstance(label, str):
         text = json.dumps(label, ensure_ascii=False)
-        return text if _is_visible(text) else json.dumps(label)
+        return text if is_visible(text) else json.dumps(label)
     if isinstance(label, tuple):
         return "[" + ",".join(map(_json, label)) + "]"
     if label is None or _number(label) is not None:

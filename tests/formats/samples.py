@@ -48,6 +48,12 @@ SAMPLES = {
     "graph6": "Dx?\n",
     "sparse6": ":Da@j\n",
     "digraph6": "&DWOO??\n",
+    "sif": "1 pp 2 3\n2 pd 3\n3 pp 4\n5\n",
+    "bnet": "targets, factors\nv1, 1\nv2, !v1\nv3, (v1 | v2) & !v1\nv4, v3 # a comment\nv5, 0\n",
+    "dot": 'graph "g" {\nnode [shape=box]; 1 -- {2 3}\n2:n -- "3" -- 4 [weight=2] /* more */\nsubgraph s { 5 }\n}\n',
+    "matrix": ",a,b,c,d,e\na,0,1,1,0,0\nb,0,0,2.5,0,0\nc,0,0,0,1,0\nd,0,0,0,0,0\ne,0,0,0,0,0\n",
+    "adjlist": "#write.py\n# GMT Sun Jan  4 10:00:00 2026\n# \n1 2 3\n2 3\n3 4\n4\n5\n",
+    "arrows": "1 -> 2\n1 -> 3 <- 2\n3->4\n5\n",
 }
 POINT_SAMPLES = [
     "name,x,y\na,1.5,2\nb,-3,4e1\n",

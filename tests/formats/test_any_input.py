@@ -13,11 +13,12 @@ from distprox.formats.points import read_points
 from distprox.formats.read import FORMATS, read_graphs, summarize
 from tests.formats.samples import POINT_SAMPLES, SAMPLES
 
-ROUNDS = 250
+ROUNDS = 200
 PIECES = [
     *"\n\n\t ,;:|#%\"'[]{}()<>&*~?-.01239é²٣\x1b\x85\u2028\ufeff",
     *("-1", "00", "1e999", "nan", "9" * 30, "9" * 5000, "null", "true", "[]", "{}", '"\\ud800"', "&#0;", "&x;"),
     *("Source", "Type", "x", "id", "graph", "node", "directed", "*Matrix", "*Arcslist", "array", "bip", "EOF"),
+    *("->", "--", "subgraph", "strict", "/*", "\\", "!", "+", "=", "|---|", "maj(", "weight", "name", "\n#\n", "```"),
 ]
 
 
@@ -62,10 +63,33 @@ def test_damaged_graph_files(saved, format):
     for text in mutations(SAMPLES[format], format):
         path = saved(text)
         check_graphs(path)
-        check_graphs(path, format=format, directed=True)
+        check_graphs(path, format=format, directed=True, weight="weight")
+        if format in ("gml", "graphml", "gexf", "json", "dot"):
+            check_graphs(path, label="id")
         if format in ("edgelist", "csv", "tsv"):
             check_graphs(path, columns=("3", "1"))
             check_graphs(path, columns=("Source", "Target"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "| from | to |\n|---|:-:|\n| a | b |\n| b | c |\n",
+        '"V1" "V2"\n"1" "a" "b"\n"2" "b" "c"\n',
+        "3\n0 1 2\n1 0 0\n3 0 0\n",
+        "a b c\na 0 1 1\nb 1 0 0\nc 1 0 0\n",
+        "0 1 1\n1 0 0\n1 0 0\n",
+        "year,who,whom\n2020,a,b\n2021,b,c\n",
+        '{"source": "a", "target": "b", "weight": 1.5}\n["b", "c"]\n',
+        "a b {'weight': 2}\n(1, 2) b {}\n",
+        '<graphml><key id="w" attr.name="weight"><default>2</default></key><graph><node id="a"><data key="w">1</data>'
+        '</node><edge source="a" target="a"><data key="w">1</data></edge></graph></graphml>',
+    ],
+    ids=lambda text: text[:12],
+)
+def test_damaged_files_of_other_layouts(saved, text):
+    for damaged in mutations(text, text):
+        check_graphs(saved(damaged), weight="weight")
 
 
 @pytest.mark.parametrize("seed", range(len(POINT_SAMPLES)))

@@ -32,6 +32,8 @@ CASES = {
     "pajek edgeslist": ("*vertices 3\n*edgeslist\n1 2 3\n", False, "1>2|1>3"),
     "pajek both lists": ("*Vertices 3\n*Arcslist\n1 2\n*Edgeslist\n3 1 2\n", True, "1>2|3>1|1>3|3>2|2>3"),
     "pajek matrix": ("*Vertices 2\n*Matrix\n0 0.5\n0.0 0\n", True, "1>2"),
+    "pajek under a title": ("Who asks whom\n*Vertices 2\n*Arcs\n2 1\n", True, "2>1"),
+    "pajek with unknown lines": ("*Network n\n*Author me\n*Vertices 2\n*Info x\n*Edges\n2 1\n", False, "2>1"),
     "pajek two modes": ("*Vertices 3 1\n*Matrix\n1 1\n", False, "1>2|1>3"),
 }
 
@@ -63,6 +65,7 @@ def test_a_missing_last_edge_breaks_the_promise(read, format):
         (MTX + "coordinate pattern general\n2 3 1\n1 3\n", "square"),
         (MTX + "array real general\n2 2\n0\n1\n", "promises 4 values"),
         ("*Vertices 3\n1 a\n2 b\n", "promises 3 vertices"),
+        ("*Vertices 2\n*Egdes\n1 2\n", "line 2: .* is not a section"),
         ("*Vertices 2\n*Matrix\n0 1\n", "promises 4 values"),
         ("*Vertices 2\n1 a\n2 b\n1 2\n", r"is \*Edges or \*Arcs missing"),
     ],

@@ -74,6 +74,25 @@ def test_too_many_edges(read, monkeypatch):
         read("a b\nb c\nc d\n")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<graphml><graph>" + "<d>" * 200_000,
+        "digraph " + "{" * 200_000,
+        "graph [ x " + "[ " * 200_000,
+        "digraph { {" + " ".join(map(str, range(2001))) + "} -> {" + " ".join(map(str, range(2001))) + "} }",
+    ],
+    ids=["xml", "dot", "gml", "dot product"],
+)
+def test_nesting_and_products_are_refused_before_they_are_built(saved, text):
+    assert peak_bytes_to_refuse(saved(text)) < 8 * 2**20
+
+
+def test_json_nodes_are_counted_while_they_are_read(saved, monkeypatch):
+    monkeypatch.setattr("distprox.formats.limits.MAX_ELEMENTS", 100)
+    assert peak_bytes_to_refuse(saved('{"links": [], "nodes": [' + "{}," * 500_000 + "{}]}")) < 8 * 2**20
+
+
 def test_too_long_a_line(read):
     with pytest.raises(InputError, match="line 2: longer than 16 MiB"):
         read("a b\n" + "c" * 17 * 2**20)

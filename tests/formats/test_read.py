@@ -26,6 +26,26 @@ def test_the_extension_does_not_matter(tmp_path, name, format):
 
 
 @pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("g.sif", "x feeds y\nz chases w\n", "x>y|z>w"),
+        ("g.SIF.gz", "1 7 2\n2 7 3\n", "1>2|2>3"),
+        ("g.sif", "x y\ny z\n", "x>y|y>z"),
+        ("g.bnet", "x, y\ny, z\n", "y>x|z>y"),
+        ("g.adjlist", "1 2 3\n2 3 4\n", "1>2|1>3|2>3|2>4"),
+    ],
+)
+def test_the_extension_settles_a_tie(tmp_path, name, text, expected):
+    (tmp_path / name).write_text(text)
+    assert arcs(next(read_graphs(tmp_path / name))) == expected
+
+
+@pytest.mark.parametrize("format", ["json", "dot", "csv"])
+def test_a_code_fence_is_dropped(read, format):
+    assert read(f"```{format}\n{SAMPLES[format]}```\n").edges == read(SAMPLES[format]).edges
+
+
+@pytest.mark.parametrize(
     ("text", "readings"),
     [
         ("4 3\n2 3\n1 3\n1 2\n\n", {"edgelist": "4>3|2>3|1>3|1>2", "metis": "1>2|1>3|2>3"}),
@@ -44,7 +64,11 @@ def test_two_plausible_readings_need_a_format(read, text, readings):
     [
         ("", "empty"),
         ("# only a comment\n", "no edges"),
-        ("digraph G {\n a -> b\n}\n", "Graphviz"),
+        ("NAME : t\nTYPE : HCP\nEDGE_DATA_SECTION\n1 2\n-1\n", "HCP"),
+        ("+BP_\n", "old digraph6"),
+        ("# root\nleaf 0.5\ntwig 2\n", "LGL"),
+        ("# 1\n2 0.5\n# 2\n3 1\n", "LGL"),
+        ("1 first one\n2 second\n#\n1 2 likes\n", "TGF"),
         ("NAME : t\nDIMENSION : 1\nNODE_COORD_SECTION\n1 0 0\n", "holds points"),
         ("dl n=3\ndata:\n1 2\n", "UCINET"),
         ("p cnf 2 1\n1 -2 0\n", "not a graph"),
@@ -60,7 +84,7 @@ def test_other_kinds_of_file_are_named(read, text, cause):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"format": "dot"}, "unknown format"),
+        ({"format": "leda"}, "unknown format"),
         ({"format": "gml", "columns": ("1", "2")}, "--columns is for edge lists"),
         ({"columns": ("1", "2")}, "but this is dimacs"),
     ],

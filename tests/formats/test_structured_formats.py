@@ -52,6 +52,40 @@ def test_json_links_by_position_and_tuple_ids(read):
     assert read(json.dumps(nx.node_link_data(nx.grid_2d_graph(1, 2), edges="links"))).labels == [(0, 0), (0, 1)]
 
 
+@pytest.mark.parametrize("text", ['{"source": "a", "target": 1}\n{"from": 1, "to": "c"}\n', '["a", 1]\n[1, "c", 2]'])
+def test_json_lines(read, text):
+    assert arcs(read(text)) == "a>1|1>c"
+
+
+def test_json_that_is_longer_than_what_is_decoded_at_once(read, monkeypatch):
+    text = json.dumps({"scale": 1234.5e-7, **nx.node_link_data(nx.karate_club_graph(), edges="links")})
+    whole = read(text)
+    for length in range(70, 90):
+        monkeypatch.setattr("distprox.formats.readers.node_link.MAX_LINE_LENGTH", length)
+        assert read(text) == whole
+    with pytest.raises(InputError, match="which is the limit"):
+        read(text.replace("Mr. Hi", "x" * 100))
+
+
+@pytest.mark.parametrize("format", ["gml", "graphml", "gexf", "json"])
+def test_an_attribute_as_the_label(read, format):
+    original = nx.Graph([("n0", "n1")])
+    nx.set_node_attributes(original, {"n0": "Ada", "n1": "Bo"}, "name")
+    nx.set_node_attributes(original, "x", "team")
+    nx.set_node_attributes(original, {"n0": "y"}, "rare")
+    text = "\n".join(WRITERS[format](original))
+    assert arcs(read(text)) == "n0>n1"
+    assert noted(read(text), "--label name")
+    assert (arcs(read(text, label="name")), read(text, label="name").notes) == ("Ada>Bo", [])
+    for label, cause in (
+        ("team", r"line \d+: .*a second vertex"),
+        ("rare", "'n1' has no"),
+        ("age", "they have .*'name'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            read(text, label=label)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -5,25 +5,29 @@ import re
 from collections.abc import Hashable, Iterator
 
 from distprox.errors import InputError
+from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
+from distprox.formats.limits import check_nesting
 from distprox.formats.parsing import is_whole, line_error, shown
 from distprox.formats.readers.declared import Declarations, use_names
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*+"?|[\[\]]|[^\s\[\]"]++')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _CHARACTER_REFERENCE = re.compile(r"&#?\w{1,32};")
+_STRUCTURE = ("id", "label", "source", "target", "directed")
+_MOST_KEYS = 10_000
 
 Tokens = Iterator[tuple[int, str]]
 
 
-def read(text: str) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Each `graph [ ... ]` of the file."""
     tokens = _tokens(text)
     found = False
     for line, key, value in _pairs(tokens, None):
         if (key, value) == ("graph", "["):
             found = True
-            yield _graph(tokens, line)
+            yield _graph(tokens, line, wanted)
         elif value == "[":
             _skip_list(tokens, line)
     if not found:
@@ -60,6 +64,7 @@ def _skip_list(tokens: Tokens, opened: int) -> None:
     depth = 1
     for _, token in tokens:
         depth += (token == "[") - (token == "]")
+        check_nesting(depth, opened)
         if not depth:
             return
     raise _unclosed(opened)
@@ -70,14 +75,14 @@ def _unclosed(line: int) -> InputError:
 
 
 def _record(tokens: Tokens, opened: int) -> dict[str, Hashable]:
-    """The keys of a node or an edge that matter to us."""
+    """The keys of a node or an edge, without those that hold lists."""
     record: dict[str, Hashable] = {}
     for line, key, value in _pairs(tokens, opened):
         if value == "[":
             _skip_list(tokens, line)
-        elif key in ("id", "label", "source", "target", "directed"):
-            if key in record:
-                raise line_error(line, f"a second {key} in one node or edge")
+        elif key in record and key in _STRUCTURE:
+            raise line_error(line, f"a second {key} in one node or edge")
+        elif key in _STRUCTURE or len(record) < _MOST_KEYS:
             record[key] = _scalar(value)
     return record
 
@@ -94,19 +99,19 @@ def _flag(value: Hashable, line: int) -> bool:
     return str(value).lower() in ("1", "true")
 
 
-def _graph(tokens: Tokens, opened: int) -> GraphBuilder:
-    graph = Declarations("gml", False)
+def _graph(tokens: Tokens, opened: int, wanted: Wanted) -> GraphBuilder:
+    graph = Declarations("gml", False, wanted)
     names: list[Hashable] = []
     for line, key, value in _pairs(tokens, opened):
         if value == "[":
             if key == "node":
                 node = _record(tokens, line)
-                graph.node(f"line {line}", node.get("id"))
+                graph.node(line, node.get("id") if wanted.label == "id" else node.pop("id", None), node)
                 names.append(node.get("label"))
             elif key == "edge":
                 edge = _record(tokens, line)
-                own = _flag(edge["directed"], line) if "directed" in edge else None
-                graph.edge(f"line {line}", edge.get("source"), edge.get("target"), own)
+                own = _flag(edge.pop("directed"), line) if "directed" in edge else None
+                graph.edge(line, edge.pop("source", None), edge.pop("target", None), own, edge)
             else:
                 _skip_list(tokens, line)
         elif key == "directed":

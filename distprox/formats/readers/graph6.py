@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from math import isqrt
 
 from distprox.errors import InputError
+from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import counted, line_error, numbered_lines
 
@@ -16,7 +17,7 @@ _BITS = {code: f"{code - 63:06b}" for code in range(63, 127)}
 _FORMATS = {"": "graph6", ":": "sparse6", "&": "digraph6"}
 
 
-def read(text: str) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Each line's graph, decoded when it is asked for."""
     found = False
     for line, content in numbered_lines(text):
@@ -27,17 +28,17 @@ def read(text: str) -> Iterator[GraphBuilder]:
             raise line_error(line, "incremental sparse6 is not supported; convert the file with nauty's copyg -s")
         if match[1] or match[2]:
             found = True
-            yield _decode(_FORMATS[match[1]], match[2], line)
+            yield _decode(_FORMATS[match[1]], match[2], line, wanted)
     if not found:
         raise InputError("the file holds no graph")
 
 
-def _decode(format: str, code: str, line: int) -> GraphBuilder:
+def _decode(format: str, code: str, line: int, wanted: Wanted) -> GraphBuilder:
     start, end = (2, 8) if code.startswith("~~") else (1, 4) if code.startswith("~") else (0, 1)
     if len(code) < end:
         raise line_error(line, "the line ends inside the number of vertices")
     order = int(code[start:end].translate(_BITS), 2)
-    builder = GraphBuilder(format, format == "digraph6", unordered=True)
+    builder = GraphBuilder(format, format == "digraph6", wanted, unordered=True)
     builder.number_vertices(order, first=0)
     bits = code[end:].translate(_BITS)
     if format == "sparse6":

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
+from distprox.formats.attributes import Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
 from distprox.formats.parsing import broken_promise, counted, is_whole, line_error, numbered_lines, split_lines, whole
@@ -26,13 +27,13 @@ def find_comment(text: str, pattern: re.Pattern[str]) -> tuple[int, re.Match[str
     return None
 
 
-def read_snap(text: str) -> Iterator[GraphBuilder]:
+def read_snap(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """`# Directed graph` or `# Undirected graph`, and `# Nodes: n Edges: m`."""
     direction, counts = find_comment(text, SNAP_DIRECTION), find_comment(text, SNAP_COUNTS)
     line, (vertices, edges) = (counts[0], [whole(n, counts[0]) for n in counts[1].groups()]) if counts else (0, (0, 0))
     check_size(vertices=vertices)
     edgeless = counts and next(split_lines(text), None) is None
-    builder = GraphBuilder("snap") if edgeless else next(edgelist.read(text, "edgelist"))
+    builder = GraphBuilder("snap", None, wanted) if edgeless else next(edgelist.read(text, wanted, "edgelist"))
     builder.format = "snap"
     builder.directed = not direction[1][1] if direction else None
     if counts:
@@ -44,7 +45,7 @@ def read_snap(text: str) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def read_konect(text: str) -> Iterator[GraphBuilder]:
+def read_konect(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """`% sym`, `% asym` or `% bip`, and perhaps `% edges left right`. Both sides of `bip` are numbered from 1."""
     declared, counts = find_comment(text, KONECT_KIND), find_comment(text, _KONECT_COUNTS)
     if declared is None:
@@ -52,11 +53,14 @@ def read_konect(text: str) -> Iterator[GraphBuilder]:
     kind = declared[1][1].lower()
     line, (edges, *sides) = (counts[0], [whole(n, counts[0]) for n in counts[1].groups()]) if counts else (0, (0, 0, 0))
     check_size(vertices=sum(sides) if kind == "bip" else max(sides))
-    builder = GraphBuilder("konect", kind == "asym")
+    builder = GraphBuilder("konect", kind == "asym", wanted)
+    weighted = not declared[1][0].lower().endswith("unweighted")  # or else a third column only pads the times
     left, right = ("L", "R") if kind == "bip" else ("", "")
     for row in split_lines(text):
         u, v = edgelist.edge_ends(row)
-        builder.add(builder.vertex(left + u), builder.vertex(right + v))
+        builder.add(
+            builder.vertex(left + u), builder.vertex(right + v), None, unnamed(row[1][2:]) if weighted else None, row[0]
+        )
     if counts:
         builder.check_edge_count(edges, line)
     if kind == "bip":
@@ -68,7 +72,7 @@ def read_konect(text: str) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def read_counted(text: str) -> Iterator[GraphBuilder]:
+def read_counted(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """A first line `n m` or `n n m`, and then the edges."""
     rows = split_lines(text)
     line, header = next(rows, (1, []))
@@ -76,10 +80,10 @@ def read_counted(text: str) -> Iterator[GraphBuilder]:
         raise line_error(line, "expected the numbers of vertices and edges")
     vertices = whole(header[0], line)
     check_size(vertices=vertices)
-    builder = GraphBuilder("counted")
+    builder = GraphBuilder("counted", None, wanted)
     for row in rows:
         u, v = edgelist.edge_ends(row)
-        builder.add(builder.vertex(u), builder.vertex(v))
+        builder.add(builder.vertex(u), builder.vertex(v), None, unnamed(row[1][2:]), row[0])
     builder.notes.append(f"Line {line} was read as the numbers of vertices and edges.")
     builder.check_edge_count(whole(header[-1], line), line)
     _add_isolated(builder, vertices, line)

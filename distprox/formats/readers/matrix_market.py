@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 
+from distprox.formats.attributes import UNNAMED, Values, Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import (
     Row,
     broken_promise,
     counted,
     is_number,
+    is_zero,
     line_error,
     shown,
     split_lines,
@@ -18,10 +20,9 @@ from distprox.formats.parsing import (
 BANNER = re.compile(r"\s*+%%?\s*MatrixMarket\b(.*)", re.I)
 _VALUE_COUNTS = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
-_ZERO = re.compile(r"[-+]?[0.,]++(?:e[-+]?\d+)?", re.I)
 
 
-def read(text: str) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """The banner, the sizes, and then an entry on each line."""
     banner = BANNER.match(text)
     match banner[1].lower().split() if banner else []:
@@ -38,7 +39,7 @@ def read(text: str) -> Iterator[GraphBuilder]:
         raise line_error(header_line, f"expected the sizes of the matrix, found {shown(' '.join(header))}")
     if sizes[0] != sizes[1]:
         raise line_error(header_line, f"the matrix is {sizes[0]} by {sizes[1]}, but an adjacency matrix is square")
-    builder = GraphBuilder("mtx", symmetry == "general", unordered=True)
+    builder = GraphBuilder("mtx", symmetry == "general", wanted, unordered=True)
     builder.number_vertices(sizes[0])
     if storage == "coordinate":
         _add_coordinates(builder, rows, _VALUE_COUNTS[kind])
@@ -53,7 +54,12 @@ def read(text: str) -> Iterator[GraphBuilder]:
 def _is_zero(values: list[str], line: int) -> bool:
     if not all(map(is_number, values)):
         raise line_error(line, f"expected a number, found {shown(' '.join(values))}")
-    return all(_ZERO.fullmatch(value) for value in values)
+    return all(map(is_zero, values))
+
+
+def _weight(values: list[str]) -> Values | None:
+    """A complex number is none."""
+    return {UNNAMED: values[0]} if len(values) == 1 else None
 
 
 def _add_coordinates(builder: GraphBuilder, rows: Iterator[Row], value_count: int) -> None:
@@ -61,7 +67,7 @@ def _add_coordinates(builder: GraphBuilder, rows: Iterator[Row], value_count: in
     for line, words in rows:
         if len(words) < 2 + value_count:
             raise line_error(line, f"expected {2 + value_count} numbers, found {shown(' '.join(words))}")
-        builder.add(builder.numbered(words[0], line), builder.numbered(words[1], line))
+        builder.add(builder.numbered(words[0], line), builder.numbered(words[1], line), None, _weight(words[2:]), line)
         zeros += value_count > 0 and _is_zero(words[2:], line)
     if zeros:
         builder.notes.append(f"Read {counted(zeros, 'stored zero')} as edges, like every stored entry.")
@@ -79,6 +85,6 @@ def _add_array(builder: GraphBuilder, rows: Iterator[Row], symmetry: str, header
             raise line_error(line, f"more than the {counted(promised, 'value')} that the header promises")
         found += 1
         if not _is_zero(words, line):
-            builder.add(*cell)
+            builder.add(*cell, None, _weight(words), line)
     if found < promised:
         raise broken_promise(header_line, counted(promised, "value"), found)

@@ -4,8 +4,18 @@ import re
 from collections.abc import Hashable, Iterator
 
 from distprox.errors import InputError
+from distprox.formats.attributes import UNNAMED, Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
-from distprox.formats.parsing import broken_promise, counted, is_number, line_error, numbered_lines, shown, whole
+from distprox.formats.parsing import (
+    broken_promise,
+    counted,
+    is_number,
+    is_zero,
+    line_error,
+    numbered_lines,
+    shown,
+    whole,
+)
 from distprox.formats.readers.declared import use_names
 
 _VERTEX = re.compile(r'(\S+)(?:\s+(?:"([^"]*)"|(\S+)))?')
@@ -13,20 +23,25 @@ _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # of a project file
 
 
-def read(text: str) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Each network of a `.net` or `.paj` file."""
     network: _Network | None = None
     skipping = False
+    unknown: tuple[int, str] | None = None  # the section that is open, if it is none that we know
+    skipped = 0  # the first line that was a title, or such a section
     for line, content in numbered_lines(text):
         content = content.strip()
         if not content or content[0] in "%#":
             continue
         if content[0] != "*":
-            if network is None and not skipping:
-                raise line_error(line, "expected *Vertices")
+            if network and unknown:
+                raise line_error(unknown[0], f"{shown(unknown[1])} is not a section of Pajek, yet lines follow it")
             if network and not skipping:
                 network.add_line(line, content)
+            elif not skipping:
+                skipped = skipped or line
             continue
+        unknown = None
         section, *arguments = content[1:].lower().split() or [""]
         if section == "network" or section in _OTHER_OBJECTS:
             skipping = section != "network"
@@ -34,22 +49,25 @@ def read(text: str) -> Iterator[GraphBuilder]:
             continue
         elif section == "vertices":
             if network:
-                yield network.finish()
-            network = _Network(line, arguments)
+                yield network.finish(skipped)
+                skipped = 0
+            network = _Network(line, arguments, wanted)
         elif network and section in _LINKS:
             network.begin(line, section)
+        elif section in _LINKS:
+            raise line_error(line, f"{shown(content)} comes before *Vertices")
         else:
-            raise line_error(line, f"{shown(content)} is not a section, or comes before *Vertices")
+            unknown, skipped = (line, content), skipped or line
     if network is None:
         raise InputError("the file has no *Vertices")
-    yield network.finish()
+    yield network.finish(skipped)
 
 
 class _Network:
     """One network, line by line."""
 
-    def __init__(self, line: int, sizes: list[str]) -> None:
-        self._builder = GraphBuilder("pajek", False)
+    def __init__(self, line: int, sizes: list[str], wanted: Wanted) -> None:
+        self._builder = GraphBuilder("pajek", False, wanted, both_ends=False)
         self._builder.number_vertices(whole(sizes[0] if sizes else "", line))
         self._order = len(self._builder.labels)
         # In a two-mode network, a matrix has a row for each vertex of the first mode and a column for each other.
@@ -77,10 +95,14 @@ class _Network:
             elif not (targets := words[1:2]):
                 raise line_error(line, f"an edge needs two vertices, found {shown(content)}")
             source = builder.numbered(words[0], line)
+            weighted = not self._section.endswith("list") and words[2:] and not words[2][0].isalpha()  # or a colour
+            arcs, values = self._section.startswith("arcs"), unnamed(words[2:]) if weighted else None
             for target in targets:
-                builder.add(source, builder.numbered(target, line), self._section.startswith("arcs"))
+                builder.add(source, builder.numbered(target, line), arcs, values, line)
 
-    def finish(self) -> GraphBuilder:
+    def finish(self, skipped: int) -> GraphBuilder:
+        if skipped:
+            self._builder.notes.append(f"Skipped titles and unknown * lines, from line {skipped} on.")
         self._end_section(last=True)
         use_names(self._builder, [self._names.get(vertex) for vertex in range(self._order)])
         return self._builder
@@ -104,8 +126,10 @@ class _Network:
         if self._cells + len(words) > rows * columns or not all(map(is_number, words)):
             raise line_error(line, f"expected a matrix of {rows} by {columns} numbers")
         for cell, word in enumerate(words, self._cells):
-            if word.lower().partition("e")[0].strip("+-0.,"):
-                self._builder.add(cell // columns, self._first_mode + cell % columns, not self._first_mode)
+            if not is_zero(word):
+                self._builder.add(
+                    cell // columns, self._first_mode + cell % columns, not self._first_mode, {UNNAMED: word}, line
+                )
         self._cells += len(words)
 
     def _end_section(self, *, last: bool) -> None:

@@ -5,6 +5,15 @@ from collections.abc import Iterable, Sequence
 
 from distprox.formats.parsing import Row, line_error
 
+AXES = [
+    ("x", "y"),
+    *((f"x{word}", f"y{word}") for word in ("coord", "coordinate", "pos")),
+    *((f"{word}x", f"{word}y") for word in ("coord", "pos", "point")),
+    *((east, "lat") for east in ("lon", "lng", "long")),
+    ("longitude", "latitude"),
+    ("easting", "northing"),
+]
+
 
 def column_key(name: str) -> str:
     """A column's name without case, spaces and punctuation."""

@@ -46,13 +46,13 @@ class Layout:
 def find_layout(table: Table, columns: tuple[str, str] | None, *, trust_first_row: bool) -> Layout:
     """The layout of the table. With `trust_first_row`, a first row that could be either is an edge."""
     if columns is None:
-        return _known_header(table) or _inferred_layout(table, trust_first_row)
+        return known_header(table) or _inferred_layout(table, trust_first_row)
     if len(columns) != 2 or columns[0] == columns[1]:
         raise InputError("--columns takes two different columns, such as Source,Target or 1,2")
     if not all(is_whole(column) and int(column) for column in columns):
         return _named_layout(table, columns)
     ends = int(columns[0]) - 1, int(columns[1]) - 1
-    found = _known_header(table) or _inferred_layout(table, True, ends)
+    found = known_header(table) or _inferred_layout(table, True, ends)
     return Layout(found.skip, found.header, ends)
 
 
@@ -66,7 +66,7 @@ def _named_layout(table: Table, columns: tuple[str, str]) -> Layout:
     raise InputError(f"no header has the columns {shown(columns[0])} and {shown(columns[1])}; the first row is {first}")
 
 
-def _known_header(table: Table) -> Layout | None:
+def known_header(table: Table) -> Layout | None:
     """The layout under a header with familiar names, such as Gephi's Source and Target."""
     for index, row in enumerate(table.sample[:TITLE_ROWS]):
         ends = find_columns(row[1], _END_NAMES)
@@ -87,8 +87,12 @@ def _known_header(table: Table) -> Layout | None:
 
 def _inferred_layout(table: Table, trust_first_row: bool, ends: tuple[int, int] = (0, 1)) -> Layout:
     """The layout of a table without familiar names, from how its first rows differ from the rest."""
-    skip = _count_titles(table, ends)
+    skip = 0 if table.marked_header else count_titles(table, ends)
     rows = table.sample[skip:]
+    if rows and _has_index(rows):
+        return Layout(skip + 1, rows[0], (1, 2))
+    if table.marked_header:
+        return Layout(1, rows[0])
     if len(rows) < 2 or len(rows[0][1]) <= max(ends):
         return Layout(skip)
     (line, first), rest = rows[0], [fields for _, fields in rows[1:]]
@@ -96,6 +100,8 @@ def _inferred_layout(table: Table, trust_first_row: bool, ends: tuple[int, int] 
     labels = [fields[end] for fields in rest for end in ends if end < len(fields)]
     # pandas calls unnamed columns 0 and 1.
     column_numbers = names == ["0", "1"] and not any(map(is_number, labels))
+    if column_numbers and not _recur(table, names, skip + 1, ends, but=first) and not trust_first_row:
+        return Layout(skip + 1, rows[0])
     if (any(map(is_number, names)) and not column_numbers) or _recur(table, names, skip + 1, ends, but=first):
         return Layout(skip)
     alike = any(_shape(label) in map(_shape, names) for label in labels)
@@ -108,13 +114,20 @@ def _inferred_layout(table: Table, trust_first_row: bool, ends: tuple[int, int] 
         return Layout(skip + 1, rows[0])
     if (alike and not letters) or trust_first_row or not all(names):
         return Layout(skip)
-    remedy = "name the columns Source and Target" if column_numbers else f"pass --columns {shown(','.join(names))}"
+    remedy = f"pass --columns {shown(','.join(names))}"
     raise line_error(
         line, f"{shown(first)} could be a header or an edge; for a header {remedy}, for an edge pass --columns 1,2"
     )
 
 
-def _count_titles(table: Table, ends: tuple[int, int]) -> int:
+def _has_index(rows: list[Row]) -> bool:
+    """Whether a first column without a name tells the rows apart, as pandas and R write it."""
+    header, firsts = rows[0][1], [fields[0] for _, fields in rows[1:]]
+    unnamed = header[0] in ("", "Unnamed: 0") and len(header) > 2 and all(header[1:3])
+    return unnamed and (all(map(is_whole, firsts)) or len(set(firsts)) == len(firsts))
+
+
+def count_titles(table: Table, ends: tuple[int, int]) -> int:
     """How many of the first rows are prose: a lone cell, or words above a table of numbers of another width."""
     rows = [fields for _, fields in table.sample]
     numeric = [all(end < len(fields) and is_number(fields[end]) for end in ends) for fields in rows]
@@ -125,7 +138,7 @@ def _count_titles(table: Table, ends: tuple[int, int]) -> int:
         if above_numbers:
             title = index < first_numeric and (lone or len(fields) != len(rows[first_numeric]))
         else:
-            title = lone and " " in fields[0]
+            title = lone and " " in fields[0] and not fields[0].startswith("(")
         if not title or is_number(fields[0]) or _recur(table, fields[:1], index + 1, ends):
             return index
     return min(max(len(rows) - 1, 0), TITLE_ROWS)

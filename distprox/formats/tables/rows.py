@@ -2,59 +2,151 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cached_property
+from itertools import chain, islice, pairwise
+from typing import TypeVar
 
-from distprox.formats.parsing import Row, is_number, line_error, numbered_lines, shown
+from distprox.formats.limits import MAX_LINE_LENGTH
+from distprox.formats.parsing import Row, is_number, is_whole, line_error, numbered_lines, shown
 
 SAMPLE_ROWS = 200  # rows from which the separator and the header are judged
 TITLE_ROWS = 20  # the most rows that may stand above a header
 
 _SEPARATORS = "\t;,|"  # in order of preference: commas also occur inside fields, as decimal marks
 _SEPARATOR_LINE = re.compile(r'"?sep=([\t;,|])"?\n', re.I)  # Excel's way to declare one
-_ENCLOSED = re.compile(r'"[^"]*+"|\{[^{}]*+\}|\([^()]*+\)')
+_SAMPLE_CHARACTERS = 2**22  # the rows of a matrix are long
+_TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"  # up to three deep
+_ENCLOSED = re.compile(r'"[^"]*+"|\{[^{}]*+\}|' + _TUPLE)
+_MARKDOWN_RULE = re.compile(r"(?=.*\|)\|?(?: *+:?-++:? *+[|+])++(?: *+:?-++:?)?")
+_MARKDOWN_BAR = re.compile(r"(?<!\\)\|")
 _SPECIAL = re.compile(r"""["'({#]""")
 # A word may be quoted. networkx writes tuples as labels and a dictionary as the last column, all with spaces inside.
-_WORD = re.compile(r"""(?:"((?:[^"]|"")*+)"|'([^']*+)'|(\([^()]*+\)))(?!\S)|(\{['"}].*|\S+)""")
+_WORD = re.compile(r"""(?:"((?:[^"]|"")*+)"|'([^']*+)'|(""" + _TUPLE + r"""))(?!\S)|(\{['"}].*|\S+)""")
+
+_Item = TypeVar("_Item")
 
 
 class Table:
-    """The rows of a text, without blank rows and comments. `separator` is None for runs of white space."""
+    """The rows of a text, without blank rows and comments. `separator` is None for runs of white space.
 
-    def __init__(self, text: str, separator: str | None = None) -> None:
+    `lines` are the first lines as they stand, and `sample` the first rows. `marked_header` says that the first row is
+    a header by its form: it has Markdown's rule below, or is one name short, as R writes it. Then an empty name is put
+    first. A `plain` table has no header.
+    """
+
+    def __init__(self, text: str, separator: str | None = None, *, plain: bool = False) -> None:
         if declared := _SEPARATOR_LINE.match(text):
             text, separator = text[declared.end() - 1 :], declared[1]
-        self._text = text
-        self.separator = separator or _guess_separator(text)
-        self.late_comment: int | None = None  # the first line below a row that was skipped as a comment
-        self.sample = list(islice(self.rows(), SAMPLE_ROWS))
+        self.text = text
+        filled = (line.strip() for _, line in numbered_lines(text) if line.strip())
+        self.lines = _head((line for line in filled if not _is_comment(line, None)), len)
+        self._markdown = not separator and any(map(_MARKDOWN_RULE.fullmatch, self.lines[1:TITLE_ROWS]))
+        self.separator = "|" if self._markdown else separator or _guess_separator(text, self.lines)
+        self._comments: dict[int, str] = {}  # the first few
+        self._late_comment: int | None = None  # the first line below a row that was skipped as a comment
+        self._short_header = False
+        self._plain = plain
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        rows = _head(self._rows(), lambda row: 2 * len(row[1]))
+        self._short_header = not self._plain and _lacks_a_name([fields for _, fields in rows], self.lines)
+        return [(rows[0][0], ["", *rows[0][1]]), *rows[1:]] if self._short_header else rows
+
+    @property
+    def marked_header(self) -> bool:
+        return bool(self.sample) and (self._markdown or self._short_header)
 
     def rows(self, skip: int = 0) -> Iterator[Row]:
         """Each row after the first `skip`, with its fields stripped of surrounding space."""
-        rows = self._delimited_rows(self.separator) if self.separator else self._spaced_rows()
-        return islice(rows, skip, None)
+        return islice(chain(self.sample[:1], islice(self._rows(), 1, None)), skip, None)
 
-    def _lines(self) -> Iterator[tuple[int, str]]:
+    def uncommented(self) -> Iterator[tuple[int, str]]:
+        """Every line that is not a comment, with its number."""
         started = False
-        for number, line in numbered_lines(self._text):
+        for number, line in numbered_lines(self.text):
             if not _is_comment(line, self.separator):
                 started = started or bool(line.strip())
                 yield number, line
-            elif started:
-                self.late_comment = self.late_comment or number
+                continue
+            if started:
+                self._late_comment = self._late_comment or number
+            if len(self._comments) < SAMPLE_ROWS:
+                self._comments[number] = line[:200].strip()
+
+    def comment_notes(self, labels: Iterable[Hashable]) -> Iterator[str]:
+        """Once all rows are read, notes on comments that may have been meant as rows with these labels."""
+        if self._late_comment:
+            yield f"Skipped lines among the edges that begin with # or %, from line {self._late_comment} on."
+        known = set(labels) if self._comments else ()
+        for number, line in self._comments.items():
+            fields = [field.strip() for field in line.split(self.separator)]
+            if 1 < len(fields) < 5 and len(fields[0]) > 1 and any(field in known for field in fields[:3]):
+                advice = "put double quotes around a label that begins with # or %"
+                yield f"Line {number}, {shown(line)}, looks like an edge but was skipped as a comment; {advice}."
+                break
+
+    def _rows(self) -> Iterator[Row]:
+        if self._markdown:
+            return self._markdown_rows()
+        return self._delimited_rows(self.separator) if self.separator else self._spaced_rows()
 
     def _spaced_rows(self) -> Iterator[Row]:
-        for number, line in self._lines():
+        for number, line in self.uncommented():
             if fields := split_words(line, number):
                 yield number, fields
 
     def _delimited_rows(self, separator: str) -> Iterator[Row]:
-        lines = self._lines()
+        lines = self.uncommented()
         for number, line in lines:
             fields = _split_quoted(line, number, lines, separator) if '"' in line else line.split(separator)
             fields = [field.strip() for field in fields]
             if any(fields):
                 yield number, fields
+
+    def _markdown_rows(self) -> Iterator[Row]:
+        """The header, which stands above the rule, and the rows below. Prose around the table has no bars."""
+        header: Row | None = None
+        ruled = False
+        for number, line in self.uncommented():
+            if _MARKDOWN_RULE.fullmatch(line := line.strip()):
+                if ruled:
+                    raise line_error(number, "a second Markdown table begins; keep one in the file")
+                ruled = True
+                yield from [header] if header else []
+            elif "|" in line:
+                cells = _MARKDOWN_BAR.split(line.removeprefix("|").removesuffix("|"))
+                fields = [cell.strip().replace("\\|", "|") for cell in cells]
+                if not ruled:
+                    header = number, fields
+                elif any(fields):
+                    yield number, fields
+
+
+def _head(items: Iterable[_Item], length: Callable[[_Item], int]) -> list[_Item]:
+    """As many of the first items as a table is judged by."""
+    head, total = [], 0
+    for item in islice(items, SAMPLE_ROWS):
+        head.append(item)
+        if (total := total + length(item)) > _SAMPLE_CHARACTERS and len(head) > 1:
+            break
+    return head
+
+
+def _lacks_a_name(rows: list[list[str]], lines: list[str]) -> bool:
+    """Whether the first row names all columns but the first, which names or numbers the rows."""
+    if len(rows) < 2 or len(rows[0]) < 2 or any(len(fields) != len(rows[0]) + 1 for fields in rows[1:]):
+        return False
+    header, firsts = rows[0], [fields[0] for fields in rows[1:]]
+    if len(firsts) > 1 and firsts == header[: len(firsts)] and (len(firsts) > 2 or not is_number(firsts[0])):
+        return True  # a matrix
+    if not all(map(is_whole, firsts)) or any(int(a) >= int(b) for a, b in pairwise(firsts)):
+        return False
+    # A title or a header may as well stand above numbered edges with weights.
+    quoted = len(lines) > 1 and lines[0].startswith('"') and lines[1].startswith('"')
+    worded = not any(is_number(field) for fields in rows[1:] for field in fields[1:3])
+    return quoted or worded or header[:2] == ["V1", "V2"]
 
 
 def split_words(line: str, number: int) -> list[str]:
@@ -84,11 +176,14 @@ def _split_quoted(line: str, number: int, rest: Iterator[tuple[int, str]], separ
             yield following + "\n"
         raise line_error(number, "a quote is not closed")
 
+    usual = csv.field_size_limit(MAX_LINE_LENGTH)
     try:
         # Strictly, if a quote is left open: a stray one would swallow every row up to the next.
         return next(csv.reader(record(), delimiter=separator, skipinitialspace=True, strict=line.count('"') % 2 == 1))
     except csv.Error:
         raise line_error(number, "a quote is not closed, text follows it, or the quoted field is too long") from None
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _is_comment(line: str, separator: str | None) -> bool:
@@ -99,14 +194,11 @@ def _is_comment(line: str, separator: str | None) -> bool:
     return separator is None or separator not in line or not (line[1].isalpha() or line[1] == separator != "\t")
 
 
-def _guess_separator(text: str) -> str | None:
+def _guess_separator(text: str, lines: list[str]) -> str | None:
     filled = (line.strip() for _, line in numbered_lines(text) if line.strip())
-    uncommented = (line for line in filled if not _is_comment(line, None))
-    lines = list(islice(uncommented, SAMPLE_ROWS)) or [
-        line for line in islice(filled, SAMPLE_ROWS) if line[1:2].isalpha()
-    ]
+    lines = lines or [line for line in _head(filled, len) if line[1:2].isalpha()]
     lines = [_ENCLOSED.sub("_", line).partition(" # ")[0] for line in lines]
-    words = [line.split() for line in lines]
+    words = [line.split(None, SAMPLE_ROWS)[:SAMPLE_ROWS] for line in lines]
     if all(len(row) > 1 and all(map(is_number, row)) for row in words):
         return None
 

@@ -32,6 +32,14 @@ from tests.formats.samples import arcs, noted
         "Friends,,\n,,\nSource,Target,Weight\n1,2,1\n2,3,1\n",
         "A list of my friends\n1 2\n2 3\n",
         "left right\n1 2\n2 3\n",
+        "Edge list\n1 2 0.5\n2 3 0.5\n",
+        ",0,1,2\n0,1,2,0.5\n1,2,3,0.5\n",
+        '"","V1","V2"\n"1",1,2\n"2",2,3\n',
+        '"from" "to"\n"1" 1 2\n"2" 2 3\n',
+        "V1 V2\n1 1 2\n2 2 3\n",
+        "# Links\n\nSome prose.\n\n| who | whom |\n|:--|--:|\n| 1 | 2 |\n| 2 | 3 |\n\nMore prose.\n",
+        "from | to\n--- | ---\n1 | 2\n2 | 3\n",
+        "|    |   0 |   1 |\n|---:|----:|----:|\n|  0 |   1 |   2 |\n|  5 |   2 |   3 |\n",
         "Source,Target\n1,2\n\ufeffSource,Target\n2,3\n",
     ],
 )
@@ -56,6 +64,15 @@ def test_ways_to_write_a_path(read, text):
         ("node1,node2\nnode3,node4\n", "node1>node2|node3>node4"),
         ("gene_a,gene_b\nTP53,MDM2\n", "TP53>MDM2"),
         ("person,friend,years\nann,bob,3\n", "ann>bob"),
+        ("0,1\nann,bob\n", "ann>bob"),
+        ("  source target\n0    ann    bob\n1    bob     cy\n", "ann>bob|bob>cy"),
+        ("a b red\nb c blue\nc a red\n", "a>b|b>c|c>a"),
+        ("1 2 5\n2 3 1\n3 1 2\n", "1>2|2>3|3>1"),
+        ("1.1 1.2\n1.2 2.1\n", "1.1>1.2|1.2>2.1"),
+        ("a->b c->d\nc->d e->f\n", "a->b>c->d|c->d>e->f"),
+        ("Source,Target\nAT&T,R & D\n", "AT&T>R & D"),
+        ("((1, 2), 3) (4, 5) {}\n", "((1, 2), 3)>(4, 5)"),
+        pytest.param(f'source,target,note\na,b,"{"z" * 200_000}"\n', "a>b", id="a long field"),
     ],
 )
 def test_labels_are_kept_as_written(read, text, expected):
@@ -68,7 +85,7 @@ def test_the_edge_list_of_networkx_with_tuples_and_attributes(read):
     assert arcs(read("\n".join(nx.generate_edgelist(grid)))) == "(0, 0)>(0, 1)|(0, 1)>(0, 2)"
 
 
-@pytest.mark.parametrize("header", ["person,friend", "person friend", "u,v", "u v", "0,1"])
+@pytest.mark.parametrize("header", ["person,friend", "person friend", "u,v", "u v"])
 def test_a_row_that_may_be_a_header_is_not_taken_for_an_edge(read, header):
     text = f"{header}\n" + "a,b\nb,c\n".replace(",", "," if "," in header else " ")
     with pytest.raises(InputError, match=r"line 1: .* could be a header or an edge.*--columns"):
@@ -116,11 +133,23 @@ def test_the_type_column_of_gephi(read, types, directed, expected):
         ("a,b\nSource,Target\nb,c\n", "a header stands below edges"),
         ("Id,Label\n1,a\n2,b\n", "--columns"),
         ("Source,Weight\na,1\nb,2\n", "--columns"),
-        ("0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix"),
-        ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", "adjacency matrix"),
+        ("0 1 0 1\n1 0 1 1\n0 1 0 0\n", "adjacency matrix is square"),
+        ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n1,1,0\n", "adjacency matrix is square"),
+        ("p q r\nq r s\nr s p\ns p q\n", "--format adjlist"),
+        ("Mary Ann Tom Lee\nTom Lee Sue Ray\n", "quotes"),
+        ("Los Angeles Reno\nLos Angeles Waco\nEl Paso Los Angeles\n", "quotes"),
+        ("x-y\ny-z\n", "hyphen"),
+        ("(4, 5)\n(5, 6)\n", "line 1: .*brackets"),
+        ("('a', 'b'),\n('b', 'c'),\n", "brackets"),
+        ("{4, 5}\n{5, 6}\n", "brackets"),
+        ("0 1  0 2  1 2\n0 1  1 2  2 3\n", "one graph"),
+        ("id,x,y\np,1,2\nq,3,4\n", "points"),
+        ("lon,lat\n10,59\n11,60\n", "points"),
+        ("0.5 1.5\n2.5 3\n", "points"),
+        ("| a | b |\n|-|-|\n| x | y |\n\n| c | d |\n|-|-|\n", "second Markdown table"),
         ("1: 2 3\n2: 1 3\n3: 1 2\n", "adjacency lists"),
         ("e 1 2\ne 2 3\n", "DIMACS without"),
-        ("a -> b\nb -> c\n", "--columns 1,3"),
+        ("a,->,b\nb,->,c\n", "--columns 1,3"),
     ],
 )
 def test_a_table_that_would_be_misread_is_refused(read, text, cause):
@@ -128,11 +157,46 @@ def test_a_table_that_would_be_misread_is_refused(read, text, cause):
         read(text)
 
 
-@pytest.mark.parametrize("other", ["JOSÉ M", "Jose\u0301 M", "José\xa0M"])
+@pytest.mark.parametrize("other", ["JOSÉ M", "Jose\u0301 M", "José\xa0M", "Jo\u200dsé M"])
 def test_labels_that_look_alike_stay_apart_with_a_note(read, other):
     graph = read(f"Source,Target\nJosé M,b\nb,{other}\n")
     assert graph.labels == ["José M", "b", other]
     assert noted(graph, "kept as two vertices")
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        ("date,seller,buyer\n2021-03-01,a,b\n2021-03-02,b,c\n", "seller,buyer"),
+        ("season,home,away,goals\n1,a,b,3\n1,b,c,0\n", "home,away"),
+        ("1999 a b\n2001 b c\n", "2,3"),
+        ("0,a,b\n1,b,c\n", "2,3"),
+        ("subject,predicate,object\na,likes,b\nb,hates,c\n", "subject,object"),
+        ("a,likes,b\nb,hates,c\n", "1,3"),
+        ("a activates b 0.9\nb inhibits c 0.4\n", "1,3"),
+    ],
+)
+def test_the_advice_on_other_columns_works(read, text, option):
+    with pytest.raises(InputError, match=f"pass --columns {option},"):
+        read(text)
+    assert arcs(read(text, columns=tuple(option.split(",")))) == "a>b|b>c"
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("#tag x\nx y\n", "Line 1, '#tag x', looks like an edge"),
+        ("Source,Target\n7,8.0\n8,9.0\n", "'8.0' and '8' differ only in a decimal point"),
+        ("0,1\n4,5\n5,6\n", "the header that pandas writes"),
+        ("1 2 3\n2 3 4\n3 4 1\n4 1 2\n", "--format adjlist"),
+    ],
+)
+def test_a_doubt_is_noted(read, text, note):
+    assert noted(read(text), note)
+
+
+def test_a_plain_list_under_a_comment_has_no_notes(read):
+    assert read("# from x to y\n#source target\nx y\ny z\n").notes == []
 
 
 def test_notes_say_what_was_skipped(read):

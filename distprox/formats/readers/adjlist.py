@@ -1,0 +1,31 @@
+"""Adjacency lists as networkx writes them: a vertex, and then its neighbours."""
+
+import re
+from collections.abc import Iterator
+
+from distprox.errors import InputError
+from distprox.formats.attributes import Wanted
+from distprox.formats.graph import GraphBuilder
+from distprox.formats.labels import near_duplicates
+from distprox.formats.parsing import line_error
+from distprox.formats.tables.rows import Table
+
+STAMP = re.compile(r"\s*+#.*\n# GMT \w{3} \w{3} .*\n#")  # networkx begins the file with the command and the time
+_COLON = re.compile(r"^([^\s:#%]++) ?:(?=\s|$)", re.M)
+
+
+def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+    """The vertex may be followed by a colon, and the neighbours separated by commas."""
+    if _COLON.search(text, 0, 4096):
+        text = _COLON.sub(r"\1 ", text).replace(", ", " ").replace(",", " ")
+    table, builder = Table(text, plain=True), GraphBuilder("adjlist", None, wanted, both_ends=True)
+    for line, (name, *neighbours) in table.rows():
+        if not name or any(neighbour.startswith("{") for neighbour in neighbours):
+            raise line_error(line, "expected a vertex and its neighbours; multiline adjacency lists are not read")
+        source = builder.vertex(name)
+        for neighbour in filter(None, neighbours):
+            builder.add(source, builder.vertex(neighbour), None, None, line)
+    if not builder.labels:
+        raise InputError("the file holds no vertices")
+    builder.notes += [*table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
+    yield builder
