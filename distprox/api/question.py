@@ -181,6 +181,12 @@ class Question:
         return cls(subject, method=method, **header["plan"], **{name: options[name] for name in _OPTIONS[1:]})
 
 
-_ASKED = {"problem": "problem", "labels": "input", "input": "input", "universe": "universe", "options": "options"}
+_ASKED = {
+    "problem": "problem",
+    "labels": "input",
+    "input": "input",
+    "universe": "universe",
+    "options": "set of options",
+}
 _PLAN = ("forced", "groups", "staged")
 _OPTIONS = ("polynomial", "listing", "min_size", "max_size", "containing", "avoiding", "complement", "part")

@@ -62,7 +62,7 @@ class Run:
                 stack.callback(writer.close)
             question = Question.from_header(past.header)
             if asked and (difference := question.differs(asked)):
-                raise InputError(f"{path} holds another job: they differ in their {difference}")
+                raise InputError(f"{path} holds another job: its {difference} is not the same")
             if writer is None:
                 return cls(question, settings, summary_of(question, [past]))
             if question.staged and settings["limit"] is not None:
