@@ -48,6 +48,10 @@ class Worker:
         self.search, self.compiled = self.twin(self.search), True
 
     def twin(self, kernel: Any) -> Any:
+        import numba
+
+        if numba.config.DISABLE_JIT:
+            return kernel
         from distprox.bits.native.twin import Twin
 
         twin = Twin(kernel, self.words)
