@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import compress
 from typing import Any, Self, cast
@@ -36,6 +36,9 @@ class Summary:
     sizes: dict[int, int]  # the number of solutions of each size
     largest: frozenset[Any] | None  # a solution of the greatest size
     seconds: float  # of searching, without starting and compiling
+    # Those that reported in this sitting. A result file does not record them.
+    workers: int = field(default=0, compare=False)
+    nodes: int = field(default=0, compare=False)
 
 
 @dataclass

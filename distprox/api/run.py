@@ -4,6 +4,7 @@ import contextlib
 import os
 import warnings
 from collections.abc import Callable, Generator
+from dataclasses import replace
 from typing import Any, Self
 
 from distprox.api.options import Options, Settings
@@ -32,6 +33,7 @@ class Run:
         self.question, self.settings, self._state = question, settings, collector
         self.ended = isinstance(collector, Summary)  # before it was resumed
         self._create: Callable[[], ResultWriter] | None = None
+        self._took_part: dict[int, str] = {}
 
     @classmethod
     def start(cls, subject: Subject, options: Options, listing: bool, resume: bool = False) -> Self:
@@ -91,21 +93,25 @@ class Run:
         """Of the solutions so far."""
         if isinstance(state := self._state, Summary):
             return state
-        return self.question.summary(outcome(state.total()), state.complete, state.seconds)
+        summary = self.question.summary(outcome(state.total()), state.complete, state.seconds)
+        return replace(summary, workers=len(self._took_part), nodes=len(set(self._took_part.values())))
 
-    def batches(self, pool: Pool | None = None, watch: Watch | None = None) -> Generator[Packed, None, None]:
-        """Run, on the given pool or on one of its own. Closing the generator stops the run."""
+    def batches(
+        self, pool: Pool | None = None, watch: Watch | None = None, lazy: bool = True
+    ) -> Generator[Packed, None, None]:
+        """Run, on the given pool or on one of its own, for which see `open_pool`. Closing the generator stops it."""
         if isinstance(collector := self._state, Summary):
             return
         with contextlib.ExitStack() as stack:
             stack.callback(collector.close)
-            pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"]))
+            pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"], lazy))
+            self._took_part = pool.took_part = {}
             if self._create:  # only now, so that a cluster that cannot be reached costs no file
                 collector.writer = self._create()
             yield from Loop(collector, pool, self.settings["time_limit"], watch).batches()
 
     def finish(self, pool: Pool | None = None, watch: Watch | None = None) -> Summary:
-        with contextlib.closing(self.batches(pool, watch)) as batches:
+        with contextlib.closing(self.batches(pool, watch, lazy=False)) as batches:
             for _ in batches:
                 pass
         return self.summary

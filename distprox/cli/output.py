@@ -105,7 +105,8 @@ def report(question: Question, summary: Summary, style: Style, detailed: bool, *
         return "\n".join([number, *(_details(question, summary) if detailed else ())])
     largest = None if summary.largest is None else json.loads(_spelled(question.subject, summary.largest, "json"))
     facts = {"count": summary.count, "complete": summary.complete, "sizes": summary.sizes, "largest": largest}
-    return json.dumps({**extra, **facts, "seconds": round(summary.seconds, 6)})
+    effort = {"seconds": round(summary.seconds, 6), "workers": summary.workers, "nodes": summary.nodes}
+    return json.dumps({**extra, **facts, **effort})
 
 
 def _details(question: Question, summary: Summary) -> Iterator[str]:

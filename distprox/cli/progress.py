@@ -7,6 +7,7 @@ from collections import deque
 from typing import Any, Self
 
 from distprox.cli.messages import say
+from distprox.formats.parsing import counted
 from distprox.runtime.loop import Status
 
 CALM_SECONDS = 0.5  # a run, or a pause in its output, that is shorter shows nothing
@@ -84,7 +85,8 @@ class Progress:
         rate = f"{round(solutions) * 1000 // max(1, round(1000 * seconds)):,}/s"
         elapsed = datetime.timedelta(seconds=int(time.monotonic() - self._start))
         workers = f"{status.busy}/{status.workers} workers busy" if status.workers else "waiting for a worker"
-        return f"{self.prefix}{status.solutions:,} solutions, {rate}, {elapsed}, {workers}"
+        nodes = f" on {counted(status.nodes, 'node')}" if status.nodes else ""
+        return f"{self.prefix}{status.solutions:,} solutions, {rate}, {elapsed}, {workers}{nodes}"
 
     def _draw(self, text: str) -> None:
         from rich.console import Console

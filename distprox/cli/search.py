@@ -122,6 +122,8 @@ class _Runner(contextlib.ExitStack):
             out.line(output.report(question, summary, out.style, self.summary, **extra))
         elif self.summary:
             progress.warn(f"{progress.prefix}solutions: {output.report(question, summary, 'text', True)}")
+        if run.settings["ray"] and summary.workers:
+            progress.note(f"{counted(summary.workers, 'worker')} on {counted(summary.nodes, 'node')} took part.")
         if limit := run.stopped_by:
             found = counted(summary.count, "solution")
             advice = f" {_how_to_resume(file, graph)}" if file else ""

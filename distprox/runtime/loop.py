@@ -33,6 +33,7 @@ class Status(NamedTuple):
     workers: int
     compiling: bool
     dividing: bool = False  # into parts
+    nodes: int = 0  # of a cluster
 
 
 class Loop:
@@ -146,7 +147,8 @@ class Loop:
         if self._clock >= self._next_checkpoint:
             self._checkpoint()
         if self.watch:
-            self.watch(Status(collector.count, collector.seconds, pool.busy, len(pool.workers), pool.compiling))
+            status = Status(collector.count, collector.seconds, pool.busy, len(pool.workers), pool.compiling)
+            self.watch(status._replace(nodes=len(pool.nodes)))
 
     def _checkpoint(self) -> None:
         if (collector := self.collector).writer:

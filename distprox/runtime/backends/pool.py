@@ -1,18 +1,25 @@
 """The workers of a back end, from one job to the next: it loads jobs into them and gives them time to compile."""
 
 import contextlib
+import importlib.util
+import sys
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from distprox.errors import ClusterError
 from distprox.runtime.backends.threads import Threads
 from distprox.runtime.job import Job
 from distprox.runtime.messages import Done, Event, Joined, Lost
 from distprox.runtime.pace import Pace
 
 NOTICE_SECONDS = 1.0  # a worker that prepares for longer is compiling
+NO_RAY = (
+    "Ray is not installed: it comes with distprox only on Linux (x86-64 or ARM64) and on Macs with Apple silicon. "
+    "Leave out --ray to run on threads, and use --part to share a job among machines"
+)
 
 
 class Backend(Protocol):
@@ -41,6 +48,8 @@ class Pool:
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
         self.workers: dict[int, _Record] = {}
+        self.took_part: dict[int, str] = {}  # the node of each worker that has reported
+        self.nodes: Counter[str] = Counter()  # the workers on each node of a cluster
         self._searching: set[int] = set()
         self._preparing: dict[int, float] = {}  # since when
         self._job, self._shared = -1, None
@@ -71,10 +80,11 @@ class Pool:
         match event := self.backend.poll(timeout):
             case Joined(worker, node):
                 self.workers[worker] = _Record(node)
+                self.nodes += Counter([node] if node else [])
             case Lost(worker):
                 self.workers[worker].requests.clear()
                 self._observe(worker)
-                del self.workers[worker]
+                self.nodes -= Counter([self.workers.pop(worker).node])
             case Done(worker, reply):
                 record = self.workers[worker]
                 job, prepared = record.requests.popleft()
@@ -86,7 +96,10 @@ class Pool:
                 if reply.due and not record.compiling:
                     record.compiling = True
                     self._submit(worker, None, True)
-                return None if prepared else Done(worker, reply.report)
+                if prepared:
+                    return None
+                self.took_part[worker] = record.node
+                return Done(worker, reply.report)
         return event
 
     def _submit(self, worker: int, request: Any, prepares: bool) -> None:
@@ -106,18 +119,23 @@ class Pool:
 
 
 @contextlib.contextmanager
-def open_pool(workers: int | None, ray: Any) -> Iterator[Pool]:
-    """Threads, one by default; or actors on the Ray at an address, by default one for each of its CPUs."""
+def open_pool(workers: int | None, ray: Any, lazy: bool = False) -> Iterator[Pool]:
+    """Threads, one by default; or actors on the Ray at an address, by default one for each of its CPUs.
+
+    The pool of a `lazy` run stays open while the caller's own code runs, so it reserves no CPUs.
+    """
     with contextlib.ExitStack() as stack:
         backend: Backend
         if ray is None:
             backend = Threads(workers or 1)
         else:
+            if "ray" not in sys.modules and not importlib.util.find_spec("ray"):
+                raise ClusterError(NO_RAY)
             from distprox.runtime.backends.ray.session import ray_session
 
             stack.enter_context(ray_session(ray, workers))
             from distprox.runtime.backends.ray.actors import Actors  # Ray reads its settings on import
 
-            backend = Actors(workers)
+            backend = Actors(workers, lazy)
         stack.callback(backend.close)
         yield Pool(backend)

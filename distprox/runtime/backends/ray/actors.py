@@ -10,11 +10,20 @@ from collections import deque
 from typing import Any
 
 import ray
-from ray.exceptions import GetTimeoutError, OutOfMemoryError, RayActorError, RayError, RayTaskError
+from ray.exceptions import (
+    ActorUnschedulableError,
+    GetTimeoutError,
+    ObjectLostError,
+    OutOfMemoryError,
+    RayActorError,
+    RayError,
+    RayTaskError,
+)
 
 from distprox.errors import ClusterError, DistproxError, explain, place_of
 from distprox.runtime.backends.ray.session import check_cluster
 from distprox.runtime.backends.ray.shipping import by_value
+from distprox.runtime.backends.ray.staffing import Borrowing, Reserving, cluster_cpus
 from distprox.runtime.job import Job
 from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel, Post
 from distprox.runtime.pace import RAY_PACE
@@ -25,15 +34,19 @@ CENSUS_SECONDS = 2.0
 # How long a run waits with no worker at all. DISTPROX_WAIT overrides it, for clusters that scale up from nothing.
 PATIENCE_SECONDS = 30.0
 FETCH_SECONDS = 10.0  # a reply that is ready is on this node already
+MOST_IDLE = 0.1  # of the workers of a run that could use more
+_DEATHS = (RayActorError, ActorUnschedulableError, OutOfMemoryError, GetTimeoutError, ObjectLostError)
 
 
 class Actors:
-    def __init__(self, workers: int | None) -> None:
+    def __init__(self, workers: int | None, lazy: bool) -> None:
         """Without a number of workers, there is one for each CPU that the cluster has at the time."""
         self.pace = RAY_PACE
-        self._wanted, self._numbers = workers, itertools.count()
+        self._staffing = Borrowing(workers) if lazy else Reserving(workers)
+        self._numbers = itertools.count()
         self._class = _actor_class()
         self._actors: dict[int, Any] = {}
+        self._places: dict[int, str] = {}
         self._replies: dict[int, deque[Any]] = {}  # awaited, in order
         self._joined: set[int] = set()
         self._ready: deque[int] = deque()
@@ -60,17 +73,20 @@ class Actors:
     def close(self) -> None:
         with contextlib.suppress(ClusterError):
             check_cluster()  # without a head, the calls below would block
-            while self._actors and ray.is_initialized():
-                ray.kill(self._actors.popitem()[1])
+            if ray.is_initialized():
+                self._staffing.close()
+                while self._actors:  # the last first, or one that waits would take the CPU of one that is killed
+                    ray.kill(self._actors.popitem()[1])
 
     def _recruit(self) -> None:
         self._census = time.monotonic()
-        cpus = int(ray.cluster_resources().get("CPU", 0))
-        for _ in range((self._wanted or max(cpus, 1)) - len(self._actors)):
+        for place in self._staffing.vacancies(self._places.values()):
             worker = next(self._numbers)
-            self._actors[worker] = self._class.remote()
+            self._places[worker] = place
+            self._actors[worker] = self._class.options(**self._staffing.options(place)).remote()
             self._replies[worker] = deque([self._actors[worker].greet.remote()])
         if not self._joined and self._alone > self._patience:
+            cpus = cluster_cpus()
             cause = self._trouble or (f"none of its {cpus} CPUs is free" if cpus else "it has no CPU")
             advice = "set DISTPROX_WAIT to the seconds to wait, if nodes are on their way"
             raise ClusterError(f"the Ray cluster gave no worker in {self._patience:g} s: {cause}; {advice}")
@@ -83,7 +99,10 @@ class Actors:
             if len(heads) > 1:  # a wait costs time for each reference, so take all that one can give
                 ready = ray.wait(list(heads), num_returns=len(heads), timeout=0)[0]
             self._ready.extend(heads[reference] for reference in ready)
-        self._alone = 0.0 if self._joined else self._alone + time.monotonic() - start
+        waited, joined = time.monotonic() - start, len(self._joined)
+        self._alone = 0.0 if joined else self._alone + waited
+        if joined and len(self._replies) - len(heads) <= MOST_IDLE * joined:
+            self._staffing.strained(joined, waited)
 
     def _receive(self, worker: int) -> Event | None:
         """A reply counts only once its bytes are here."""
@@ -97,7 +116,7 @@ class Actors:
             if isinstance(error.cause, RayError):
                 return self._dismiss(worker, error)
             return Done(worker, error.cause)
-        except (RayActorError, OutOfMemoryError, GetTimeoutError, ray.exceptions.ObjectLostError) as error:
+        except _DEATHS as error:
             return self._dismiss(worker, error)
         except RayError as error:
             raise ClusterError(f"Ray failed: {_first_line(error)}") from error
@@ -114,7 +133,7 @@ class Actors:
     def _dismiss(self, worker: int, error: Exception) -> Lost | None:
         self._trouble = f"the last one failed ({_first_line(error)})"
         ray.kill(self._actors.pop(worker))
-        del self._replies[worker]
+        del self._replies[worker], self._places[worker]
         if worker not in self._joined:
             return None
         self._joined.remove(worker)
@@ -143,7 +162,7 @@ def _actor_class() -> Any:
             self.seat = self.seat or actors.RemoteSeat()
             return self.seat.answer(request)
 
-    options: Any = {"num_cpus": 1, "scheduling_strategy": "SPREAD", "enable_task_events": False}
+    options: Any = {"enable_task_events": False}
     return ray.remote(**options)(DistproxWorker)
 
 
