@@ -1,8 +1,10 @@
 """A sweep's results: a CSV file with one row for each cell, which survives being cut off at any moment."""
 
+import ast
 import csv
 import io
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,6 +19,9 @@ LAST = (
     *("seconds", "time_limit", "status", "error", "version"),
 )
 KEY = (*FIRST, *OPTIONS)
+_LABELS = ("containing", "avoiding")
+# Where a spreadsheet would see a formula begin, also if it splits at another separator than ours.
+_FORMULA = re.compile(r'(?:^\s*|[,;]"*)[-+=@]|[,;][ "]*[=@]')
 
 Row = dict[str, Any]
 
@@ -36,11 +41,11 @@ class ResultTable:
 
     def get(self, row: Row) -> dict[str, str] | None:
         """What the table holds for the same cell."""
-        return self._rows.get(tuple(_text(row.get(name)) for name in KEY))
+        return self._rows.get(_key({name: _text(name, row.get(name)) for name in KEY}))
 
     def put(self, row: Row) -> None:
         """Append a row, or replace the cell's earlier one."""
-        texts = {name: _text(value) for name, value in row.items()}
+        texts = {name: _text(name, value) for name, value in row.items()}
         earlier = self._rows.get(key := _key(texts))
         self._rows[key] = texts
         if earlier is None:
@@ -84,11 +89,22 @@ class ResultTable:
 
 
 def _key(row: dict[str, str]) -> tuple[str, ...]:
-    return tuple(row.get(name, "") for name in KEY)
+    """Without quotes, so that a cell is found however it was protected when it was written."""
+    return tuple(_unquoted(row.get(name, "")) for name in KEY)
 
 
-def _text(value: Any) -> str:
-    """Text that a spreadsheet would run, or that has a line end, is quoted as labels are."""
-    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or not value.isprintable()):
-        return spell([value], "csv")[value]
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+def _unquoted(text: str) -> str:
+    try:
+        return str(ast.literal_eval(text)) if text.startswith("'") else text
+    except (SyntaxError, ValueError):
+        return text
+
+
+def _text(column: str, value: Any) -> str:
+    """Labels are spelled as in a listing. So is other text that a spreadsheet would run, or that has a line end."""
+    if not isinstance(value, str | list):
+        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    text = str(value)
+    if (column in _LABELS and isinstance(value, str)) or _FORMULA.search(text) or not text.isprintable():
+        return spell([text], "csv")[text]
+    return text

@@ -49,6 +49,19 @@ def test_a_second_run_does_only_what_is_missing(cli, plan):
     assert len(rows()) == 27
 
 
+def test_labels_are_protected_from_spreadsheets_and_their_cells_found_again(cli):
+    Path("g.csv").write_text("source,target\nx;=2,007\n007,SEPT2\nSEPT2,plain\n")
+    labels = '["x;=2", "007", "SEPT2", "plain", ["plain", "x;=2"]]'
+    Path("plan.toml").write_text(
+        f'problems = "forest"\ninputs = "g.csv"\noptions = {{ kernel = "python", containing = {labels} }}'
+    )
+    cli("sweep", "plan.toml")
+    assert [row["containing"] for row in rows()[:4]] == [r"'x;\x3d2'", "'007'", "'SEPT2'", "plain"]
+    assert ";=" not in Path("plan.csv").read_text()
+    Path("plan.csv").write_text(Path("plan.csv").read_text().replace("'007'", "007"))
+    assert "5 skipped" in cli("sweep", "plan.toml").err
+
+
 def test_a_failed_cell_is_recorded_and_tried_again(cli, plan):
     Path("graphs/bad.col").write_text("p edge 2 1\ne 1 3\n")
     for _ in range(2):
