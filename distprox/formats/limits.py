@@ -12,6 +12,9 @@ MAX_FILE_BYTES = 128 * 2**20
 MAX_LINE_LENGTH = 16 * 2**20
 # Of XML elements, GML lists and DOT subgraphs. Real files stay under twenty.
 MAX_NESTING = 100
+# What a generator may take for one graph, in processor time and in memory: enough for a complete graph of MAX_EDGES.
+MAX_GENERATOR_SECONDS = 8
+MAX_GENERATOR_BYTES = 800 * 2**20
 
 
 def check_size(vertices: float = 0, edges: float = 0) -> None:

@@ -1,4 +1,5 @@
 import networkx as nx
+import psutil
 import pytest
 
 from distprox.errors import InputError
@@ -42,12 +43,38 @@ def test_a_missing_seed_is_noted():
         ("path_graph(-1)", "path_graph failed"),
         ("path_graph(3, create_using=1)", "not supported"),
         ("path_graph(1000000000)", "the limit"),
-        ("complete_graph(60000)", "the limit"),
-        ("hypercube_graph(40)", "the limit"),
-        ("grid_2d_graph(60000, 60000)", "the limit"),
-        ("gnp_random_graph(60000, 0.00001)", "fast_gnp_random_graph"),
+        ("grid_2d_graph(257, 256)", "more than 65,536 vertices"),
     ],
 )
 def test_refused_calls(call, cause):
     with pytest.raises(InputError, match=cause):
         next(read_graphs(f"nx:{call}"))
+
+
+@pytest.mark.parametrize(
+    ("call", "limit", "value"),
+    [
+        ("complete_graph(60000)", "BYTES", 20 * 2**20),
+        ("hypercube_graph(40)", "BYTES", 20 * 2**20),
+        ("stochastic_block_model([30000, 30000], [[0.5, 0], [0, 0.5]])", "BYTES", 20 * 2**20),
+        ("gnp_random_graph(60000, 0.00001)", "SECONDS", 0.1),
+    ],
+)
+def test_a_generator_that_takes_too_much_is_ended(monkeypatch, call, limit, value):
+    monkeypatch.setattr(f"distprox.formats.confined.MAX_GENERATOR_{limit}", value)
+    before = psutil.Process().children()
+    with pytest.raises(InputError, match="which is the limit"):
+        next(read_graphs(f"nx:{call}"))
+    assert set(psutil.Process().children()) <= set(before)
+
+
+def test_a_generator_that_is_left_unfinished_is_ended():
+    before = psutil.Process().children()
+    trees = read_graphs("nx:nonisomorphic_trees(30)")
+    assert len(next(trees).edges) == 29
+    trees.close()
+    assert set(psutil.Process().children()) <= set(before)
+
+
+def test_graphs_without_a_seed_differ():
+    assert next(read_graphs("nx:gnp_random_graph(20,0.5)")) != next(read_graphs("nx:gnp_random_graph(20,0.5)"))
