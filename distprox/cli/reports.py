@@ -85,10 +85,10 @@ def draw(
     listed = archive.summary.count if archive.question.listing else 0
     usual = [None] * bool(archive.summary.count) + sorted({1 + listed * quarter // 4 for quarter in range(4) if listed})
     picture = io.BytesIO()
-    pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, picture, kind)
+    notes = pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, picture, kind)
     with create_locked(path, force) as file:
         write_all(file, picture.getvalue())
-    say(*(f"Incomplete: {gap}" for gap in archive.gaps()), f"Wrote {path}.")
+    say(*(f"Incomplete: {gap}" for gap in archive.gaps()), *notes, f"Wrote {path}.")
 
 
 def _chosen(text: str) -> list[int | None]:

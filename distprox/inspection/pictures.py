@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, BinaryIO
 
 import matplotlib
@@ -12,12 +12,14 @@ import scipy  # noqa: F401  networkx lays graphs out with it
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.patches import FancyArrowPatch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from distprox.api.question import Question, Summary
 from distprox.api.results import Archive
 from distprox.errors import InputError
+from distprox.formats.parsing import counted
 from distprox.formats.spelling import spell
 from distprox.inspection.definitions import convex_hull
 
@@ -28,8 +30,8 @@ MOST_LABELLED, MOST_ARROWS, MOST_STRESS_LAYOUT = 60, 500, 300
 STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "font.size": 9}
 
 
-def draw(archive: Archive, chosen: Sequence[int | None], histogram: bool, file: BinaryIO, kind: str) -> None:
-    """`chosen` are line numbers, with None for the largest solution."""
+def draw(archive: Archive, chosen: Sequence[int | None], histogram: bool, file: BinaryIO, kind: str) -> list[str]:
+    """`chosen` are line numbers, with None for the largest solution. Return notes on the picture."""
     question, summary = archive.question, archive.summary
     panels = _panels(archive, chosen)
     if not (total := len(panels) + histogram):
@@ -49,6 +51,20 @@ def draw(archive: Archive, chosen: Sequence[int | None], histogram: bool, file: 
         count = f"{summary.count:,}" if summary.count < 10**15 else f"about 10^{math.log10(summary.count):.0f}"
         figure.suptitle(f"{question.subject.problem}: {'at least ' * (not summary.complete)}{count} in all", size=12)
         figure.savefig(file, format=kind, dpi=120)
+        return _font_notes(scene.names.values(), kind) if scene else []
+
+
+def _font_notes(names: Iterable[str], kind: str) -> list[str]:
+    fonts = (findfont(FontProperties(family=[family])) for family in matplotlib.rcParams["font.family"])
+    known = {code for path in fonts for code in get_font(path).get_charmap()}
+    lacking = [name for name in names if not known.issuperset(map(ord, name))]
+    if not lacking:
+        return []
+    effect = "only a viewer with such a font shows" if kind == "svg" else "boxes stand for"
+    advice = "" if kind == "svg" else " Write an .svg, or set font.family in your matplotlibrc."
+    return [
+        f"The font lacks characters of {counted(len(lacking), 'label')}, such as {lacking[0]}; {effect} them.{advice}"
+    ]
 
 
 def _panels(archive: Archive, chosen: Sequence[int | None]) -> list[tuple[str, frozenset[Any]]]:

@@ -35,3 +35,10 @@ def test_every_kind_of_result_draws(cli, arguments):
     cli(*arguments, "-o", "r.msgpack")
     cli("draw", "r.msgpack", "-s", "largest")
     assert Path("r.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("label", "lacking"), [("京都", True), ("Київ", False)])
+def test_a_note_says_when_the_font_lacks_a_character(cli, label, lacking):
+    Path("g.csv").write_text(f"source,target\na,{label}\n", "utf-8")
+    cli("list", "forest", "g.csv", "-o", "r.msgpack")
+    assert (f"font lacks characters of 1 label, such as {label}" in cli("draw", "r.msgpack").err) == lacking
