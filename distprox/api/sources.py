@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, cast
 
@@ -9,48 +10,66 @@ import networkx as nx
 
 from distprox.api.options import Options
 from distprox.api.subject import Subject, load, on_custom, on_graph, on_points
+from distprox.api.weighing import wanted, weigh
 from distprox.errors import InputError
-from distprox.formats.graph import Graph, from_networkx
+from distprox.formats.graph import Graph
 from distprox.formats.lines import find_label, find_pair
-from distprox.formats.parsing import shown
-from distprox.formats.points import read_points
+from distprox.formats.objects import object_builder
+from distprox.formats.parsing import Doubt, counted, shown
+from distprox.formats.points import read_plane
 from distprox.formats.read import read_graphs
 from distprox.problems.custom import Problem
 from distprox.problems.registry import Spec, built_in
 
+_FLAG = re.compile(r"--(label|loops|format) (\w+)")
+
 
 def graphs(source: Any, options: Options) -> Iterator[Graph]:
-    columns = cast(tuple[str, str] | None, options["columns"])
-    return read_graphs(source, format=options["format"], columns=columns, directed=options["directed"])
+    columns, (weight, label) = cast(tuple[str, str] | None, options["columns"]), wanted(options)
+    reading: Any = {"format": options["format"], "columns": columns, "directed": options["directed"]}
+    return read_graphs(source, weight=weight, label=label, **reading)
 
 
 def subjects(problem: str, source: str, options: Options) -> Iterator[Subject]:
     """One for each graph of the source, with the reader's notes."""
-    spec, k = _spec(problem, options), options["k"]
+    spec, k, loops = _spec(problem, options), options["k"], options["loops"]
+    if [source, options["obstacles"], options["edges"], options["weights"]].count("-") > 1:
+        raise InputError("only one file can come from standard input")
     if spec and spec.input == "points":
         yield _plane(spec, source, options)
         return
     maker = None if spec else load(problem)
     for graph in graphs(source, options):
-        subject = on_graph(spec, graph, k, from_file=True) if spec else on_custom(maker, graph, k)
+        subject = (
+            on_graph(spec, graph, k, from_file=True, loops=loops) if spec else on_custom(maker, graph, k, None, loops)
+        )
         subject.problem = problem
         subject.notes[:0] = graph.notes
-        yield subject
+        yield weigh(subject, graph, options)
 
 
 def subject_of(given: Any, problem: Any, options: Options) -> Subject:
-    """For the library's first two arguments."""
-    spec, k, original = _spec(problem, options), options["k"], isinstance(given, nx.Graph)
+    """For the library's first two arguments. The notes are those that deserve a warning."""
+    spec, k, loops = _spec(problem, options), options["k"], options["loops"]
     if spec and spec.input == "points":
-        return on_points(spec, given, options["obstacles"], options["edges"], options["radius"], k)
+        subject = on_points(spec, given, options["obstacles"], options["edges"], options["radius"], k)
+        return weigh(subject, Graph(subject.labels, []), options)
+    if problem is None:
+        if not isinstance(given, Problem):
+            raise InputError("no problem was named; `distprox problems` lists them")
+        return weigh(on_custom(given, None, k), Graph([], []), options)
+    graph, original = _graph(given, options), isinstance(given, nx.Graph)
     if spec:
-        return on_graph(spec, _graph(given, options), k, from_file=not original)
-    if problem is not None:
+        from_file = options["directed"] or isinstance(given, str | os.PathLike)
+        subject = on_graph(spec, graph, k, from_file=from_file, loops=loops)
+    else:
         maker = load(problem) if isinstance(problem, str) else problem
-        return on_custom(maker, _graph(given, options), k, given if original else None)
-    if isinstance(given, Problem):
-        return on_custom(given, None, k)
-    raise InputError("no problem was named; `distprox problems` lists them")
+        subject = on_custom(maker, graph, k, _as_read(given, graph, options) if original else None, loops)
+    # The nodes of a networkx graph are the labels that the user chose, and the user's own problem sees its edges.
+    doubts = [] if original else [note for note in graph.notes if isinstance(note, Doubt)]
+    merged = [] if original and not spec else _merged(subject, graph, wanted(options).weight is not None)
+    subject.notes = [_FLAG.sub(r"\1='\2'", note) for note in (*doubts, *merged, *subject.notes)]
+    return weigh(subject, graph, options)
 
 
 def _spec(problem: Any, options: Options) -> Spec | None:
@@ -62,21 +81,44 @@ def _spec(problem: Any, options: Options) -> Spec | None:
 
 
 def _graph(given: Any, options: Options) -> Graph:
-    if isinstance(given, nx.Graph):
-        return from_networkx(given)
     if not isinstance(given, str | os.PathLike):
-        raise InputError(f"expected a networkx graph or the path of a graph file, not a {type(given).__name__}")
+        columns = cast(tuple[str, str] | None, options["columns"])
+        builder = object_builder(given, options["format"], columns, wanted(options))
+        return builder.build(force_directed=options["directed"])
     graph, *others = itertools.islice(graphs(given, options), 2)
     if others:
         raise InputError(f"{given} holds several graphs; the command takes such a file")
     return graph
 
 
+def _as_read(original: "nx.Graph[Any]", graph: Graph, options: Options) -> "nx.Graph[Any]":
+    """The user's graph with all its attributes, or a copy as the options have it."""
+    if options["label"]:
+        original = nx.relabel_nodes(original, dict(zip(original, graph.labels, strict=True)))
+    if options["directed"] and not original.is_directed():
+        original = original.to_directed()
+    if options["loops"] == "drop" and graph.loops:
+        original = original.copy()
+        original.remove_edges_from(list(nx.selfloop_edges(original)))
+    return original
+
+
+def _merged(subject: Subject, graph: Graph, weighed: bool) -> list[str]:
+    """A note if parallel edges would have been a cycle, added to a degree, or been elements without a weight."""
+    count = graph.merged if subject.directed or graph.both_ends else graph.undirected().merged
+    if graph.both_ends and graph.directed is False:
+        count -= len(graph.edges)  # each was merged with its other end
+    counts = subject.custom or subject.problem.endswith(("forest", "tree", "degenerate"))
+    if count > 0 and (counts or (subject.pairs and not weighed)):
+        advice = "" if counts else "; weight='weight' weighs an edge by their number"
+        return [f"Merged {counted(count, 'parallel edge')}, which could change the answer{advice}."]
+    return []
+
+
 def _plane(spec: Spec, source: str, options: Options) -> Subject:
     blocking, links = options["obstacles"], options["edges"]
-    if [source, blocking, links].count("-") > 1:
-        raise InputError("only one file can come from standard input")
-    points, obstacles = read_points(source), None if blocking is None else read_points(blocking)
+    points, table = read_plane(source, wanted(options).weight)
+    obstacles, blockers = (None, Graph([], [])) if blocking is None else read_plane(blocking)
     edges: list[tuple[Hashable, ...]] | None = None
     if links is not None:
         graph, keys = next(graphs(links, options)), {str(key): key for key in points}
@@ -87,7 +129,8 @@ def _plane(spec: Spec, source: str, options: Options) -> Subject:
         edges = [tuple(keys[str(graph.labels[end])] for end in edge) for edge in graph.edges]
     subject = on_points(spec, points, obstacles, edges, options["radius"], options["k"])
     subject.notes += [f"{name} holds no point." for name, held in ((source, points), (blocking, obstacles)) if not held]
-    return subject
+    subject.notes += [*table.notes, *blockers.notes]
+    return weigh(subject, table, options)
 
 
 def with_named(subject: Subject, options: Options) -> Options:

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ import networkx as nx
 
 from distprox.errors import InputError
 from distprox.formats.graph import Graph
+from distprox.formats.labels import unicode_forms
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import counted, shown
 from distprox.formats.points import exact
@@ -37,6 +39,8 @@ class Subject:
     universe: list[Hashable] | None = None  # of the user's own problem
     custom: Problem | None = None
     notes: list[str] = field(default_factory=list)
+    weights: list[Fraction] | None = None  # of the elements, if any were asked for
+    weight_names: list[str] = field(default_factory=list)  # of those that the input has for such elements
 
     def __post_init__(self) -> None:
         if (size := len(self.instance.edges if self.pairs else self.universe or self.labels)) > MAX_ELEMENTS:
@@ -66,7 +70,8 @@ class Subject:
 
         def number(element: Any) -> int | None:
             with contextlib.suppress(TypeError):
-                return index.get(tuple(element) if self.pairs and isinstance(element, list) else element)
+                element = tuple(element) if self.pairs and isinstance(element, list) else element
+                return next((index[form] for form in (element, *unicode_forms(element)) if form in index), None)
             return None
 
         several = number(given) is None and isinstance(given, Iterable) and not isinstance(given, str | bytes)
@@ -84,27 +89,40 @@ class Subject:
         return graph
 
 
-def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool) -> Subject:
-    """A directed file serves an undirected problem, with a note. A directed networkx graph does not."""
+def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool, loops: str | None = None) -> Subject:
+    """A directed file serves an undirected problem, with a note. A directed graph object does not."""
     _check_k(spec.name, spec.takes_k, k)
     directed, notes = spec.input == "digraph", []
     if directed and graph.directed is False:
-        remedy = "--directed reads it as directed all the same" if from_file else "pass a DiGraph"
+        remedy = "--directed reads it as directed all the same" if from_file else "pass a DiGraph, or directed=True"
         raise DirectionError(f"{spec.name} needs a directed graph, and this one is undirected; {remedy}")
     if graph.directed and not directed:
         if not from_file:
             raise DirectionError(f"{spec.name} needs an undirected graph; pass graph.to_undirected()")
         notes.append(f"The graph is directed; {spec.name} reads it as undirected.")
-    instance, dropped = _instance(graph, directed, k or 0)
-    return Subject(spec.name, graph.labels, instance, directed, notes=notes + dropped)
+    if directed and graph.loops and loops is None:
+        held = f"{counted(len(graph.loops), 'loop')}; each is a cycle, so no solution holds"
+        notes.append(f"The graph has {held} {'it' if spec.on_edges else 'its vertex'}. --loops drop ignores them.")
+    keep = loops == "keep" and _minds_loops(spec, k) if loops else directed
+    instance = _instance(graph, directed, keep, k or 0)
+    if loops != "drop" and not keep:
+        notes += _dropped(graph, _minds_loops(spec, k), spec.name)
+    return Subject(spec.name, graph.labels, instance, directed, notes=notes)
 
 
-def _instance(graph: Graph, directed: bool, k: int = 0) -> tuple[Instance, list[str]]:
-    """Only a digraph keeps its loops. The list holds a note on any that were dropped."""
-    if directed:
-        return Instance(len(graph.labels), [*graph.edges, *((v, v) for v in graph.loops)], k), []
-    notes = [f"Dropped {counted(len(graph.loops), 'loop')}."] if graph.loops else []
-    return Instance(len(graph.labels), graph.undirected().edges, k), notes
+def _minds_loops(spec: Spec, k: int | None) -> bool:
+    """Whether the property forbids a cycle of one edge. A 2-degenerate graph may have cycles, and a loop is no hole."""
+    return spec.name.endswith(("dag", "bipartite", "forest", "tree", "independent-set")) or k in (0, 1)
+
+
+def _instance(graph: Graph, directed: bool, keep_loops: bool, k: int = 0) -> Instance:
+    edges = graph.edges if directed else graph.undirected().edges
+    return Instance(len(graph.labels), [*edges, *((v, v) for v in graph.loops if keep_loops)], k)
+
+
+def _dropped(graph: Graph, minded: bool, problem: str) -> list[str]:
+    reason = "; --loops keep makes each a cycle" if minded else f", which {problem} does not mind"
+    return [f"Dropped {counted(len(graph.loops), 'loop')}{reason}."] if graph.loops else []
 
 
 def on_points(spec: Spec, points: Any, obstacles: Any, edges: Any, radius: Any, k: int | None) -> Subject:
@@ -146,13 +164,17 @@ def _located(points: Any, noun: str) -> dict[Hashable, Point]:
     return located
 
 
-def on_custom(maker: Any, graph: Graph | None, k: int | None, original: Any = None) -> Subject:
+def on_custom(
+    maker: Any, graph: Graph | None, k: int | None, original: Any = None, loops: str | None = None
+) -> Subject:
     """`maker` is a Problem, or makes one from a networkx graph: the `original`, if there is one."""
     source = type(maker) if isinstance(maker, Problem) else maker
     name = f"{getattr(source, '__module__', '')}:{getattr(source, '__qualname__', 'Problem')}"
     _check_k(name, False, k)
     graph = graph or Graph([], [])
-    instance, notes = _instance(graph, bool(graph.directed))
+    keep = loops == "keep" if loops else bool(graph.directed)
+    instance = _instance(graph, bool(graph.directed), keep)
+    notes = [] if keep or loops else _dropped(graph, True, name)
     bare = Subject(name, graph.labels, instance, bool(graph.directed), [])
     problem = make_problem(maker, bare.graph() if original is None else original)
     return Subject(name, bare.labels, instance, bare.directed, problem.universe, problem, notes)

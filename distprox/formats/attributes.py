@@ -10,6 +10,7 @@ from distprox.errors import InputError
 from distprox.formats.parsing import is_number
 
 UNNAMED = "weight"  # what a file's weights are called if it gives them no name
+_NO_WEIGHTS = ("id", "key", "name", "label", "x", "y", "z")  # though they may be numbers
 _MOST_NAMES = 100  # they serve only messages
 
 Values = Mapping[Any, Any]
@@ -38,16 +39,19 @@ class Attributes:
     """`vertex_names` and `edge_names` say of each attribute whether it has numbers.
 
     `vertices` and `edges` hold the wanted weights. `edges` has every entry of the input, also the repeated ones.
+    `separator` is that of the table from which they come, and bears on what a comma in a number means.
     """
 
     vertex_names: dict[str, bool] = field(default_factory=dict)
     edge_names: dict[str, bool] = field(default_factory=dict)
     vertices: dict[int, Cell] = field(default_factory=dict)
     edges: list[tuple[int, int, Cell]] = field(default_factory=list)
+    separator: str | None = None
 
     def numeric(self, *, of_edges: bool) -> list[str]:
         """The names of the attributes that could be weights."""
-        return [name for name, numbers in (self.edge_names if of_edges else self.vertex_names).items() if numbers]
+        names = self.edge_names if of_edges else self.vertex_names
+        return [name for name, numeric in names.items() if numeric and name.lower() not in _NO_WEIGHTS]
 
 
 def record_names(names: dict[str, bool], values: Values) -> None:

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import product
 
 from distprox.errors import InputError
 from distprox.formats.attributes import Cell, place_error
-from distprox.formats.parsing import shown
+from distprox.formats.parsing import Doubt, shown
 from distprox.formats.spelling import is_visible
 
 NAMING = ("name", "label")  # attributes that are worth a note if they are not used
@@ -44,8 +45,17 @@ def unused_names(labels: Sequence[Hashable], attributes: Mapping[str, Mapping[in
         except InputError:
             continue
         if list(map(str, names)) != list(map(str, labels)):
-            return [f"The vertices also have a {name}, such as {shown(names[0])}; --label {name} uses it."]
+            return [Doubt(f"The vertices also have a {name}, such as {shown(names[0])}; --label {name} uses it.")]
         break
+    return []
+
+
+def unicode_forms(label: object) -> list[Hashable]:
+    """The label with its accents composed, and decomposed."""
+    if isinstance(label, tuple) and len(label) == 2:
+        return list(product(*(unicode_forms(end) or [end] for end in label)))
+    if isinstance(label, str) and not label.isascii() and len(label) <= _MAX_NAME_LENGTH:
+        return [unicodedata.normalize("NFC", label), unicodedata.normalize("NFD", label)]
     return []
 
 
@@ -62,4 +72,4 @@ def near_duplicates(labels: Iterable[Hashable]) -> list[str]:
             numeric = number or _WHOLE_FLOAT.fullmatch(other)
             way = "a decimal point" if numeric else "case, spacing, Unicode form or invisible characters"
             notes.setdefault(way, f"{shown(other)} and {shown(label)} differ only in {way}")
-    return [f"{note}; they were kept as two vertices." for note in notes.values()]
+    return [Doubt(f"{note}; they were kept as two vertices.") for note in notes.values()]

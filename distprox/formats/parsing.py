@@ -12,6 +12,10 @@ _BLOCK = 2**16  # characters split into lines at a time, so that a look at the f
 _NUMBER = re.compile(r"[-+−]?(?:(?:\d++(?:\.\d*+|,\d++)?|\.\d++)(?:e[-+]?\d++)?|nan|inf|infinity)", re.I | re.A)
 
 
+class Doubt(str):
+    """A note that the input may not have been read as it was meant. The library warns of these, and of no others."""
+
+
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Every line, blank ones too, numbered from 1."""
     start, number = 0, 1

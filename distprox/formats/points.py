@@ -7,6 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from distprox.errors import InputError
+from distprox.formats.attributes import Wanted
+from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import Row, broken_promise, counted, is_number, line_error, shown, split_lines, whole
 from distprox.formats.source import Source, read_text, source_name
@@ -21,6 +23,7 @@ _MAX_DIGITS = 1100
 _MAX_EXPONENT = 400
 
 _KEY_NAMES = ("id", "name", "label", "node", "point", "key")
+_TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "mean", "average")
 _TSPLIB = re.compile(r"^[ \t]*+(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t]*+:)", re.I | re.M)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -53,11 +56,28 @@ def _exact_text(text: str) -> Fraction:
 
 def read_points(source: Source) -> dict[Hashable, Point]:
     """The points of a file (`-` is standard input), by their ids or names, or else by row number from 0."""
+    return read_plane(source)[0]
+
+
+def read_plane(source: Source, weight: str | None = None) -> tuple[dict[Hashable, Point], Graph]:
+    """The points, and the same as a graph without edges, which has the notes and the column `weight`."""
+    builder = GraphBuilder("points", False, Wanted(weight))
     try:
         text, _ = read_text(source)
-        return _collect(_tsplib_records(text) if _TSPLIB.search(text) else _table_records(Table(text)))
+        points = _collect(_tsplib_records(text) if _TSPLIB.search(text) else _table_records(Table(text), builder))
     except InputError as error:
         raise InputError(f"{source_name(source)}: {error}") from None
+    notes = [f"{source_name(source)}: {note}" for note in _total(points)]
+    return points, Graph(list(points), [], directed=False, notes=notes, attributes=builder.attributes)
+
+
+def _total(points: dict[Hashable, Point]) -> Iterator[str]:
+    """Among four points, the last is the sum of the others in any rectangle at the origin."""
+    if len(points) > 2:
+        *others, (key, last) = points.items()
+        sums = tuple(sum(point[axis] for _, point in others) for axis in (0, 1))
+        if column_key(str(key)) in _TOTAL_NAMES or (len(others) > 3 and last == sums and any(sums)):
+            yield f"the last row, {shown(key)}, looks like a total, but was read as a point."
 
 
 def _collect(records: Iterable[_Record]) -> dict[Hashable, Point]:
@@ -107,7 +127,7 @@ def _tsplib_records(text: str) -> Iterator[_Record]:
         yield line, whole(words[0], line), words[1], words[2]
 
 
-def _table_records(table: Table) -> Iterator[_Record]:
+def _table_records(table: Table, builder: GraphBuilder) -> Iterator[_Record]:
     skip, header, axes = _find_header(table)
     rows = list(_limited(row for row in table.rows(skip) if header is None or row[1] != header[1]))
     if not rows:
@@ -123,8 +143,11 @@ def _table_records(table: Table) -> Iterator[_Record]:
             check_row_fits(row, header)
         if not all(at < len(row[1]) and row[1][at] for at in (*axes, axes[0] if key is None else key)):
             raise line_error(row[0], f"a coordinate or the name is missing in {shown(row[1])}")
-    _check_decimal_marks([(line, fields[at]) for line, fields in rows for at in axes], table.separator)
+    check_decimal_marks([(line, fields[at]) for line, fields in rows for at in axes], table.separator)
+    builder.attributes.separator = table.separator
+    further = {at: name for at, name in enumerate(header[1] if header else []) if name and at not in (key, *axes)}
     for number, (line, fields) in enumerate(rows):
+        builder.describe(number, {name: fields[at] or None for at, name in further.items() if at < len(fields)}, line)
         yield line, number if key is None else fields[key], fields[axes[0]], fields[axes[1]]
 
 
@@ -184,7 +207,7 @@ def _columns_by_content(rows: list[Row]) -> tuple[int | None, tuple[int, int]]:
     )
 
 
-def _check_decimal_marks(values: list[tuple[int, str]], separator: str | None) -> None:
+def check_decimal_marks(values: list[tuple[int, str]], separator: str | None) -> None:
     """Refuse commas that may group thousands."""
     commas = [(line, value) for line, value in values if "," in value]
     if commas and any("." in value for _, value in values):

@@ -24,7 +24,7 @@ _PROPERTIES: dict[str, Callable[[Any, int], bool]] = {
     "bipartite": lambda graph, _: nx.is_bipartite(graph),
     "forest": lambda graph, _: not nx.cycle_basis(graph),
     "chordal": lambda graph, _: nx.is_chordal(graph),
-    "degenerate": lambda graph, k: max(nx.core_number(graph).values()) <= k,
+    "degenerate": lambda graph, k: not nx.number_of_selfloops(graph) and max(nx.core_number(graph).values()) <= k,
     "proper-interval": lambda graph, _: _is_proper_interval(graph),
     "dag": lambda graph, _: nx.is_directed_acyclic_graph(graph),
     "clique": lambda graph, _: 2 * graph.number_of_edges() == len(graph) * (len(graph) - 1),
@@ -51,7 +51,7 @@ def validity(subject: Subject) -> Callable[[set[int]], bool]:
             graph.add_edges_from(instance.edges[e] for e in chosen)
         else:
             graph.add_nodes_from(chosen)
-            graph.add_edges_from((u, v) for u in chosen for v in neighbours[u] & chosen if subject.directed or u < v)
+            graph.add_edges_from((u, v) for u in chosen for v in neighbours[u] & chosen if subject.directed or u <= v)
         if name.startswith("connected-") and not connected(graph):
             return False
         if name.endswith("hull"):

@@ -10,7 +10,7 @@ Point = tuple[Fraction, Fraction]
 
 @dataclass(frozen=True)
 class Instance:
-    """A graph on the vertices 0 to order − 1, which are points in a hull problem. Only digraphs have loops."""
+    """A graph on the vertices 0 to order − 1, which are points in a hull problem. A loop is in no solution."""
 
     order: int
     edges: Sequence[Edge]

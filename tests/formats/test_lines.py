@@ -125,3 +125,10 @@ def test_a_reversed_arc_and_an_ambiguous_edge_are_refused():
         find_pair("b,a", [("a", "b")], directed=True)
     with pytest.raises(InputError, match="could be the edge"):
         find_pair("a b c", [("a b", "c"), ("a", "b c")], directed=False)
+
+
+@pytest.mark.parametrize(("held", "typed"), [("Zoe\u0308", "Zoë"), ("Zoë", "Zoe\u0308")])
+def test_a_label_is_found_in_either_unicode_form(held, typed):
+    assert find_label(typed, ["a", held]) == find_label(f"'{typed}'", ["a", held]) == 1
+    assert find_label(typed, [held, typed]) == 1
+    assert find_pair(f"a,{typed}", [("a", "b"), (held, "a")], directed=False) == 1

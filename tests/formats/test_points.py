@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from distprox.errors import InputError
-from distprox.formats.points import exact, read_points
+from distprox.formats.points import exact, read_plane, read_points
 from tests.formats.samples import POINT_SAMPLES
 
 POINTS = [(Fraction(3, 2), 2), (-3, 40)]
@@ -89,3 +89,15 @@ def test_exact_does_not_round(value, expected):
 def test_exact_refuses_what_is_not_a_finite_number(value):
     with pytest.raises(InputError, match="number"):
         exact(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("name,x,y\np,1,2\nq,3,5\nSum,4,7\n", True),
+        ("1 2\n3 5\n0 1\n2 2\n6 10\n", True),
+        ("0 0\n1 0\n0 1\n1 1\n", False),
+    ],
+)
+def test_a_last_row_that_looks_like_a_total_is_noted(saved, text, total):
+    assert ["looks like a total" in note for note in read_plane(saved(text))[1].notes] == [True] * total

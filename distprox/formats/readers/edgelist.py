@@ -7,7 +7,7 @@ from distprox.errors import InputError
 from distprox.formats.attributes import UNNAMED, Values, Wanted, record_names
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
-from distprox.formats.parsing import Row, counted, is_whole, line_error, shown
+from distprox.formats.parsing import Doubt, Row, counted, is_whole, line_error, shown
 from distprox.formats.tables.columns import check_row_fits, column_key, filled_width
 from distprox.formats.tables.header import Layout, find_layout
 from distprox.formats.tables.lookalikes import refuse_lookalikes, refuse_ragged
@@ -26,6 +26,7 @@ def read(
     vouched = format == "edgelist" or columns is not None
     layout = _layout(table, columns, vouched)
     builder = GraphBuilder(format or _FORMAT_NAMES.get(table.separator, "csv"), None, wanted)
+    builder.attributes.separator = table.separator
     direction = _direction_column(table, layout)
     further = _Further(table, layout)
     first: Row | None = None
@@ -53,7 +54,7 @@ def read(
     ignored = widest - 2 - (direction is not None) - indexed - weighed
     builder.notes += _notes(table, layout, ignored)
     if not vouched and layout.header is None:
-        builder.notes += _doubts(table.sample[layout.skip :], table.separator)
+        builder.notes += map(Doubt, _doubts(table.sample[layout.skip :], table.separator))
     builder.notes += [*table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
 

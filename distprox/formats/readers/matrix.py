@@ -22,6 +22,10 @@ from distprox.formats.parsing import (
 from distprox.formats.tables.columns import filled_width
 from distprox.formats.tables.rows import TITLE_ROWS, Table
 
+CORRELATIONS = (
+    "this looks like a matrix of correlations, in which nearly every pair would be an edge; "
+    "set the weak ones and the diagonal to 0, or pass {} to read it as it is"
+)
 _BLANKS = ("", "-", "x", "X", "NA", "NaN", "nan", "—", "–")  # on the diagonal; elsewhere only an empty cell is none
 _WIDEST_EDGE_ROW = 4  # the ends, a weight and a time
 _JUDGED = 50  # rows and columns
@@ -67,11 +71,7 @@ def resembles(table: Table) -> bool:
     diagonal = {row[i] for i, row in enumerate(values)}
     fractions = [any(value % 1 for value in column) for column in zip(*values, strict=True)]
     if size > 1 and symmetric and any(fractions) and all(abs(value - 1) < 1e-6 for value in diagonal):
-        raise line_error(
-            table.sample[shape.skip][0],
-            "this looks like a matrix of correlations, in which nearly every pair would be an edge; "
-            "set the weak ones and the diagonal to 0, or pass --format matrix to read it as it is",
-        )
+        raise line_error(table.sample[shape.skip][0], CORRELATIONS.format("--format matrix"))
     binary = all(value in (0, 1) for row in values for value in row)
     if shape.order < 3:
         return certain or (matched and shape.order == 2 and (binary or diagonal == {0}))
@@ -131,6 +131,7 @@ def _columns(header: list[str], names: list[str], *, partial: bool = False) -> l
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """An arc from the row to the column for each entry that is not zero. A symmetric matrix declares no direction."""
     table, builder = Table(text), GraphBuilder("matrix", True, wanted)
+    builder.attributes.separator = table.separator
     shape = _shape(table)
     if not table.sample or not shape.order:
         raise InputError("the file holds no matrix")

@@ -9,7 +9,7 @@ from distprox.formats.parsing import Row, is_number, is_whole, line_error, shown
 from distprox.formats.tables.columns import column_key, filled_width, find_columns
 from distprox.formats.tables.rows import TITLE_ROWS, Table
 
-_END_NAMES = [
+END_NAMES = [
     (form.format(first), form.format(second))
     for form in ("{}", "{}id", "{}node", "{}nodeid", "{}name", "{}vertex", "node{}", "id{}")
     for first, second in (
@@ -69,7 +69,7 @@ def _named_layout(table: Table, columns: tuple[str, str]) -> Layout:
 def known_header(table: Table) -> Layout | None:
     """The layout under a header with familiar names, such as Gephi's Source and Target."""
     for index, row in enumerate(table.sample[:TITLE_ROWS]):
-        ends = find_columns(row[1], _END_NAMES)
+        ends = find_columns(row[1], END_NAMES)
         if ends is None:
             continue
         names = [row[1][end] for end in ends]

@@ -1,0 +1,59 @@
+"""The weights of a subject's elements, from wherever the options say they are."""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any
+
+from distprox.api.options import Options
+from distprox.api.subject import Subject
+from distprox.errors import InputError
+from distprox.formats import weights
+from distprox.formats.attributes import Wanted
+from distprox.formats.graph import Edge, Graph
+from distprox.formats.parsing import shown
+
+
+def wanted(options: Options) -> Wanted:
+    """The attributes that a reader must keep."""
+    weight, table = options["weight"], options["weights"]
+    if not (weight is None or isinstance(weight, str) or hasattr(weight, "items")):
+        raise InputError(f"weight must be the name of an attribute or a mapping, not {shown(weight)}")
+    if table is not None and not isinstance(weight, str | None):
+        raise InputError("give the weights as a mapping or as a file, not both")
+    return Wanted(weight if isinstance(weight, str) and table is None else None, options["label"])
+
+
+def weigh(subject: Subject, graph: Graph, options: Options) -> Subject:
+    """Fill in `weights` and `weight_names`. The graph is the subject's input, read for what is `wanted`."""
+    weight, table, name = options["weight"], options["weights"], wanted(options).weight
+    parts = _parts(subject, graph)
+    kinds = {isinstance(part, tuple) for part in parts if part is not None}
+    subject.weight_names = [name for kind in sorted(kinds) for name in graph.attributes.numeric(of_edges=kind)]
+    pairs = kinds == {True} and all(isinstance(element, tuple) and len(element) == 2 for element in subject.elements)
+    if name is not None:
+        subject.weights = weights.from_attributes(graph, name, parts, subject.directed)
+    elif table is not None:
+        column = weight if isinstance(weight, str) else None
+        subject.weights = weights.from_table(table, column, subject.elements, pairs, subject.directed)
+    elif weight is not None:
+        given: Any = weight  # or a Series, which has `items` too
+        loops = [(graph.labels[v],) * 2 for v in graph.loops if pairs]
+        mapping = given if isinstance(given, Mapping) else dict(given.items())
+        subject.weights = weights.from_mapping(mapping, subject.elements, pairs, subject.directed, loops)
+    return subject
+
+
+def _parts(subject: Subject, graph: Graph) -> list[int | Edge | None]:
+    """The vertex or the edge that each element is. One of the user's own problem may be neither."""
+    if subject.universe is None:
+        return list(subject.instance.edges if subject.pairs else range(len(subject.labels)))
+    index = {label: v for v, label in enumerate(graph.labels)}
+
+    def part(element: Any) -> int | Edge | None:
+        if element not in index and isinstance(element, tuple | frozenset) and len(element) == 2:
+            with contextlib.suppress(KeyError):
+                u, v = (index[end] for end in element)
+                return u, v
+        return index.get(element)
+
+    return list(map(part, subject.universe))
