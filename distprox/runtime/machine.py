@@ -9,20 +9,27 @@ from pathlib import Path
 import psutil
 
 CGROUPS = Path("/sys/fs/cgroup")
-# The files of a control group that hold its limit, its use, and (in memory.stat) the part that can be reclaimed.
+# The files of a control group that hold its limit, its use, and (in memory.stat) the page cache, which the kernel
+# takes back, active or not, before it kills anything.
 _MEMORY_FILES = (
-    ("memory.max", "memory.current", "inactive_file"),
-    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("memory.max", "memory.current", ("inactive_file", "active_file")),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", ("total_inactive_file", "total_active_file")),
 )
+# Those that hold its quota of CPU time, which is "max" or -1 if there is none, and then the period.
+_CPU_FILES = (("cpu.max",), ("cpu.cfs_quota_us", "cpu.cfs_period_us"))
 
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    bounds = [cores]
+    with contextlib.suppress(KeyError, ValueError):  # not every Slurm confines a task to its cores
+        bounds.append(int(os.environ["SLURM_CPUS_PER_TASK"]))
     for group in _groups("cpu"):
-        with contextlib.suppress(OSError, ValueError):
-            quota, period = map(int, (group / "cpu.max").read_text().split())
-            cores = min(cores, math.ceil(quota / period))
-    return cores
+        for names in _CPU_FILES:
+            with contextlib.suppress(OSError, ValueError):
+                quota, period = (int(word) for name in names for word in (group / name).read_text().split())
+                bounds.append(math.ceil(quota / period))
+    return min(bound for bound in bounds if bound > 0)
 
 
 def spare_memory(share: float) -> int:
@@ -30,10 +37,10 @@ def spare_memory(share: float) -> int:
     machine = psutil.virtual_memory()
     spare = share * machine.total - (machine.total - machine.available)
     for group in _groups("memory"):
-        for limit, usage, reclaimable in _MEMORY_FILES:
+        for limit, usage, cache in _MEMORY_FILES:
             with contextlib.suppress(OSError, ValueError, KeyError):
                 statistics = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
-                used = int((group / usage).read_text()) - int(statistics[reclaimable])
+                used = int((group / usage).read_text()) - sum(int(statistics[name]) for name in cache)
                 spare = min(spare, share * int((group / limit).read_text()) - used)
     return int(spare)
 
