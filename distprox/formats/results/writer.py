@@ -1,7 +1,9 @@
 """Appends to a result file, which it holds locked."""
 
 import errno
+import fcntl
 import os
+from collections.abc import Callable
 from typing import Any, BinaryIO, Self
 
 from distprox.formats.files import FilePath, create_locked, open_locked, write_all, writing
@@ -9,6 +11,8 @@ from distprox.formats.results.reader import FORMAT, Batch, ResultFile
 from distprox.formats.results.records import CHECKPOINT, HEADER, MAGIC, SOLUTIONS, TRAILER, VISITED, frame
 from distprox.formats.results.values import encode
 from distprox.version import VERSION
+
+_UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY, errno.ENODEV)  # by a pipe, a device or a share
 
 
 class ResultWriter:
@@ -68,9 +72,14 @@ class ResultWriter:
             write_all(self._file, before + head + body)
 
     def _sync(self) -> None:
+        calls: list[Callable[[int], object]] = [os.fsync]
+        if full := getattr(fcntl, "F_FULLFSYNC", None):  # on macOS, fsync leaves the data in the drive's own cache
+            calls.insert(0, lambda descriptor: fcntl.fcntl(descriptor, full))
         with writing(self.name):
-            try:
-                os.fsync(self._file.fileno())
-            except OSError as error:
-                if error.errno != errno.EINVAL:  # a pipe or a device
-                    raise
+            for call in calls:
+                try:
+                    call(self._file.fileno())
+                    return
+                except OSError as error:
+                    if error.errno not in _UNSUPPORTED:
+                        raise
