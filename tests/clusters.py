@@ -6,8 +6,11 @@ with ray_cluster(head=0, nodes=[1, 1]) as cluster:
         cluster.kill_node(cluster.nodes[-1])
 """
 
+import ipaddress
 import os
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+import psutil
 
 from distprox.runtime.backends.ray.driver import ray_driver
 from distprox.runtime.backends.ray.local_cluster import LocalCluster
@@ -45,3 +48,14 @@ def ray_cluster(head=0, nodes=()):
         for cpus in (head, *nodes):
             cluster.add_node(cpus)
         yield cluster
+
+
+def all_on_loopback(processes):
+    """Whether they have sockets, and both ends of each are on loopback."""
+    hosts = set()
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            # The older name is that of the lowest psutil.
+            sockets = (getattr(process, "net_connections", None) or process.connections)()
+            hosts |= {end.ip.removeprefix("::ffff:") for each in sockets for end in (each.laddr, each.raddr) if end}
+    return bool(hosts) and all(ipaddress.ip_address(host).is_loopback for host in hosts)

@@ -2,7 +2,6 @@
 
 import contextlib
 import importlib.util
-import sys
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
@@ -129,7 +128,7 @@ def open_pool(workers: int | None, ray: Any, lazy: bool = False) -> Iterator[Poo
         if ray is None:
             backend = Threads(workers or 1)
         else:
-            if "ray" not in sys.modules and not importlib.util.find_spec("ray"):
+            if not importlib.util.find_spec("ray"):
                 raise ClusterError(NO_RAY)
             from distprox.runtime.backends.ray.session import ray_session
 

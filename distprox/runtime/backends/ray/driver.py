@@ -8,14 +8,17 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 
 from distprox.errors import ClusterError
+from distprox.runtime.backends.ray import internals
 
 # The cluster has just answered, so only one that fails at this very moment takes so long.
 CONNECT_SECONDS = 30
 # Leaving a healthy cluster takes a fraction of this; leaving a dead one may never end.
 DISCONNECT_SECONDS = 1.5
 
-# Ray would wait 5 s to hand its task log to a head that has died.
-_PROMPT_EXIT = {"RAY_task_events_shutdown_flush_timeout_ms": "200"}
+_SETTINGS = {
+    "RAY_task_events_shutdown_flush_timeout_ms": "200",  # or Ray waits 5 s to hand its task log to a dead head
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # or Ray 2.55 warns about GPUs
+}
 _SET_BY_RAY = ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")
 _one_at_a_time = threading.Lock()  # a connection waits for the last one's thread, which its caller may not have done
 
@@ -27,7 +30,7 @@ def ray_driver(address: str, variables: Mapping[str, str]) -> Iterator[None]:
     A thread of its own connects and disconnects. There Ray cannot install a signal handler, Ctrl-C cannot leave it
     half initialised, and the caller need not wait for a cluster that has died.
     """
-    variables = {**_PROMPT_EXIT, **variables}
+    variables = {**_SETTINGS, **variables}
     connected: Future[None] = Future()
     leave = threading.Event()
 
@@ -56,22 +59,15 @@ def ray_driver(address: str, variables: Mapping[str, str]) -> Iterator[None]:
 
 def _connect(address: str, variables: Mapping[str, str], undo: ExitStack) -> None:
     """Initialise Ray, and note in `undo` how to take back each step."""
-    undo.callback(_reread_environment)
+    undo.callback(internals.reread_environment)
     for name in (*variables, *_SET_BY_RAY):
         undo.callback(_restore_variable, name, os.environ.get(name))
     os.environ.update(variables)
 
     import ray
-    from ray._private import ray_constants, worker
 
-    _reread_environment()
-    for module, switch, value in (
-        (ray_constants, "ENABLE_RAY_CLUSTER", False),  # or a loopback address becomes the machine's outward one
-        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),  # or Ray's C++ dumps a stack on SIGTERM
-        (worker, "_worker_logs_enabled", False),  # or dead workers and nodes are reported on standard output
-    ):
-        undo.callback(setattr, module, switch, getattr(module, switch))
-        setattr(module, switch, value)
+    internals.reread_environment()
+    internals.tame_driver(undo)
     ray_logger = logging.getLogger("ray")
     undo.callback(ray_logger.setLevel, ray_logger.level)
     undo.callback(ray.shutdown)
@@ -83,11 +79,3 @@ def _restore_variable(name: str, value: str | None) -> None:
         os.environ.pop(name, None)
     else:
         os.environ[name] = value
-
-
-def _reread_environment() -> None:
-    """Ray reads its settings and its token once, and may have been imported, or used, before."""
-    from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
-
-    Config.initialize("")
-    AuthenticationTokenLoader.instance().reset_cache()

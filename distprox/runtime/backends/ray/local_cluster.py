@@ -32,6 +32,11 @@ _SYSTEM_CONFIG = {
 _FOREIGN = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_GCS_SERVER_PORT")
 
 
+def python_path() -> str:
+    """The PYTHONPATH with which another process imports what this one does."""
+    return os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+
+
 class LocalNode:
     """A handle on one node's processes. `launcher` is a command to start them under, which must exec its arguments."""
 
@@ -41,11 +46,10 @@ class LocalNode:
         self._log = self.folder / "node.log"
         argument = json.dumps({"parent": os.getpid(), "folder": str(self.folder), **settings})
         inherited = {name: value for name, value in os.environ.items() if name not in _FOREIGN}
-        python_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 [*launcher, sys.executable, "-P", ray_node.__file__, argument],
-                env={**inherited, **environment, "PYTHONPATH": python_path},
+                env={**inherited, **environment, "PYTHONPATH": python_path()},
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=log,

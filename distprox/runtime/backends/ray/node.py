@@ -1,7 +1,7 @@
 """The program behind one node of a `LocalCluster`: it runs Ray's processes for as long as its parent lives.
 
 It is started as a script, as the leader of a new POSIX session, with its settings as JSON in its one argument. It
-prints the cluster's address, or a problem, as JSON. It imports nothing from distprox, which keeps its start short.
+prints the cluster's address, or a problem, as JSON.
 """
 
 import json
@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+
+from distprox.runtime.backends.ray import internals
 
 # Slices are small messages, and Ray's default would reserve 30% of the machine's memory.
 OBJECT_STORE_BYTES = 256 * 2**20
@@ -45,23 +47,15 @@ def _runs_in_session(pid: int, leader: int) -> bool:
 
 def _start_ray(folder: Path, cpus: int, ip: str, head: str | None, system_config: dict[str, Any]) -> str:
     """Start Ray's processes and return the cluster's address. `head` is None on the head itself."""
-    from ray._private.node import Node
-    from ray._private.parameter import RayParams
-
-    class NodeWithoutApiServer(Node):
-        """Even without a dashboard, Ray starts its API server, to probe cloud metadata addresses and report usage."""
-
-        def start_api_server(self, *args: Any, **kwargs: Any) -> None:
-            pass
-
-    # A second guard, should a later Ray start that server another way: it probes nothing if it finds this file in its
+    # A second guard, should a later Ray start its API server anyway: it probes nothing if it finds this file in its
     # home, and reports nothing about a cluster marked `ray_init_cluster`. The workers get the real home back.
     home = str(Path.home())
     (folder / "ray_bootstrap_config.yaml").write_text("{}")
     os.environ["HOME"] = str(folder)
 
-    parameters = RayParams(
-        gcs_address=head,
+    return internals.start_node(
+        head,
+        system_config,
         node_ip_address=ip,
         num_cpus=cpus,
         num_gpus=0,
@@ -72,13 +66,10 @@ def _start_ray(folder: Path, cpus: int, ip: str, head: str | None, system_config
         plasma_store_socket_name=str(folder / "store"),
         dashboard_agent_listen_port=0,
         include_dashboard=False,
-        include_log_monitor=False,  # type: ignore[arg-type]  # Ray annotates this flag as a string
+        include_log_monitor=False,
         no_monitor=True,
         env_vars={"HOME": home},
-        _system_config=system_config,
     )
-    is_head = head is None
-    return str(NodeWithoutApiServer(parameters, head=is_head, shutdown_at_exit=False, ray_init_cluster=is_head).address)
 
 
 def _main(parent: int, folder: str, **settings: Any) -> None:

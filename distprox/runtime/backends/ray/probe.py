@@ -5,8 +5,16 @@ first asked by this file run as a script, which can be killed.
 """
 
 import json
+import os
+import platform
+import socket
 import subprocess
 import sys
+from contextlib import ExitStack
+
+from distprox.errors import ClusterError
+from distprox.runtime.backends.ray import internals
+from distprox.runtime.backends.ray.local_cluster import python_path
 
 # A healthy cluster answers in milliseconds; most of this is for importing Ray from a slow shared disk.
 PROBE_SECONDS = 12
@@ -16,11 +24,9 @@ NODE_SECONDS = 3
 
 def probe(address: str) -> str:
     """Return the HOST:PORT that `address` stands for, or raise ClusterError if that cluster cannot be joined."""
-    from distprox.errors import ClusterError  # not at the top: the script has no use for the whole package
-
-    command = [sys.executable, "-P", __file__, address]
+    command, env = [sys.executable, "-P", __file__, address], {**os.environ, "PYTHONPATH": python_path()}
     try:
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=PROBE_SECONDS)
+        done = subprocess.run(command, env=env, stdin=subprocess.DEVNULL, capture_output=True, timeout=PROBE_SECONDS)
     except subprocess.TimeoutExpired:
         answer = {"problem": f"no answer within {PROBE_SECONDS} s; check the address and any firewall"}
     else:
@@ -34,18 +40,13 @@ def probe(address: str) -> str:
 
 
 def _examine(address: str) -> dict[str, str]:
-    import socket
-
-    from ray._common.usage.usage_lib import get_cluster_metadata
-    from ray._private import ray_constants, services, utils
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray._raylet import GcsClient  # type: ignore[attr-defined]
+    import ray
     from ray.exceptions import AuthenticationError
 
-    ray_constants.ENABLE_RAY_CLUSTER = False  # as in the driver: a loopback address stays one
+    internals.tame_driver(ExitStack())
     if address == "auto":
         try:
-            address = services.get_ray_address_from_environment(address, None)
+            address = internals.auto_address()
         except ConnectionError:
             return {"problem": "no Ray runs on this machine, and RAY_ADDRESS is not set"}
     if "://" in address:
@@ -60,29 +61,19 @@ def _examine(address: str) -> dict[str, str]:
         return {"problem": f"{address} is unreachable ({error.strerror}); is the head running?"}
 
     try:
-        ensure_token_if_auth_enabled(create_token_if_missing=False)
-        head = GcsClient(address=address)
-        versions = get_cluster_metadata(head)
+        head = internals.Head(address)
     except AuthenticationError:
         return {
             "problem": "token authentication failed; put the cluster's token in RAY_AUTH_TOKEN or ~/.ray/auth_token, "
             "or set RAY_AUTH_MODE=disabled if the cluster has none"
         }
 
-    try:
-        if versions:
-            utils.check_version_info(versions, "this machine")
-    except RuntimeError:
-        assert versions
-        ray_here, python_here = utils.compute_version_info()  # type: ignore[no-untyped-call]
+    if versions := head.other_versions():
         return {
-            "problem": f"it runs Ray {versions['ray_version']} on Python {versions['python_version']}, and this "
-            f"program runs Ray {ray_here} on Python {python_here}; install the same versions on both"
+            "problem": f"it runs Ray {versions[0]} on Python {versions[1]}, and this program runs Ray "
+            f"{ray.__version__} on Python {platform.python_version()}; install the same versions on both"
         }
-
-    try:
-        services.get_node_to_connect_for_driver(head, timeout_seconds=NODE_SECONDS)
-    except RuntimeError:
+    if not head.has_node_here(NODE_SECONDS):
         return {
             "problem": f"this machine is none of its nodes; run on one, or join with: ray start --address {address}"
         }

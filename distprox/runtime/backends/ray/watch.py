@@ -9,6 +9,8 @@ import threading
 import time
 from typing import Self
 
+from distprox.runtime.backends.ray import internals
+
 PING_SECONDS = 1.0
 # Long enough to sit out a hiccup of the network, and well before Ray ends the process.
 SILENCE_SECONDS = 20.0
@@ -25,21 +27,22 @@ class RayWatch:
     """
 
     def __init__(self) -> None:
-        from ray._private.worker import global_worker
-
         self.loss: str | None = None
         self._stop = threading.Event()
-        self._worker, self._node = global_worker, global_worker.node
+        self._node = internals.own_node()
         self._parts: dict[str, tuple[str, int]] = {}
-        if node := self._node:  # there is none behind Ray Client
-            host, _, port = node.gcs_address.rpartition(":")
-            self._parts[f"the Ray head at {node.gcs_address}"] = (host.strip("[]"), int(port))
-            self._parts["the Ray node on this machine"] = (node.node_ip_address, node.node_manager_port)
+        if self._node:  # there is none behind Ray Client
+            head, own = internals.endpoints(self._node)
+            host, _, port = head.rpartition(":")
+            self._parts = {
+                f"the Ray head at {head}": (host.strip("[]"), int(port)),
+                "the Ray node on this machine": own,
+            }
 
     @property
     def outdated(self) -> bool:
         """Whether the program has ended the watched connection itself, with `ray.shutdown`."""
-        return self._worker.node is not self._node
+        return internals.own_node() is not self._node
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._watch, name="distprox-ray-watch", daemon=True).start()

@@ -4,12 +4,12 @@ import contextlib
 import itertools
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import networkx as nx
 import psutil
 import pytest
+import ray
 
 import distprox
 from distprox.runtime.backends.ray import actors
@@ -76,6 +76,7 @@ class TestOnTwoNodes:
         taken += solutions
         assert len(taken) == len(set(taken)) == perrin(N)
         assert is_every_independent_set(tmp_path / "r.msgpack", N)
+        assert 1 <= solutions.summary.nodes <= solutions.summary.workers <= 3
 
     def test_the_users_problem_with_filters_and_an_exact_limit(self, cluster):
         graph = nx.petersen_graph()
@@ -83,7 +84,15 @@ class TestOnTwoNodes:
         assert exactly(distprox.maximal_subgraphs(graph, Independent, ray="auto", avoiding=0), expected)
         found = list(distprox.maximal_subgraphs(graph, Independent, ray="auto", space="exponential", limit=7))
         assert len(found) == len(set(found)) == 7
-        assert sys.modules["ray"].is_initialized()
+        assert ray.is_initialized()
+
+    @pytest.mark.parametrize("workers", [None, 2])
+    def test_an_open_iterator_leaves_the_cpus_to_the_callers_tasks(self, cluster, workers):
+        size = ray.remote(lambda solution: len(solution))
+        with distprox.maximal_subgraphs(nx.cycle_graph(5), "forest", ray="auto", workers=workers) as forests:
+            first = next(forests)
+            wait_for(lambda: all(map(actors_of, cluster.nodes)))
+            assert [ray.get(size.remote(forest), timeout=60) for forest in (first, *forests)] == [4] * 5
 
     def test_the_users_error_ends_the_run(self, cluster):
         with pytest.raises(ZeroDivisionError):
@@ -126,8 +135,14 @@ class TestOnTwoNodes:
         remove_placement_group(taken)
 
 
-def test_the_command_on_a_private_ray_with_a_problem_from_a_file(tmp_path):
+def test_the_command_on_a_private_ray_under_uv_with_a_problem_from_a_file(tmp_path):
+    """Ray looks for an ancestor called `uv run`, and would then refuse to upload so large a folder."""
     shutil.copy(Path(__file__).parents[3] / "common.py", tmp_path / "mine.py")
+    with open(tmp_path / "large.msgpack", "wb") as large:
+        large.truncate(600 << 20)
+    (tmp_path / "run").write_text('"$@" || exit')
     arguments = ["count", "mine:Independent", "nx:cycle_graph(14)", "--ray", "local", "--workers", "2"]
-    run = subprocess.run([*COMMAND, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    command = ["uv", "run", *COMMAND, *arguments]
+    run = subprocess.run(command, executable="/bin/sh", cwd=tmp_path, capture_output=True, text=True)
     assert (run.returncode, run.stdout) == (0, f"{perrin(14)}\n"), run.stderr
+    assert " on 1 node took part." in run.stderr

@@ -1,6 +1,5 @@
 """Each Ray here is started by the test that uses it, on loopback. A start takes seconds, so tests share them."""
 
-import ipaddress
 import os
 import signal
 import socket
@@ -20,7 +19,7 @@ from distprox.errors import ClusterError
 from distprox.runtime.backends.ray import local_cluster
 from distprox.runtime.backends.ray import probe as ray_probe
 from distprox.runtime.backends.ray.session import check_cluster, ray_session
-from tests.clusters import ray_cluster
+from tests.clusters import all_on_loopback, ray_cluster
 from tests.common import wait_for
 
 PRELUDE = "import os, signal, sys, time\nfrom distprox.runtime.backends.ray.session import ray_session\n"
@@ -94,11 +93,8 @@ class TestLocal:
         with program(source, sandbox) as driver:
             assert driver.stdout.readline() == "up\n"
             processes = [psutil.Process(driver.pid), *psutil.Process(driver.pid).children(recursive=True)]
-            sockets = [each for process in running(processes) for each in process.net_connections()]
+            assert all_on_loopback(processes)
             assert driver.communicate("\n") == ("signal\nTrue False\n", "")
-        hosts = {end.ip.removeprefix("::ffff:") for each in sockets for end in (each.laddr, each.raddr) if end}
-        assert hosts
-        assert all(ipaddress.ip_address(host).is_loopback for host in hosts)
         assert running(processes) == []
         assert list(sandbox.iterdir()) == []
 
@@ -229,7 +225,7 @@ class TestExistingCluster:
 
     def test_other_version(self, cluster, tmp_path, monkeypatch):
         (tmp_path / "sitecustomize.py").write_text("import ray; ray.__version__ = '1.2.3'")
-        monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+        monkeypatch.syspath_prepend(tmp_path)
         message = refusal(cluster.address)
         assert f"it runs Ray {ray.__version__}" in message
         assert "this program runs Ray 1.2.3" in message
