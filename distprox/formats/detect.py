@@ -127,7 +127,7 @@ def _refuse_sections(table: Table, extension: str) -> None:
     if _LGL_HUB.match(table.text) and all(len(row) == 1 or (len(row) == 2 and is_number(row[1])) for row in rows):
         hubs, firsts = _LGL_HUB.findall(table.text, 0, 2**16), {row[0] for row in rows}
         seconds = {row[1] for row in rows if len(row) == 2}
-        named = not any(map(is_number, firsts)) and not table.separator
+        named = not any(map(is_number, firsts)) and not table.separator and (len(hubs) > 1 or len(firsts) == len(rows))
         if extension == "lgl" or not seconds or named or (len(hubs) > 1 and not firsts.isdisjoint(hubs)):
             advice = "convert it with igraph.Graph.Read_Lgl(FILE).write_ncol(NEW)"
             raise InputError(f"the file looks like LGL, where '# NAME' begins a vertex's edges; {advice}, {otherwise}")

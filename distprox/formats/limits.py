@@ -10,6 +10,8 @@ MAX_EDGES = 4_000_000
 MAX_FILE_BYTES = 128 * 2**20
 # Splitting a line into fields takes up to twenty times its length.
 MAX_LINE_LENGTH = 16 * 2**20
+# In a row of a table: a vertex and all others as its neighbours, with room to spare.
+MAX_FIELDS = 4 * MAX_ELEMENTS
 # Of XML elements, GML lists and DOT subgraphs. Real files stay under twenty.
 MAX_NESTING = 100
 # What a generator may take for one graph, in processor time and in memory: enough for a complete graph of MAX_EDGES.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
-from distprox.formats.limits import MAX_LINE_LENGTH
+from distprox.formats.limits import MAX_FIELDS, MAX_LINE_LENGTH
 
 Row = tuple[int, list[str]]  # a line's number, and its fields
 
@@ -34,7 +34,7 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 def split_lines(text: str, comments: str = "%#") -> Iterator[Row]:
     """The words of each line that is not blank and does not begin with one of the characters `comments`."""
     for number, line in numbered_lines(text):
-        words = line.split()
+        words = line.split(None, MAX_FIELDS)
         if words and words[0][0] not in comments:
             yield number, words
 

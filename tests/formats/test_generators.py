@@ -55,7 +55,7 @@ def test_refused_calls(call, cause):
     ("call", "limit", "value"),
     [
         ("complete_graph(60000)", "BYTES", 20 * 2**20),
-        ("hypercube_graph(40)", "BYTES", 20 * 2**20),
+        ("hypercube_graph(40)", "SECONDS", 0.1),
         ("stochastic_block_model([30000, 30000], [[0.5, 0], [0, 0.5]])", "BYTES", 20 * 2**20),
         ("gnp_random_graph(60000, 0.00001)", "SECONDS", 0.1),
     ],

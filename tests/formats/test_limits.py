@@ -93,6 +93,12 @@ def test_json_nodes_are_counted_while_they_are_read(saved, monkeypatch):
     assert peak_bytes_to_refuse(saved('{"links": [], "nodes": [' + "{}," * 500_000 + "{}]}")) < 8 * 2**20
 
 
+@pytest.mark.parametrize("field", ["a ", "a,", '"a" '])
+def test_too_many_fields(read, field):
+    with pytest.raises(InputError, match="line 1: more than 262,144 fields"):
+        read(field * 300_000)
+
+
 def test_too_long_a_line(read):
     with pytest.raises(InputError, match="line 2: longer than 16 MiB"):
         read("a b\n" + "c" * 17 * 2**20)

@@ -79,6 +79,7 @@ def test_format_direction_and_edges(read, case):
         ("matrix", "3\n0 1 0\n1 0 0\n", "promises 9 values"),
         ("matrix", ",p,q\nr,0,1\ns,1,0\n", "different names"),
         ("matrix", "0 nan\n1 0\n", "finite number"),
+        ("matrix", '""\np 0 4\n', "no matrix"),
         ("adjlist", "a 1\nb {'weight': 2}\n", "multiline"),
         (None, ",0,1,2\n0,5,6,1\n1,6,7,2\n2,7,5,2\n", "--format matrix, or --columns 2,3"),
     ],

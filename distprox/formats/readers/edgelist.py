@@ -1,6 +1,7 @@
 """One edge a row: plain edge lists, CSV, TSV and Markdown tables."""
 
 import ast
+import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
@@ -15,6 +16,7 @@ from distprox.formats.tables.rows import Table
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _FORMAT_NAMES = {None: "edgelist", "\t": "tsv"}
+_RULE = re.compile(":?-{3,}:?")  # under the header of a table that was pasted
 _MAX_DICTIONARY = 2**16  # characters; Python's parser takes hundreds of bytes for each
 
 
@@ -43,6 +45,8 @@ def read(
         if len(fields) > widest:
             widest = max(widest, filled_width(fields))
         u, v = edge_ends(row, layout.ends)
+        if u[0] in "-:" and _RULE.fullmatch(u) and _RULE.fullmatch(v):
+            continue
         values = None if wanted.weight is None else further.values(row)
         builder.add(builder.vertex(u), builder.vertex(v), _direction(line, fields, direction), values, line)
     if first is None and layout.header is None:

@@ -75,8 +75,9 @@ def resembles(table: Table) -> bool:
     binary = all(value in (0, 1) for row in values for value in row)
     if shape.order < 3:
         return certain or (matched and shape.order == 2 and (binary or diagonal == {0}))
+    sparse = any(fractions[:2]) and sum(row.count(0) for row in values) >= size
     wide = shape.order > _WIDEST_EDGE_ROW
-    if certain or binary or diagonal == {0} or symmetric or any(fractions[:2]) or (matched and wide):
+    if certain or binary or diagonal == {0} or symmetric or sparse or (matched and wide):
         return True
     if matched or wide:
         edges = "--columns 2,3" if matched else "--columns 1,2"
@@ -97,7 +98,7 @@ def _shape(table: Table) -> _Shape:
         return _Shape(skip + 1, int(first[0]), sized=True)
     names = [fields[0] for fields in body]
     worded = not any(is_number(name) or name in _BLANKS[:2] for name in names)
-    top = first[: filled_width(first)]
+    top = first[: filled_width(first) or 1]
     cornered = _columns(top[1:], names, partial=True) is not None and not is_number(top[0])
     if cornered or (not top[0] and all(top[1:]) and all(names)):
         return _Shape(skip + 1, len(top) - 1, (table.sample[skip][0], top[1:]), labelled=True)
@@ -123,8 +124,8 @@ def _columns(header: list[str], names: list[str], *, partial: bool = False) -> l
     if index.keys() <= set(header) and (partial or len(set(header)) == len(header)):
         return [index.get(name, -1) for name in header]
     # R turns names into identifiers, and calls unnamed columns V1, V2, ...
-    spelled = (re.sub(r"[^\w.]", ".", name) for name in names)
-    same = all(column in (name, f"X{name}", f"V{name}") for column, name in zip(header, spelled, strict=False))
+    ours, theirs = ([re.sub(r"[^\w.]", ".", name.casefold()) for name in some] for some in (header, names))
+    same = all(column in (name, f"x{name}", f"v{name}") for column, name in zip(ours, theirs, strict=False))
     return list(range(len(header))) if same else None
 
 

@@ -39,9 +39,9 @@ def resembles(table: Table, *, by_extension: bool) -> bool:
     if relations & (sources | targets) or (min(map(len, links)) > 3 and len(links) == len(rows)):
         return False  # a fourth column in every row may as well be a score or a reference
     if all(map(_RELATION.fullmatch, relations)):
-        return not (any(map(is_number, relations)) and any(map(is_number, targets)))
+        return not (any(map(is_number, relations)) and any(map(is_number, sources | targets)))
     few = len(relations) <= max(2, len(links) // 2)
-    return few and bool(sources & targets) and not any(map(is_number, relations))
+    return few and bool(sources & targets) and not any(map(is_number, relations)) and not all(map(is_number, targets))
 
 
 def _by_the_rule(table: Table) -> Table:

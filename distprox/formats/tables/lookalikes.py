@@ -13,6 +13,8 @@ _DATE = re.compile(r"\d{4}[-/.]\d\d?(?:[-/.]\d\d?)?(?:[T ].*)?|\d\d?[-/.]\d\d?[-
 _YEAR = re.compile(r"(?:1[89]|20)\d\d")
 _PAIRS = re.compile(r"\s*\d+ \d+(?:  \d+ \d+){2,}\s*")  # nauty's listg -e
 _HYPHENED = re.compile(r"[\w.]+[-–][\w.]+")
+_JUDGED = 50  # rows and columns of a matrix
+_NO_MATRIX = "this looks like a matrix, but an adjacency matrix is square and holds only numbers"
 _OTHERWISE = "--columns 1,2 if it is a list of edges"
 
 
@@ -79,9 +81,13 @@ def _points(sample: _Sample) -> str | None:
     if axes and (axes != sample.ends or column_key(sample.header[axes[0]]) != "x"):
         found = not set(axes).isdisjoint(sample.ends)
     else:
-        numeric = len(sample.rows) > 1 and all(map(is_number, sample.seconds))
+        rows, firsts = sample.rows, sample.firsts
+        numeric = len(rows) > 1 and all(is_number(field) for fields in rows for field in fields[1:_JUDGED])
         fractions = numeric and any(as_float(value) % 1 > 0 for value in sample.seconds)
-        found = fractions and not sample.firsts & sample.seconds
+        # Points have their own names, or begin with a coordinate.
+        apart = len(firsts) == len(rows) or (all(map(is_number, firsts)) and not all(map(is_whole, firsts)))
+        paired = len({name[:-1] for name in sample.header[:2]}) == 1 and len(sample.header[0]) > 1  # node1, node2
+        found = fractions and apart and not paired and not firsts & sample.seconds
     if found:
         return f"this looks like points or measurements; only the hull problems take points; pass {_OTHERWISE}"
     return None
@@ -92,7 +98,8 @@ def _leading_time(sample: _Sample) -> str | None:
         return None
     named = bool(sample.header) and column_key(sample.header[min(sample.ends)]) in _TIME_NAMES
     worded = not any(map(is_number, sample.seconds | sample.thirds))
-    years = all(map(_YEAR.fullmatch, sample.firsts)) and (worded or len(sample.seconds & sample.thirds) > 1)
+    linked = len(sample.seconds & sample.thirds) > max(2, len(sample.seconds | sample.thirds) // 4)
+    years = all(map(_YEAR.fullmatch, sample.firsts)) and (worded or linked)
     if named or years or all(map(_DATE.fullmatch, sample.firsts)):
         return f"the first column holds times, so the ends seem to be the next two; {sample.advise(1, 2)}"
     return None
@@ -105,16 +112,32 @@ def _numbers(sample: _Sample) -> str | None:
     ends = sample.seconds | sample.thirds
     if sample.firsts in ({"e"}, {"a"}) and all(map(is_whole, ends)) and len(ends) <= len(rows) + 1:
         return f"this looks like DIMACS without its 'p' line; pass --columns 2,3, or {_OTHERWISE}"
-    cells = [field for fields in rows for field in fields[1:50]]
+    cells = [field for fields in rows for field in fields[1:_JUDGED]]
     if len(rows) < 3 or not all(map(is_number, cells)):
         return None
     binary = all(as_float(cell) in (0, 1) for cell in cells)
     if all(map(is_number, sample.firsts)):
-        hollow = sample.width >= len(rows) and all(is_zero(fields[at]) for at, fields in enumerate(rows[:50]))
+        hollow = sample.width >= len(rows) and all(is_zero(fields[at]) for at, fields in enumerate(rows[:_JUDGED]))
         found = hollow or (binary and all(as_float(first) in (0, 1) for first in sample.firsts))
     else:
         found = binary and sample.width > 3 and len(sample.firsts) == len(rows)
-    return f"this looks like a matrix, but an adjacency matrix is square; pass {_OTHERWISE}" if found else None
+    return f"{_NO_MATRIX}; pass {_OTHERWISE}" if found else None
+
+
+def _damaged_matrix(sample: _Sample) -> str | None:
+    """The names of the first row come again down a column, or the diagonal is zero, and most cells are numbers."""
+    top, *body = (fields[:_JUDGED] for _, fields in sample.table.sample[:_JUDGED])
+    cells = [cell for fields in body for cell in fields if cell]
+    if len(body) < 2 or filled_width(top) < 3 or 2 * sum(map(is_number, cells)) < len(cells) - len(body):
+        return None
+    names = {name for name in top if name and not is_number(name)}
+    columns = ({fields[at] for fields in body if at < len(fields)} for at in range(len(top)))
+    named = any(len(names & column) >= max(2, len(names) / 2) for column in columns) and not any(map(is_number, top))
+    diagonal = [fields[at] for at, fields in enumerate([top, *body]) if at < filled_width(fields)]
+    hollow = len(diagonal) >= max(3, len(body)) and all(is_number(cell) and is_zero(cell) for cell in diagonal)
+    if named or hollow:
+        return f"{_NO_MATRIX}, with no totals, and any names in its first row and column; or pass {_OTHERWISE}"
+    return None
 
 
 def _other_columns(sample: _Sample) -> str | None:
@@ -140,10 +163,4 @@ def _other_columns(sample: _Sample) -> str | None:
     return None
 
 
-_TESTS = (
-    _one_word_an_edge,
-    _leading_time,
-    _numbers,
-    _points,
-    _other_columns,
-)
+_TESTS = (_one_word_an_edge, _leading_time, _numbers, _damaged_matrix, _points, _other_columns)

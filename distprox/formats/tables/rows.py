@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import TypeVar
 
-from distprox.formats.limits import MAX_LINE_LENGTH
+from distprox.formats.limits import MAX_FIELDS, MAX_LINE_LENGTH
 from distprox.formats.parsing import Doubt, Row, is_number, is_whole, line_error, numbered_lines, shown
 
 SAMPLE_ROWS = 200  # rows from which the separator and the header are judged
@@ -16,8 +16,10 @@ TITLE_ROWS = 20  # the most rows that may stand above a header
 _SEPARATORS = "\t;,|"  # in order of preference: commas also occur inside fields, as decimal marks
 _SEPARATOR_LINE = re.compile(r'"?sep=([\t;,|])"?\n', re.I)  # Excel's way to declare one
 _SAMPLE_CHARACTERS = 2**22  # the rows of a matrix are long
+_JUDGED_LENGTH = 2**16  # of a line, when the separator is guessed
 _TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"  # up to three deep
-_ENCLOSED = re.compile(r'"[^"]*+"|\{[^{}]*+\}|' + _TUPLE)
+_QUOTED = re.compile(r'"[^"]*+"')
+_ENCLOSED = re.compile(r"\{[^{}]*+\}|" + _TUPLE)
 _MARKDOWN_RULE = re.compile(r"(?=.*\|)\|?(?: *+:?-++:? *+[|+])++(?: *+:?-++:?)?")
 _MARKDOWN_BAR = re.compile(r"(?<!\\)\|")
 _SPECIAL = re.compile(r"""["'({#]""")
@@ -100,8 +102,9 @@ class Table:
     def _delimited_rows(self, separator: str) -> Iterator[Row]:
         lines = self.uncommented()
         for number, line in lines:
-            fields = _split_quoted(line, number, lines, separator) if '"' in line else line.split(separator)
-            fields = [field.strip() for field in fields]
+            quoted = '"' in line
+            fields = _split_quoted(line, number, lines, separator) if quoted else line.split(separator, MAX_FIELDS)
+            fields = [field.strip() for field in _limited(fields, number)]
             if any(fields):
                 yield number, fields
 
@@ -116,7 +119,7 @@ class Table:
                 ruled = True
                 yield from [header] if header else []
             elif "|" in line:
-                cells = _MARKDOWN_BAR.split(line.removeprefix("|").removesuffix("|"))
+                cells = _limited(_MARKDOWN_BAR.split(line.removeprefix("|").removesuffix("|"), MAX_FIELDS), number)
                 fields = [cell.strip().replace("\\|", "|") for cell in cells]
                 if not ruled:
                     header = number, fields
@@ -152,9 +155,9 @@ def _lacks_a_name(rows: list[list[str]], lines: list[str]) -> bool:
 def split_words(line: str, number: int) -> list[str]:
     """The words of a line, where quotes keep words together and `#` begins a comment after the first two."""
     if not _SPECIAL.search(line):
-        return line.split()
+        return _limited(line.split(None, MAX_FIELDS), number)
     words: list[str] = []
-    for match in _WORD.finditer(line):
+    for match in islice(_WORD.finditer(line), MAX_FIELDS + 1):
         double, single, group, bare = match.groups()
         if bare is None:
             words.append(group or (single if double is None else double.replace('""', '"')))
@@ -164,7 +167,13 @@ def split_words(line: str, number: int) -> list[str]:
             raise line_error(number, f"the quotes of {shown(bare)} are not closed, or text follows them")
         else:
             words.append(bare)
-    return words
+    return _limited(words, number)
+
+
+def _limited(fields: list[str], number: int) -> list[str]:
+    if len(fields) > MAX_FIELDS:
+        raise line_error(number, f"more than {MAX_FIELDS:,} fields, which is the limit")
+    return fields
 
 
 def _split_quoted(line: str, number: int, rest: Iterator[tuple[int, str]], separator: str) -> list[str]:
@@ -197,7 +206,7 @@ def _is_comment(line: str, separator: str | None) -> bool:
 def _guess_separator(text: str, lines: list[str]) -> str | None:
     filled = (line.strip() for _, line in numbered_lines(text) if line.strip())
     lines = lines or [line for line in _head(filled, len) if line[1:2].isalpha()]
-    lines = [_ENCLOSED.sub("_", line).partition(" # ")[0] for line in lines]
+    lines = [_ENCLOSED.sub("_", _QUOTED.sub("_", line)[:_JUDGED_LENGTH]).partition(" # ")[0] for line in lines]
     words = [line.split(None, SAMPLE_ROWS)[:SAMPLE_ROWS] for line in lines]
     if all(len(row) > 1 and all(map(is_number, row)) for row in words):
         return None
