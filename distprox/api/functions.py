@@ -72,9 +72,9 @@ def _sets(run: Run) -> Generator[frozenset[Any], None, None]:
 def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> Solutions:
     """Yield each maximal subgraph with a property once, as a frozenset of nodes or of edges, in no fixed order.
 
-    `graph` is a networkx graph, or the path of a graph file. `problem` is a name that `distprox problems` lists, or
-    makes a `Problem` from the graph. Parallel edges merge. Undirected problems drop loops, with a warning; in the DAG
-    problems a loop is a cycle.
+    `graph` is a networkx, igraph or rustworkx graph, a square matrix, a DataFrame, a list of pairs, a dict of lists,
+    or the path of a graph file. `problem` is a name that `distprox problems` lists, or makes a `Problem` from the
+    graph. Parallel edges merge. By default undirected problems drop loops; in the DAG problems a loop is a cycle.
 
     >>> import networkx as nx
     >>> sorted(map(sorted, maximal_subgraphs(nx.complete_graph(3), "bipartite")))

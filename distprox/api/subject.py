@@ -102,7 +102,7 @@ def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool, loops:
         notes.append(f"The graph is directed; {spec.name} reads it as undirected.")
     if directed and graph.loops and loops is None:
         held = f"{counted(len(graph.loops), 'loop')}; each is a cycle, so no solution holds"
-        notes.append(f"The graph has {held} {'it' if spec.on_edges else 'its vertex'}. --loops drop ignores them.")
+        notes.append(f"The graph has {held} {'one' if spec.on_edges else 'its vertex'}. --loops drop ignores them.")
     keep = loops == "keep" and _minds_loops(spec, k) if loops else directed
     instance = _instance(graph, directed, keep, k or 0)
     if loops != "drop" and not keep:

@@ -13,7 +13,7 @@ from distprox.errors import InputError
 from distprox.formats.attributes import Wanted
 from distprox.formats.confined import confined
 from distprox.formats.graph import GraphBuilder, networkx_builder
-from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, check_size
+from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, MAX_GENERATOR_SECONDS, check_size
 
 _FORBIDDEN_ARGUMENTS = ("backend", "backend_kwargs", "create_using", "default")
 _NOT_SIZES = ("seed", "tries", "max_tries", "max_iters", "max_iterations")
@@ -48,10 +48,16 @@ def generate(call: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         check_size(len(graph), graph.number_of_edges())
         return networkx_builder(graph, wanted)
 
-    for builder in confined(graphs, pack):
+    for builder in confined(graphs, pack, _seconds(generator.__name__, bound.arguments)):
         if unseeded:
             builder.notes.append("No seed was given, so the graph differs from run to run.")
         yield builder
+
+
+def _seconds(name: str, arguments: Mapping[str, Any]) -> float:
+    """G(n, p) draws a number for each pair, so that even a sparse one takes long. Up to 20,000 vertices it may."""
+    slow = name == "gnp_random_graph" and _largest(arguments["n"]) <= 20_000
+    return MAX_GENERATOR_SECONDS * (8 if slow else 1)
 
 
 def _parse(call: str) -> tuple[str, list[Any], dict[str, Any]]:

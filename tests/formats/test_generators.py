@@ -54,14 +54,14 @@ def test_refused_calls(call, cause):
 @pytest.mark.parametrize(
     ("call", "limit", "value"),
     [
-        ("complete_graph(60000)", "BYTES", 20 * 2**20),
-        ("hypercube_graph(40)", "SECONDS", 0.1),
-        ("stochastic_block_model([30000, 30000], [[0.5, 0], [0, 0.5]])", "BYTES", 20 * 2**20),
-        ("gnp_random_graph(60000, 0.00001)", "SECONDS", 0.1),
+        ("complete_graph(60000)", "confined.MAX_GENERATOR_BYTES", 20 * 2**20),
+        ("hypercube_graph(40)", "generators.MAX_GENERATOR_SECONDS", 0.1),
+        ("stochastic_block_model([30000, 30000], [[0.5, 0], [0, 0.5]])", "confined.MAX_GENERATOR_BYTES", 20 * 2**20),
+        ("gnp_random_graph(60000, 0.00001)", "generators.MAX_GENERATOR_SECONDS", 0.1),
     ],
 )
 def test_a_generator_that_takes_too_much_is_ended(monkeypatch, call, limit, value):
-    monkeypatch.setattr(f"distprox.formats.confined.MAX_GENERATOR_{limit}", value)
+    monkeypatch.setattr(f"distprox.formats.{limit}", value)
     before = psutil.Process().children()
     with pytest.raises(InputError, match="which is the limit"):
         next(read_graphs(f"nx:{call}"))
