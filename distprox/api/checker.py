@@ -26,6 +26,7 @@ class Counterexample:
     missing: list[frozenset[Any]] = field(default_factory=list)
     wrong: list[frozenset[Any]] = field(default_factory=list)  # listed, though invalid, not maximal or repeated
     error: str = ""
+    method: str = "proximity"
 
     def __str__(self) -> str:
         given = self.input
@@ -33,13 +34,14 @@ class Counterexample:
             given = f"the graph with nodes {list(given)} and edges {list(given.edges)}"
         elif isinstance(given, Problem):
             given = f"the universe {given.universe}"
-        lines = [f"On {given}, in {self.space} space:", *([f"  {self.error}"] if self.error else [])]
+        way = f"in {self.space} space" if self.method == "proximity" else f"by {self.method}"
+        lines = [f"On {given}, {way}:", *([f"  {self.error}"] if self.error else [])]
         lines += [f"  misses {set(solution) or '{}'}" for solution in self.missing]
         return "\n".join(lines + [f"  wrongly lists {set(solution) or '{}'}" for solution in self.wrong])
 
 
 def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool = False) -> Counterexample | None:
-    """Return a smallest input on which the search and brute force differ, in any space that the problem has; or None.
+    """Return a smallest input on which the search and brute force differ, by any method that it has; or None.
 
     `problem` makes a `Problem` from an input, or is one. By default the inputs are all graphs of up to six vertices,
     in two numberings, or all digraphs of up to four. Agreement on them is evidence, and no proof.
@@ -53,15 +55,24 @@ def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool =
         if len(made.universe) > MOST_ELEMENTS:
             raise InputError(f"brute force takes at most {MOST_ELEMENTS} elements, not {len(made.universe)}")
         expected = Counter(_brute_force(made))
-        for space in ("exponential", "polynomial") if made.rank else ("exponential",):
+        for method, space in _ways(made):
             try:
                 # A wrong rank can make the search go round in a circle.
-                found = Counter(maximal_sets(made, space=space, limit=2 * len(expected) + 1))
+                found = Counter(maximal_sets(made, method=method, space=space, limit=2 * len(expected) + 1))
             except DistproxError as error:
-                return Counterexample(given, space, error=str(error))
+                return Counterexample(given, space, error=str(error), method=method)
             if found != expected:
-                return Counterexample(given, space, list(expected - found), list(found - expected))
+                return Counterexample(given, space, list(expected - found), list(found - expected), method=method)
     return None
+
+
+def _ways(problem: Problem) -> Iterator[tuple[Any, Any]]:
+    if problem.candidates:
+        yield "proximity", "exponential"
+        if problem.rank:
+            yield "proximity", "polynomial"
+    if not problem.connected and (problem.witness or not problem.candidates):
+        yield "branching", "polynomial"
 
 
 def _brute_force(problem: Problem) -> list[frozenset[Any]]:

@@ -143,6 +143,7 @@ def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) ->
 def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool) -> Run:
     options = checked(keywords)
     subject = subject_of(given, problem, options)
-    for note in subject.notes:
+    run = Run.start(subject, options, listing)
+    for note in (*subject.notes, *run.question.notes):
         warnings.warn(note, stacklevel=3)
-    return Run.start(subject, options, listing)
+    return run

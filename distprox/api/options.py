@@ -3,11 +3,13 @@
 `checked` fills in the defaults and brings each value to one form.
 """
 
+import contextlib
 import functools
 import math
 import numbers
 import re
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Annotated, Any, Literal, NamedTuple, TypedDict, cast, get_args, get_origin, get_type_hints
 
 from distprox.errors import InputError
@@ -56,6 +58,14 @@ def _seconds(_: str, value: Any) -> Any:
     if not (isinstance(value, numbers.Real) and float(value) >= 0):
         raise InputError(f"the time limit must be a number of seconds, 0 or more, not {value!r}")
     return value
+
+
+def _amount(name: str, value: Any) -> Fraction:
+    """A decimal counts as typed, and a float as it prints."""
+    with contextlib.suppress(ValueError, ZeroDivisionError):
+        if not re.search(r"(?i)e[-+]?\d{4}", str(value)) and (amount := Fraction(str(value))) >= 0:
+            return amount
+    raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
 
 
 def _bytes(name: str, value: Any) -> Any:
@@ -132,11 +142,17 @@ class HullOptions(Reading, Settings, Filters, total=False):
 
     k: Annotated[int | None, Option("For the degenerate problems.", "K", whole())]
     complement: Annotated[bool, switch("Report what each solution leaves out. Filters still see the solution.")]
+    best: Annotated[bool, switch(
+        "Only the heaviest of the solutions that pass the filters; without weights, the largest.")]
+    within: Annotated[Any, Option("As best, and also the solutions at most W lighter.", "W", _amount)]
     weight: Annotated[str | Mapping[Any, Any] | None, Option(
         "The attribute or column that holds the elements' weights; in the library, also a mapping.", "NAME")]
     weights: Annotated[FilePath | None, Option("A table of elements and their weights.", "FILE")]
+    method: Annotated[Literal["auto", "proximity", "branching"], Option(
+        "Proximity search alone bounds the delay. Branching is often faster, and filters prune it.", default="auto")]
     space: Annotated[Literal["auto", "polynomial", "exponential"], Option(
-        "auto is polynomial where the problem has it.", default="auto")]
+        "exponential remembers every solution. Without --method, polynomial is proximity search where it can be.",
+        default="auto")]
     part: Annotated[str | tuple[int, int] | None, Option(
         "Run only part I (from 1) of N disjoint parts.", "I/N", _part, (1, 1), swept=False)]
     output: Annotated[FilePath | None, Option("A .msgpack file to write as well.", "FILE", _result_file, swept=False)]

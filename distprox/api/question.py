@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import compress
 from typing import Any, Self, cast
@@ -10,6 +10,8 @@ from typing import Any, Self, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.api.best import Best
+from distprox.api.choice import allowed, fastest, kernel_for
 from distprox.api.options import Options, Settings
 from distprox.api.subject import Subject
 from distprox.bits import set_of
@@ -23,6 +25,7 @@ from distprox.runtime.collector import Collector
 from distprox.runtime.job import Job, Method
 from distprox.runtime.messages import Packed
 from distprox.runtime.methods import METHODS
+from distprox.runtime.surveys import SurveyingCollector
 from distprox.runtime.tally import Tally
 from distprox.search.sink import Filter
 
@@ -36,6 +39,10 @@ class Summary:
     sizes: dict[int, int]  # the number of solutions of each size
     largest: frozenset[Any] | None  # a solution of the greatest size
     seconds: float  # of searching, without starting and compiling
+    method: str = "proximity"
+    # With `best`: the weight of `largest`, which is the heaviest found, and the best weight that is still possible.
+    optimum: int | float | None = None
+    bound: int | float | None = None
     # Those that reported in this sitting. A result file does not record them.
     workers: int = field(default=0, compare=False)
     nodes: int = field(default=0, compare=False)
@@ -55,27 +62,37 @@ class Question:
     avoiding: Sequence[int]
     complement: bool
     part: tuple[int, int]
+    best: Best | None = None
+    notes: list[str] = field(default_factory=list)  # for the user
 
     @classmethod
     def ask(cls, subject: Subject, options: Options, listing: bool) -> Self:
-        problem, size = subject.custom, len(subject.elements)
-        kind = custom.kernel_class(problem) if problem else subject.spec.kernel
-        methods = [method for method in METHODS if method.serves(kind) and options["space"] in ("auto", method.space)]
-        if not methods:
-            raise InputError(f"{subject.problem} runs only in exponential space{': it has no rank' if problem else ''}")
-        method, part = methods[0], cast(tuple[int, int], options["part"])
-        if part != (1, 1) and method.space != "polynomial":
-            raise InputError("only a run in polynomial space can be divided into parts")
+        problem, size, notes = subject.custom, len(subject.elements), list[str]()
+        best = Best.asked(subject, options, notes)
+        methods, part = allowed(subject, options, best is not None), cast(tuple[int, int], options["part"])
         if problem and options["kernel"] == "compiled":
             raise InputError("a problem of your own runs interpreted, and cannot be compiled")
         if problem:
             valid = [v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]
         forced, groups = ([], [valid]) if problem else plan(subject.spec, subject.instance)
-        staged = len(groups) > 1 and not listing and options["limit"] is None and part == (1, 1)
         least, most = options["min_size"] or 0, options["max_size"]
         sizes = min(least, size + 1), size if most is None else min(most, size)
-        elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
-        return cls(subject, forced, groups, staged, method, listing, *sizes, *elements, options["complement"], part)
+        staged = len(groups) > 1 and not listing and options["limit"] is None and part == (1, 1)
+        if best and staged:  # counts by size multiply, and know nothing of weights
+            staged = sizes == (0, size) and (not best.within or set(best.weights) == {1})
+        elif best:
+            groups.reverse()  # the first group is searched once, and the last most often
+        wanted = *sizes, subject.indices(options["containing"]), subject.indices(options["avoiding"])
+        question = cls(
+            subject, forced, groups, staged, methods[0], listing, *wanted, options["complement"], part, best, notes
+        )
+        if len(methods) > 1:
+            question.method = fastest(
+                subject, options, methods, lambda m: replace(question, method=m).largest_job(options)
+            )
+        if best and question.method.name == "proximity":
+            notes.append("Proximity search has no ceiling on weights, so it finds the best by visiting every solution.")
+        return question
 
     @property
     def polynomial(self) -> bool:
@@ -86,33 +103,50 @@ class Question:
         return [element for group in self.groups for element in group]
 
     def collector(self, settings: Settings) -> Collector:
-        subject, forced = self.subject, set(self.forced)
-        groups = self.groups if self.staged else [self.searched]
-        containing, avoiding = set(self.containing), set(self.avoiding)
-        sizes = (0, len(self.searched)) if self.staged else (self.min_size - len(forced), self.max_size - len(forced))
+        forced, containing, avoiding = set(self.forced), set(self.containing), set(self.avoiding)
+        possible = containing <= forced.union(self.searched) and avoiding.isdisjoint(forced | containing)
+        base = Tally({len(forced): 1}, {len(forced): 0}) if possible else Tally()
+        # With the best size of each group, a least size of the whole gives one for each.
+        surveyed = self.best or (self.staged and self.min_size > len(forced) and self.method.name != "proximity")
+        jobs = self._jobs(self.groups if self.staged else [self.searched], settings, bool(surveyed))
+        common = jobs, base, Filter(self.min_size, self.max_size), self.listing, self.part, settings["limit"]
+        if not surveyed:
+            return Collector(*common)
+        apart = self.staged or (self.groups and (self.min_size, self.max_size) == (0, len(self.subject.elements)))
+        surveys = [
+            replace(job, wanted=replace(job.wanted, rising=True), keep=True)
+            for job in (self._jobs(self.groups, settings, True) if apart and not self.staged else jobs)
+        ]
+        return SurveyingCollector(*common, surveys=surveys, within=self.best.within if self.best else None)
+
+    def largest_job(self, settings: Settings) -> Job:
+        return self._jobs(self.groups[-1:] if self.staged else [self.searched], settings, False)[0]
+
+    def _jobs(self, groups: Sequence[Sequence[int]], settings: Settings, weighed: bool) -> list[Job]:
+        """Like groups share one."""
+        containing, avoiding, forced = set(self.containing), set(self.avoiding), len(self.forced)
+        sizes = (0, len(self.searched)) if self.staged else (self.min_size - forced, self.max_size - forced)
         keep = self.listing or settings["limit"] is not None  # an exact limit may cut a batch
         jobs, memory = list[Job](), cast(int | None, settings["memory_limit"])
         alike: dict[Hashable, Job] = {}
         for group, (shape, build) in zip(groups, self._kernels(groups), strict=True):
             held, shunned = (set_of(i for i, e in enumerate(group) if e in some) for some in (containing, avoiding))
-            wanted = Filter(*sizes, held, shunned)
+            weights = tuple(self.best.weights[e] if self.best else 1 for e in group) if weighed else ()
+            wanted = Filter(*sizes, held, shunned, weights)
             job = Job(build, len(group), self.method, wanted, keep, settings["kernel"], memory)
-            job.modules = custom.modules_of(subject.custom) if subject.custom else ()
+            job.modules = custom.modules_of(self.subject.custom) if self.subject.custom else ()
             jobs.append(alike.setdefault((shape, wanted), job))
-        possible = containing <= forced.union(self.searched) and avoiding.isdisjoint(forced | containing)
-        base = Tally({len(forced): 1}, {len(forced): 0}) if possible else Tally()
-        return Collector(jobs, base, Filter(self.min_size, self.max_size), self.listing, self.part, settings["limit"])
+        return jobs
 
     def _kernels(self, groups: Sequence[Sequence[int]]) -> Iterator[tuple[Hashable, Any]]:
         """For each group: a key that only its equals share, and a function that builds its kernel."""
-        subject = self.subject
+        subject, kind = self.subject, cast(Any, kernel_for(self.subject, self.method))
         if subject.custom:
-            kind = custom.kernel_class(subject.custom, self.polynomial)
             yield None, functools.partial(kind, subject.custom, [subject.elements[v] for v in groups[0]])
             return
         for instance in (subject.instance.on_edges if subject.pairs else subject.instance.on_vertices)(groups):
-            shape = self._shape(instance) if self.staged else None  # a lone group has no equal to find
-            yield shape, functools.partial(subject.spec.kernel, instance)
+            shape = self._shape(instance) if len(groups) > 1 else None  # a lone group has no equal to find
+            yield shape, functools.partial(kind, instance)
 
     def _shape(self, instance: Instance) -> Hashable:
         edges = instance.edges if self.subject.directed else [(min(edge), max(edge)) for edge in instance.edges]
@@ -148,11 +182,27 @@ class Question:
         if largest is not None:
             [largest] = self.sets(np.frombuffer(largest.ljust(-(-len(self.searched) // 8), b"\0"), np.uint8)[None])
         sizes = sorted((size - held if self.complement else held, number) for held, number in outcome["sizes"])
-        return Summary(outcome["count"], complete, dict(sizes), largest, seconds)
+        optimum, bound = (self.weight(outcome.get(key)) for key in ("optimum", "bound"))
+        return Summary(outcome["count"], complete, dict(sizes), largest, seconds, self.method.name, optimum, bound)
+
+    def example(self, summary: Summary) -> str:
+        """What `largest` may be called."""
+        if self.best:
+            return "a best solution" if summary.optimum == summary.bound else "the best so far"
+        return "a largest solution" if summary.complete else "the largest so far"
+
+    def weight(self, units: int | None) -> int | float | None:
+        """What the user is told of a solution whose searched elements weigh so much."""
+        if units is None or not self.best:
+            return None
+        units += sum(self.best.weights[e] for e in self.forced)
+        return self.best.value(sum(self.best.weights) - units if self.complement else units)
 
     def header(self) -> dict[str, Any]:
+        """What format 1 can say is written in format 1, so that its parts combine with those of any release."""
         subject, instance = self.subject, self.subject.instance
-        return {
+        later = {"format": 2, "method": self.method.name, "best": self.best and self.best.header()}
+        return (later if self.best or self.method.name != "proximity" else {}) | {
             "problem": subject.problem,
             "options": {"k": instance.k, **{name: getattr(self, name) for name in _OPTIONS}},
             "labels": storable(subject.labels),
@@ -167,9 +217,9 @@ class Question:
         }
 
     def differs(self, other: "Question") -> str | None:
-        """The first thing that the two ask differently. Their plans may differ."""
-        ours, theirs = (decode(encode(question.header())) for question in (self, other))
-        return next((name for key, name in _ASKED.items() if ours[key] != theirs[key]), None)
+        """The first thing that the two ask differently. Their plans and methods may differ."""
+        ours, theirs = (decode(encode(question.header())) for question in (self, replace(other, method=self.method)))
+        return next((name for key, name in _ASKED.items() if ours.get(key) != theirs.get(key)), None)
 
     @classmethod
     def from_header(cls, header: Mapping[str, Any]) -> Self:
@@ -180,8 +230,12 @@ class Question:
         instance = Instance(len(labels), given["edges"], options["k"], points, obstacles)
         universe = None if universe is None else list(universe)
         subject = Subject(header["problem"], list(labels), instance, given["directed"], universe)
-        method = next(method for method in METHODS if (method.space == "polynomial") == options["polynomial"])
-        return cls(subject, method=method, **header["plan"], **{name: options[name] for name in _OPTIONS[1:]})
+        kind = header.get("method", "proximity"), "polynomial" if options["polynomial"] else "exponential"
+        method = next(method for method in METHODS if (method.name, method.space) == kind)
+        best = Best.from_header(header["best"]) if header.get("best") else None
+        return cls(
+            subject, method=method, best=best, **header["plan"], **{name: options[name] for name in _OPTIONS[1:]}
+        )
 
 
 _ASKED = {
@@ -190,6 +244,7 @@ _ASKED = {
     "input": "input",
     "universe": "universe",
     "options": "set of options",
+    "best": "set of options or of weights",
 }
 _PLAN = ("forced", "groups", "staged")
 _OPTIONS = ("polynomial", "listing", "min_size", "max_size", "containing", "avoiding", "complement", "part")

@@ -118,11 +118,18 @@ def summary_of(question: Question, files: Sequence[ResultFile], whole: bool = Tr
     sizes: Counter[int] = Counter()
     for checkpoint in checkpoints:
         sizes.update(dict(checkpoint["sizes"]))
-    best = max(checkpoints, key=lambda c: c["sizes"][-1][0] if c["sizes"] else -1, default={"largest": None})
-    outcome = {"count": sizes.total(), "sizes": sizes.items(), "largest": best["largest"]}
+    best = max(checkpoints, key=_merit, default={"largest": None})
+    outcome = {**best, "count": sizes.total(), "sizes": sizes.items()}
     return question.summary(
         outcome, whole and all(file.complete for file in files), sum(c["seconds"] for c in checkpoints)
     )
+
+
+def _merit(checkpoint: dict[str, Any]) -> tuple[int, ...]:
+    """The heaviest solution, with the tightest bound; or else the largest."""
+    if checkpoint.get("optimum") is not None:
+        return checkpoint["optimum"], -checkpoint["bound"]
+    return -1, checkpoint["sizes"][-1][0] if checkpoint["sizes"] else -1
 
 
 def _job(file: ResultFile) -> dict[str, Any]:

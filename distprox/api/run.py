@@ -18,7 +18,7 @@ from distprox.formats.results.values import storable
 from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.backends.pool import Pool, open_pool
-from distprox.runtime.collector import Collector, outcome
+from distprox.runtime.collector import Collector
 from distprox.runtime.loop import Loop, Status
 from distprox.runtime.messages import Packed
 
@@ -65,6 +65,9 @@ class Run:
             question = Question.from_header(past.header)
             if asked and (difference := question.differs(asked)):
                 raise InputError(f"{path} holds another job: its {difference} is not the same")
+            name, space = question.method.name, question.method.space
+            if asked and {settings.get("method"), settings.get("space")} - {"auto", name, space}:
+                raise InputError(f"{path} holds another job: its options are --method {name} --space {space}")
             if writer is None:
                 return cls(question, settings, summary_of(question, [past]))
             if question.staged and settings["limit"] is not None:
@@ -93,7 +96,7 @@ class Run:
         """Of the solutions so far."""
         if isinstance(state := self._state, Summary):
             return state
-        summary = self.question.summary(outcome(state.total()), state.complete, state.seconds)
+        summary = self.question.summary(state.outcome(), state.complete, state.seconds)
         return replace(summary, workers=len(self._took_part), nodes=len(set(self._took_part.values())))
 
     def batches(

@@ -71,11 +71,12 @@ def show(**given: Any) -> Any:
 @flags.files
 @click.option("--sample", type=click.IntRange(1), metavar="N", help="Test validity and maximality on N solutions only.")
 @click.option("--seed", default=0, metavar="N", help="For the sample.")
-@flags.together(flags.own_problem, flags.quiet)
+@click.option("--recount", is_flag=True, help="Count again by another method, and compare the size histograms.")
+@flags.together(flags.of(Workers), flags.own_problem, flags.quiet)
 def verify(**given: Any) -> Any:
     """Check that a result is complete, and each solution valid, maximal and unique.
 
-    It cannot prove that no solution is missing.
+    Only --recount can tell that a solution is missing.
     """
     return _code("reports").verify(**given)
 

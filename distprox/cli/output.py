@@ -105,18 +105,42 @@ def report(question: Question, summary: Summary, style: Style, detailed: bool, *
         return "\n".join([number, *(_details(question, summary) if detailed else ())])
     largest = None if summary.largest is None else json.loads(_spelled(question.subject, summary.largest, "json"))
     facts = {"count": summary.count, "complete": summary.complete, "sizes": summary.sizes, "largest": largest}
+    facts |= {"optimum": summary.optimum, "bound": summary.bound} if question.best else {}
     effort = {"seconds": round(summary.seconds, 6), "workers": summary.workers, "nodes": summary.nodes}
-    return json.dumps({**extra, **facts, **effort})
+    return json.dumps({**extra, **facts, "method": summary.method, **effort})
+
+
+def standing(question: Question, found: float | None, bound: float | None) -> str:
+    """Where the search for a best solution stands."""
+    if bound is None:
+        return "no solution passes the filters"
+    left_out = " left out" * question.complement
+    if found == bound:
+        return f"optimum: {found}{left_out}"
+    best = "none yet" if found is None else f"{found}{left_out}"
+    return f"best so far: {best}, not proven; bound: {bound}"
+
+
+def unproven(question: Question, summary: Summary) -> list[str]:
+    """What a run that stopped has to show for itself, if it was after the best."""
+    return [standing(question, summary.optimum, summary.bound), *_example(question, summary)] if question.best else []
 
 
 def _details(question: Question, summary: Summary) -> Iterator[str]:
-    """The size histogram and an example of the largest solution, as lines."""
-    if summary.largest is None:
-        return
-    most, heading = max(summary.sizes.values()), "left out" if question.complement else "size"
-    width = max(len(str(most)), len("solutions"))
-    yield f"{heading:>8}  {'solutions':>{width}}"
-    for size, solutions in summary.sizes.items():
-        yield f"{size:>8}  {solutions:>{width}}  {'#' * -(-BAR * solutions // most)}"
-    example = "a largest solution leaves out" if question.complement else "a largest solution"
-    yield f"{example}: {_spelled(question.subject, summary.largest, 'text')}"
+    """The size histogram, the method and an example, as lines."""
+    if summary.sizes:
+        most, heading = max(summary.sizes.values()), "left out" if question.complement else "size"
+        width = max(len(str(most)), len("solutions"))
+        yield f"{heading:>8}  {'solutions':>{width}}"
+        for size, solutions in summary.sizes.items():
+            yield f"{size:>8}  {solutions:>{width}}  {'#' * -(-BAR * solutions // most)}"
+    if question.best:
+        yield standing(question, summary.optimum, summary.bound)
+    yield f"method: {summary.method}"
+    yield from _example(question, summary)
+
+
+def _example(question: Question, summary: Summary) -> Iterator[str]:
+    if summary.largest is not None:
+        name = f"{question.example(summary)}{' leaves out' * question.complement}"
+        yield f"{name}: {_spelled(question.subject, summary.largest, 'text')}"

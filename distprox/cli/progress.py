@@ -50,7 +50,8 @@ class Progress:
         if self.terminal and not self.quiet:
             self._draw(text)
 
-    def update(self, status: Status) -> None:
+    def update(self, status: Status, more: str = "") -> None:
+        """`more` ends the line."""
         now = time.monotonic()
         if status.compiling and not self.terminal:
             self.note(f"{COMPILING}.")
@@ -58,11 +59,11 @@ class Progress:
             return
         if self.terminal:
             self._due = now + REDRAW_SECONDS
-            self._draw(COMPILING if status.compiling else self._line(status))
+            self._draw(COMPILING if status.compiling else self._line(status) + (more and f"; {more}"))
         else:
             self._gap = min(2 * self._gap, MOST_LINE_SECONDS)
             self._due = now + self._gap
-            say(self._line(status))
+            say(self._line(status) + (more and f"; {more}"))
 
     def hide(self) -> None:
         """Make way for other output on the terminal."""
@@ -81,8 +82,9 @@ class Progress:
         history.append(status)
         while len(history) > 2 and status.seconds - history[1].seconds > RATE_SECONDS:
             history.popleft()
-        solutions, seconds = (status[i] - history[0][i] * (len(history) > 1) for i in (0, 1))
-        rate = f"{round(solutions) * 1000 // max(1, round(1000 * seconds)):,}/s"
+        solutions, seconds = history[0][:2] if len(history) > 1 else (0, 0.0)
+        solutions, seconds = status.solutions - solutions, status.seconds - seconds
+        rate = f"{solutions * 1000 // max(1, round(1000 * seconds)):,}/s"
         elapsed = datetime.timedelta(seconds=int(time.monotonic() - self._start))
         workers = f"{status.busy}/{status.workers} workers busy" if status.workers else "waiting for a worker"
         nodes = f" on {counted(status.nodes, 'node')}" if status.nodes else ""

@@ -15,10 +15,12 @@ from distprox.api.sources import graphs
 from distprox.api.subject import load
 from distprox.cli.messages import say
 from distprox.cli.progress import Progress
+from distprox.cli.search import start_pool
 from distprox.errors import DistproxError, InputError
 from distprox.formats.files import create_locked, refuse_existing, write_all
 from distprox.formats.parsing import counted
 from distprox.formats.read import summarize
+from distprox.inspection.verify import recount as count_again
 from distprox.inspection.verify import verify as find_faults
 
 MOST_DRAWN = 48
@@ -35,7 +37,15 @@ def info(source: str, as_json: bool, **reading: Any) -> None:
         click.echo("\n" * (index > 0) + "\n".join([*(f"{name:<10}{value}" for name, value in facts.items()), *notes]))
 
 
-def verify(files: tuple[str, ...], sample: int | None, seed: int, problem: str | None, quiet: bool) -> int:
+def verify(
+    files: tuple[str, ...],
+    sample: int | None,
+    seed: int,
+    recount: bool,
+    problem: str | None,
+    quiet: bool,
+    **workers: Any,
+) -> int:
     with Progress(quiet) as progress:
         progress.waiting("Reading")
         archive = Archive(files)
@@ -46,6 +56,14 @@ def verify(files: tuple[str, ...], sample: int | None, seed: int, problem: str |
             problem and load(problem),
             lambda done: progress.waiting(f"{done:,} solutions tested"),
         )
+        again = None
+        if recount and not verdict.faults:
+            with start_pool(settings := checked(workers), progress) as pool:
+                again, ours = count_again(archive.question, settings).finish(pool, progress.update), archive.summary
+            if (again.sizes, again.optimum) != (ours.sizes, ours.optimum):
+                found = f"{again.count:,} solutions, of sizes {again.sizes}"
+                found += f", and the optimum {again.optimum}" * (again.optimum != ours.optimum)
+                verdict.faults.append(f"A recount by {again.method} finds {found}; the file has {ours.sizes}.")
     for fault in verdict.faults:
         say(fault)
     if verdict.faults:
@@ -59,7 +77,10 @@ def verify(files: tuple[str, ...], sample: int | None, seed: int, problem: str |
         click.echo(
             f"OK: the run is complete, with {counted(total, 'solution')}; none repeats, and {which} valid and maximal."
         )
-    progress.note("This does not prove that no solution is missing.")
+    if again:
+        click.echo(f"OK: a recount by {again.method} gives the same number of each size.")
+    else:
+        progress.note("This does not prove that no solution is missing; --recount tests that.")
     return 0
 
 

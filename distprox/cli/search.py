@@ -89,13 +89,16 @@ class _Runner(contextlib.ExitStack):
     def run(self, run: Run, file: str | None, graph: int | None) -> None:
         question = run.question
         self.progress.prefix = f"graph {graph}: " if graph else ""
+        for note in question.notes:
+            self.progress.note(note)
         if self.pool is None and not run.ended:
             self.pool = self.enter_context(start_pool(run.settings, self.progress))
         self.out.open()
         listing = Listing(self.out, question, graph) if question.listing and not file else None
 
         def watch(status: Status) -> None:
-            self.progress.update(status)
+            bounds = status.bounds and output.standing(question, *map(question.weight, status.bounds))
+            self.progress.update(status, bounds or "")
             if listing:
                 self.out.check_reader()
 
@@ -105,6 +108,8 @@ class _Runner(contextlib.ExitStack):
                     if listing:
                         listing.write(rows)
         except BaseException as error:
+            for line in output.unproven(question, run.summary) if isinstance(error, KeyboardInterrupt) else ():
+                error.add_note(line)
             if file and run.saving:
                 error.add_note(_how_to_resume(file, graph))
             elif self.out.path:
@@ -124,10 +129,15 @@ class _Runner(contextlib.ExitStack):
             progress.warn(f"{progress.prefix}solutions: {output.report(question, summary, 'text', True)}")
         if run.settings["ray"] and summary.workers:
             progress.note(f"{counted(summary.workers, 'worker')} on {counted(summary.nodes, 'node')} took part.")
+        if question.best and not self.summary and not run.stopped_by:
+            progress.note(progress.prefix + output.standing(question, summary.optimum, summary.bound))
         if limit := run.stopped_by:
             found = counted(summary.count, "solution")
             advice = f" {_how_to_resume(file, graph)}" if file else ""
             progress.warn(f"{progress.prefix}Stopped at the {limit} after {found}; the result is incomplete.{advice}")
+            shown = 0 if self.summary else 1 if printed and summary.count else 2  # lines that are not there already
+            for line in output.unproven(question, summary)[:shown]:
+                progress.warn(line)
         elif question.listing and (file or out.path) and not graph:
             progress.note(f"{file or out.path} is complete, with {counted(summary.count, 'solution')}.")
 

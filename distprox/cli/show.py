@@ -28,10 +28,12 @@ def show(given: dict[str, Any]) -> int:
                 (rows[selection.of(question, rows)] for rows in archive.rows()), given["limit"], progress
             ):
                 listing.write(rows)
+            if question.best:
+                progress.note(output.standing(question, archive.summary.optimum, archive.summary.bound))
         elif selection != Selection(None, None, [], []) or given["limit"] is not None:
             raise InputError("a summary covers the whole run, so it takes no filter and no limit")
         else:
-            out.line(output.report(question, archive.summary, out.style, given["summary"]))
+            out.line(output.report(question, archive.summary, out.style, given["summary"] or bool(question.best)))
     for gap in archive.gaps():
         progress.warn(f"Incomplete: {gap}")
     return int(len(archive.files) > 1 and not archive.all_parts)

@@ -67,4 +67,7 @@ def _count(subject: Subject, options: Options, pool: Pool, watch: Watch) -> Row:
         "largest": max(summary.sizes, default=None),
         "seconds": round(summary.seconds, 6),
         "status": run.stopped_by or "complete",
+        "optimum": summary.optimum,
+        "bound": summary.bound,
+        "method_used": summary.method,
     }

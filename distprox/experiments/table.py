@@ -18,6 +18,7 @@ LAST = (
     *("vertex_count", "edge_count", "count", "complete", "smallest", "largest"),
     *("seconds", "time_limit", "status", "error", "version"),
 )
+ADDED = ("optimum", "bound", "method_used")  # which older tables lack
 KEY = (*FIRST, *OPTIONS)
 _LABELS = ("containing", "avoiding")
 # Where a spreadsheet would see a formula begin, also if it splits at another separator than ours.
@@ -31,8 +32,8 @@ class ResultTable:
         self.path, self._file = path, open_locked(path, os.O_CREAT | os.O_APPEND)
         self._rows: dict[tuple[str, ...], dict[str, str]] = {}
         try:
-            old, whole = self._read()
-            self._columns = list(dict.fromkeys([*FIRST, *(name for name in old if name not in LAST), *columns, *LAST]))
+            (old, whole), last = self._read(), (*LAST, *ADDED)
+            self._columns = list(dict.fromkeys([*FIRST, *(name for name in old if name not in last), *columns, *last]))
             if self._columns != old or not whole:
                 self._rewrite()
         except BaseException:

@@ -75,7 +75,7 @@ def _panels(archive: Archive, chosen: Sequence[int | None]) -> list[tuple[str, f
     for line in chosen:
         if line not in found:
             raise InputError(f"there is no solution {line or 'at all'}: the result holds {summary.count:,}")
-    return [(f"solution {line}" if line else "a largest solution", found[line]) for line in chosen]
+    return [(f"solution {line}" if line else archive.question.example(summary), found[line]) for line in chosen]
 
 
 class _Scene:

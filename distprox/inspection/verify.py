@@ -4,19 +4,25 @@ In every built-in problem, a valid set that lies within a larger one can take a 
 is tested one element at a time, and the same is assumed of the user's own problems.
 """
 
+import itertools
 import random
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from distprox.api.choice import kernel_for
+from distprox.api.options import Settings
+from distprox.api.question import Question
 from distprox.api.results import Archive
-from distprox.api.run import recover
+from distprox.api.run import Run, recover
 from distprox.api.selection import Selection
+from distprox.errors import InputError
 from distprox.formats.parsing import shown
 from distprox.inspection.definitions import validity
+from distprox.runtime.methods import METHODS
 
 MOST_FAULTS = 10  # of each kind
 SORT_BYTES = 1 << 28  # a larger file is searched for repeats in several passes
@@ -37,6 +43,8 @@ def verify(archive: Archive, sample: int | None, seed: int, maker: Any, tell: Ca
         subject.custom = recover(subject, maker)
     if question.listing:
         verdict.faults += [*_miscounts(archive), *_repeats(archive)]
+    if question.best:
+        verdict.faults += itertools.islice(_misweighed(archive), MOST_FAULTS)
     valid, universe, faults = validity(subject), set(range(len(subject.elements))), list[str]()
     for name, solution in _solutions(archive, sample, seed):
         if not valid(solution):
@@ -63,6 +71,39 @@ def _solutions(archive: Archive, sample: int | None, seed: int) -> Iterator[tupl
     lines = None if everything else random.Random(seed).sample(range(1, summary.count + 1), sample or 0)
     for line, row in archive.lines(lines):
         yield f"Solution {line:,}", set(question.membership(row)[0].nonzero()[0].tolist())
+
+
+def recount(question: Question, settings: Settings) -> Run:
+    """The whole question as a count, by a method that differs as much as any does from the one that ran."""
+    subject, used = question.subject, question.method
+    others = [method for method in METHODS if method is not used and kernel_for(subject, method)]
+    if subject.custom and subject.custom.candidates and used.name == "proximity":  # subsets may not inherit validity
+        others = [method for method in others if method.name == "proximity"]
+    if not others:
+        raise InputError(f"only one method serves {subject.problem}, so there is no other to count it by")
+    other = max(others, key=lambda method: (method.name != used.name, method.name == "branching"))
+    staged = question.staged or (len(question.groups) > 1 and not question.best)
+    again = replace(question, method=other, listing=False, part=(1, 1), staged=staged)
+    return Run(again, settings, again.collector(settings))
+
+
+def _misweighed(archive: Archive) -> Iterator[str]:
+    """That the optimum is the true one takes a recount."""
+    question, summary = archive.question, archive.summary
+    if not (best := question.best) or summary.largest is None:
+        return
+    weights, flip = np.array(best.weights, np.int64), -1 if question.complement else 1
+    top = sum(
+        w for w, element in zip(best.weights, question.subject.elements, strict=True) if element in summary.largest
+    )
+    if best.value(top) != summary.optimum:
+        yield f"The example weighs {best.value(top)}, and the recorded optimum is {summary.optimum}."
+    start = 1
+    for rows in archive.rows() if question.listing and summary.optimum == summary.bound else ():
+        found = question.shown(rows) @ weights
+        for at in (((top - found) * flip < 0) | ((top - found) * flip > best.within)).nonzero()[0].tolist():
+            yield f"Solution {start + at:,} weighs {best.value(int(found[at]))}, and the optimum is {summary.optimum}."
+        start += len(rows)
 
 
 def _miscounts(archive: Archive) -> Iterator[str]:

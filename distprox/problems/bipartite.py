@@ -7,9 +7,11 @@ on one side of S. Dropping v's neighbours on the other side loses none of the pr
 
 from typing import ClassVar
 
-from distprox.bits import Bits, either, has, lowest, meets, plus
+from distprox.bits import Bits, either, has, lowest, meets, members, plus, size_of, without
 from distprox.problems.cycles import Cyclic
-from distprox.problems.graphs import OnEdges, advance
+from distprox.problems.graphs import OnEdges, advance, around
+from distprox.problems.instance import Instance
+from distprox.search.hereditary import Hereditary
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 from distprox.search.touching import TouchingFirst
@@ -34,6 +36,32 @@ class Bipartite(Cyclic):
         out.offer(plus(solution & ~(neighbours & self.left), v))
         out.offer(plus(solution & ~(neighbours & ~self.left), v))
 
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        """The odd cycle of a shortest odd closed walk from v."""
+        layer, depth = plus(self.nothing, v), 0
+        if size_of(self.adjacent[v] & within) < 2:
+            return self.nothing
+        while layer:
+            reached = around(self.adjacent, layer)
+            if reached & layer:
+                a = lowest(reached & layer)
+                b, found = lowest(self.adjacent[a] & layer), self.nothing
+                while a != b:
+                    found, depth = plus(plus(found, a), b), depth - 1
+                    a, b = lowest(self.adjacent[a] & self.layers[depth]), lowest(self.adjacent[b] & self.layers[depth])
+                return plus(found, a)
+            self.layers[depth], within, depth = layer, within & ~layer, depth + 1
+            layer = reached & within
+        return layer
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """Those with a neighbour on each side of v's component."""
+        layer, this, other = plus(self.nothing, v), self.nothing, self.nothing
+        while layer:
+            this, other, kept = other, this | around(self.adjacent, layer), kept & ~layer
+            layer = other & kept
+        return among & this & other
+
     def add(self, prefix: Prefix, v: int) -> Prefix:
         chosen, blocked, near, side = prefix
         neighbours, touches, right = self.adjacent[v], has(near, v), has(side, v)
@@ -47,13 +75,66 @@ class ConnectedBipartite(Bipartite):
     connected: ClassVar[bool] = True
 
 
-class EdgeBipartite(OnEdges, TouchingFirst):
+class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
     """An edge outside a solution has both ends on one side; dropping the other edges at an end lets it cross over.
 
     In a prefix, `side` holds the edges at the current component's left side.
     """
 
+    implies: ClassVar[bool] = True
     most_candidates = 2
+    layers: list[Bits]
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.layers = [0] * (2 * instance.order + 1)
+
+    def obstruction(self, within: Bits, e: int) -> Bits:
+        """A shortest walk of even length between the ends of e. With e, its unrepeated edges hold an odd cycle."""
+        goal, within = self.ends[2 * e + 1], without(within, e)
+        layer, depth = plus(self.nothing, self.ends[2 * e]), 0
+        this, other = layer, self.nothing  # the vertices reached with the layer's parity, and with the other
+        while layer and not (depth % 2 == 0 and has(layer, goal)):
+            self.layers[depth], depth = layer, depth + 1
+            layer = self.beyond(layer, within) & ~other
+            this, other = other | layer, this
+        if not layer:
+            return layer
+        found = plus(self.nothing, e)
+        for d in range(depth - 1, -1, -1):
+            step = lowest(self.incident[goal] & within & around(self.incident, without(self.layers[d], goal)))
+            found, goal = found ^ plus(self.nothing, step), self.ends[2 * step] + self.ends[2 * step + 1] - goal
+        return found
+
+    def blocked(self, kept: Bits, e: int, among: Bits) -> Bits:
+        return among & self.implied(kept, self.nothing, e)[1]
+
+    def implied(self, kept: Bits, debts: Bits, e: int) -> tuple[Bits, Bits]:
+        """A debt needs its ends on one side. In e's component the edges that cross stay, and the others go."""
+        known = kept | debts
+        left, right, inner = self.incident[self.ends[2 * e]], self.nothing, self.nothing  # the edges at each side
+        reached = plus(self.nothing, self.ends[2 * e])
+        while known & (left ^ right) & ~inner:
+            step = lowest(known & (left ^ right) & ~inner)
+            x = self.ends[2 * step + has(reached, self.ends[2 * step])]
+            edges, reached = self.incident[x], plus(reached, x)
+            if has(left, step) == has(debts, step):
+                left, inner = left | edges, inner | left & edges
+            else:
+                right, inner = right | edges, inner | right & edges
+        return left & right, inner
+
+    def load(self, within: Bits, e: int) -> int:
+        """Dense places first, where decisions imply the most."""
+        return size_of((self.incident[self.ends[2 * e]] | self.incident[self.ends[2 * e + 1]]) & within)
+
+    def beyond(self, vertices: Bits, edges: Bits) -> Bits:
+        """The neighbours of some vertices along some edges."""
+        reached = self.nothing
+        for x in members(vertices):
+            for e in members(self.incident[x] & edges):
+                reached = plus(reached, self.ends[2 * e] + self.ends[2 * e + 1] - x)
+        return reached
 
     def candidates(self, solution: Bits, e: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.incident[self.ends[2 * e]], e))

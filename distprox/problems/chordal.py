@@ -7,8 +7,8 @@ one maximal clique of its neighbours in the solution, each in turn.
 from collections.abc import Sequence
 from typing import ClassVar
 
-from distprox.bits import Bits, before, compilable, lowest, members, plus, since, subset, without
-from distprox.problems.graphs import Induced, OnEdges, around, joined, path
+from distprox.bits import Bits, before, compilable, has, lowest, meets, members, plus, since, subset, without
+from distprox.problems.graphs import Induced, OnEdges, around, crowded, joined, path, spread
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, Prefix, Ranked
@@ -16,16 +16,31 @@ from distprox.search.ranked import NONE, Prefix, Ranked
 
 @compilable
 def hole(adjacent: Sequence[Bits], chosen: Bits, v: int, layers: list[Bits]) -> Bits:
-    """The rest of a hole through v: a path that joins two non-adjacent neighbours of v and avoids the others."""
+    """A hole through v: with v, a path that joins two non-adjacent neighbours of v and avoids the others."""
     neighbours = adjacent[v] & chosen
-    beyond = chosen & ~neighbours
+    beyond = without(chosen & ~neighbours, v)
     for u in members(neighbours):
         strangers = since(neighbours, u + 1) & ~adjacent[u]
         if strangers:
             found = path(adjacent, adjacent, u, beyond, strangers, layers)
             if found:
-                return found
+                return plus(found, v)
     return chosen ^ chosen
+
+
+@compilable
+def closes_hole(adjacent: Sequence[Bits], kept: Bits, v: int, u: int) -> bool:
+    """Whether u would close a hole in a chordal set, as it would not before v joined."""
+    neighbours = adjacent[u] & kept
+    beyond = kept & ~neighbours
+    if has(neighbours, v):
+        strangers = without(neighbours & ~adjacent[v], v)
+        return bool(strangers) and meets(spread(adjacent, beyond, adjacent[v] & beyond), strangers)
+    attached = neighbours & spread(adjacent, beyond, plus(kept ^ kept, v))
+    for a in members(attached):  # noqa: SIM110  generators do not compile
+        if without(attached & ~adjacent[a], a):
+            return True
+    return False
 
 
 @compilable
@@ -61,8 +76,15 @@ class Chordal(Induced, Ranked):
         for i in range(maximal_cliques(self.adjacent, neighbours, self.cliques)):
             out.offer(plus(solution & ~neighbours, v) | self.cliques[i])
 
-    def obstruction(self, chosen: Bits, v: int) -> Bits:
-        return hole(self.adjacent, chosen, v, self.layers)
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        return hole(self.adjacent, within, v, self.layers)
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        blocked = self.nothing
+        for u in members(among & crowded(self.adjacent, kept, v)):
+            if closes_hole(self.adjacent, kept, v, u):
+                blocked = plus(blocked, u)
+        return blocked
 
     def completes_to(self, core: Prefix, z: int, solution: Bits) -> bool:
         return self.complete_within(plus(core.chosen, z), solution) == solution

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, ClassVar
 
-from distprox.bits import Bits, members, plus, set_of, subset
+from distprox.bits import Bits, members, plus, set_of, subset, without
 from distprox.errors import DistproxError, InputError
+from distprox.search.hereditary import Hereditary
 from distprox.search.problem import UNBOUNDED, Candidates, Searchable
 from distprox.search.ranked import NONE, Prefix, Ranked
 
@@ -16,7 +17,11 @@ class Problem:
 
     valid(chosen)
         Whether a set has the property. An element that is invalid alone is taken to be in no solution.
-    candidates(solution, v)
+    witness(within, v), optional
+        A small part W of `within`, which may itself be invalid, such that W + v is invalid. It may give nothing only if
+        no minimal invalid subset of within + v holds v. It speeds up branching.
+    candidates(solution, v), optional
+        With it the problem runs by proximity search. Without it, subsets must inherit the property.
         Valid subsets of solution + v that contain v. For any two solutions, some candidate of the first must hold a
         longer prefix of the second, in an order of your choice, than the first does.
     complete(chosen), optional
@@ -29,16 +34,17 @@ class Problem:
     The functions get frozensets, must give the same answer each time, and may be called from several threads.
 
     >>> import distprox
-    >>> pairs = distprox.Problem("abc", lambda s: len(s) <= 2, lambda s, v: [{u, v} for u in s])
+    >>> pairs = distprox.Problem("abc", lambda s: len(s) <= 2)
     >>> distprox.count(pairs)
     3
     """
 
     valid: Callable[[Elements], bool]
-    candidates: Callable[[Elements, Any], Iterable[Iterable[Any]]]
+    candidates: Callable[[Elements, Any], Iterable[Iterable[Any]]] | None = None
     complete: Callable[[Elements], Iterable[Any]] | None = None
     rank: Callable[[Any, Elements], Any] | None = None
     connected: bool = False
+    witness: Callable[[Elements, Any], Iterable[Any] | None] | None = None
 
     def __init__(
         self,
@@ -48,21 +54,25 @@ class Problem:
         complete: Callable[[Elements], Iterable[Any]] | None = None,
         rank: Callable[[Any, Elements], Any] | None = None,
         connected: bool | None = None,
+        witness: Callable[[Elements, Any], Iterable[Any] | None] | None = None,
     ) -> None:
         # A set's own order differs between processes.
         self.universe = list(
             dict.fromkeys(sorted(universe, key=repr) if type(universe) in (set, frozenset) else universe)
         )
         given = {"valid": valid, "candidates": candidates, "complete": complete, "rank": rank, "connected": connected}
-        vars(self).update({name: value for name, value in given.items() if value is not None})
-        for name in ("valid", "candidates"):
-            if not callable(getattr(self, name, None)):
-                raise InputError(f"a Problem needs a function `{name}`")
+        vars(self).update({name: value for name, value in (*given.items(), ("witness", witness)) if value is not None})
+        if not callable(getattr(self, "valid", None)):
+            raise InputError("a Problem needs a function `valid`")
+        if self.connected and not self.candidates:
+            raise InputError(
+                "a connected Problem needs a function `candidates`: its subsets do not inherit the property"
+            )
 
 
 def modules_of(problem: Problem) -> tuple[str, ...]:
     """The modules that define a problem."""
-    parts = (*type(problem).__mro__, problem.valid, problem.candidates, problem.complete, problem.rank)
+    parts = (*type(problem).__mro__, problem.valid, problem.candidates, problem.complete, problem.rank, problem.witness)
     return tuple({getattr(part, "__module__", "builtins") for part in parts} - {"__main__"})
 
 
@@ -85,6 +95,7 @@ class CustomKernel(Searchable):
 
     def own_candidates(self, solution: Bits, v: int) -> list[Bits]:
         """In a fixed order, whichever the problem gives them in."""
+        assert self.problem.candidates is not None
         given = self.problem.candidates(self.labels(solution), self.elements[v])
         return sorted({self.checked("candidates", candidate) for candidate in given} - {0})
 
@@ -148,7 +159,38 @@ class ConnectedCustomKernel(RankedCustomKernel):
     connected: ClassVar[bool] = True
 
 
-def kernel_class(problem: Problem, polynomial: bool = True) -> type[CustomKernel]:
-    if not (polynomial and problem.rank):
-        return CustomKernel
-    return ConnectedCustomKernel if problem.connected else RankedCustomKernel
+class HereditaryCustomKernel(CustomKernel, Hereditary):
+    proximal: ClassVar[bool] = False
+
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        if self.problem.witness is None:
+            return 0 if self.fits(within, v) else self.shrunk(within, v)
+        others = self.labels(without(within, v))
+        found = frozenset(self.problem.witness(others, self.elements[v]) or ()) - {self.elements[v]}
+        if found and (not found <= others or self.problem.valid(found | {self.elements[v]})):
+            raise DistproxError(
+                f"the problem's `witness` gave {set(found)} for {self.elements[v]!r}, "
+                "which is not a part of `within` that is invalid with it"
+            )
+        return plus(set_of(self.index[element] for element in found), v) if found else 0
+
+    def shrunk(self, invalid: Bits, v: int) -> Bits:
+        """Drop all that it stays invalid without, a half at a time where that works."""
+        pieces = [list(members(without(invalid, v)))]
+        while pieces:
+            piece = pieces.pop()
+            if not self.fits(invalid & ~set_of(piece), v):
+                invalid &= ~set_of(piece)
+            elif len(piece) > 1:
+                pieces += piece[: len(piece) // 2], piece[len(piece) // 2 :]
+        return invalid
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        return set_of(u for u in members(among) if not self.fits(kept, u))
+
+
+def kernel_classes(problem: Problem) -> list[type[CustomKernel]]:
+    """The forms that a problem can take. A method runs the first that it serves."""
+    ranked = ConnectedCustomKernel if problem.connected else RankedCustomKernel
+    proximal: list[type[CustomKernel]] = [CustomKernel, ranked] if problem.rank else [CustomKernel]
+    return proximal * bool(problem.candidates) + [HereditaryCustomKernel] * (not problem.connected)

@@ -1,13 +1,20 @@
 """What induced bipartite subgraphs and forests share: only a cycle can keep a vertex out."""
 
-from distprox.bits import Bits, before, meets, members
-from distprox.problems.graphs import OnVertices, advance
+from distprox.bits import Bits, before, has, meets, members, size_of
+from distprox.problems.graphs import OnVertices, advance, clique_around
 from distprox.search.touching import TouchingFirst
 
 SHORT_WALKS = 64  # up to this many vertices, a walk is as quick as the searches that would spare it
 
 
 class Cyclic(OnVertices, TouchingFirst):
+    def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
+        """A clique has room for two."""
+        found = self.witness(within, v)
+        if size_of(found) == 3 and has(found, v):
+            return clique_around(self.adjacent, within, v), 2
+        return found, size_of(found) - 1
+
     def barren(self, solution: Bits, candidate: Bits, w: int) -> bool:
         """Most walks fail, and a search near w tells that sooner than a walk from the start."""
         if self.size <= SHORT_WALKS:

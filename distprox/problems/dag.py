@@ -9,29 +9,24 @@ A set of arcs is acyclic when it is so in the line digraph, where the arcs out o
 
 from typing import ClassVar, Final
 
-from distprox.bits import Bits, Table, members, plus, without
-from distprox.problems.graphs import Induced, incidence, path, table
+from distprox.bits import Bits, Ints, Table, has, ints, members, plus, size_of, without
+from distprox.problems.graphs import Induced, clique_around, incidence, path, spread, table
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 
 
 class Dag(Induced):
-    on_arcs: ClassVar[bool] = False
-
     successors: Final[Table]
     predecessors: Final[Table]
+    mutual: Final[Table]  # those that are both
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, tables: tuple[Table, Table, Table] | None = None) -> None:
+        """`tables` are the neighbours, successors and predecessors of elements that are not the vertices."""
         order, arcs = instance.order, instance.edges
-        if self.on_arcs:
-            leaving = table(order, ((tail, e) for e, (tail, _) in enumerate(arcs)))
-            entering, incident = table(order, ((head, e) for e, (_, head) in enumerate(arcs))), incidence(instance)
-            super().__init__(instance, Table(incident[tail] | incident[head] for tail, head in arcs))
-            forward, back = Table(leaving[head] for _, head in arcs), Table(entering[tail] for tail, _ in arcs)
-        else:
-            super().__init__(instance)
-            forward, back = table(order, arcs), table(order, ((head, tail) for tail, head in arcs))
+        adjacent, forward, back = tables or (None, table(order, arcs), table(order, (arc[::-1] for arc in arcs)))
+        super().__init__(instance, adjacent)
         self.successors, self.predecessors = forward, back
+        self.mutual = Table(map(int.__and__, forward, back))
 
     def prepare(self, solution: Bits) -> None:
         self.favourites = solution
@@ -45,14 +40,29 @@ class Dag(Induced):
         """Rule out cycles of two."""
         plausible = self.everything
         for v in members(chosen):
-            plausible &= ~(self.successors[v] & self.predecessors[v])
+            plausible &= ~self.mutual[v]
         return plausible
 
-    def obstruction(self, chosen: Bits, v: int) -> Bits:
-        """The rest of a shortest cycle through v."""
-        if not self.predecessors[v] & chosen:
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        """A shortest cycle through v."""
+        if not self.predecessors[v] & within:
             return self.nothing
-        return without(path(self.successors, self.predecessors, v, chosen, plus(self.nothing, v), self.layers), v)
+        return path(self.successors, self.predecessors, v, without(within, v), plus(self.nothing, v), self.layers)
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """Those that follow a descendant of v and precede an ancestor."""
+        among &= spread(self.successors, kept, plus(self.nothing, v))
+        return among & spread(self.predecessors, kept, plus(self.nothing, v)) if among else among
+
+    def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
+        """Vertices that are joined both ways, each to each, have room for one."""
+        if self.mutual[v] & within:
+            return clique_around(self.mutual, within, v), 1
+        found = self.witness(within, v)
+        return found, size_of(found) - 1
+
+    def load(self, within: Bits, v: int) -> int:
+        return size_of(self.successors[v] & within) * size_of(self.predecessors[v] & within)
 
 
 class ConnectedDag(Dag):
@@ -60,7 +70,37 @@ class ConnectedDag(Dag):
 
 
 class EdgeDag(Dag):
-    on_arcs: ClassVar[bool] = True
+    implies: ClassVar[bool] = True
+
+    ends: Final[Ints]  # the tail of arc e at 2e, and its head at 2e + 1
+    leaving: Final[Table]  # for each vertex
+    entering: Final[Table]
+
+    def __init__(self, instance: Instance) -> None:
+        arcs, incident = instance.edges, incidence(instance)
+        self.ends = ints(v for arc in arcs for v in arc)
+        self.leaving = table(instance.order, ((tail, e) for e, (tail, _) in enumerate(arcs)))
+        self.entering = table(instance.order, ((head, e) for e, (_, head) in enumerate(arcs)))
+        forward, back = Table(self.leaving[head] for _, head in arcs), Table(self.entering[tail] for tail, _ in arcs)
+        super().__init__(instance, (Table(incident[tail] | incident[head] for tail, head in arcs), forward, back))
+
+    def implied(self, kept: Bits, debts: Bits, e: int) -> tuple[Bits, Bits]:
+        """A debt needs a path from its head to its tail, so it orders its ends too. Arcs along that order stay."""
+        first = 2 * e + has(debts, e)
+        from_early, into_early = self.closure(self.ends[first], debts, kept)
+        from_late, into_late = self.closure(self.ends[first ^ 1], kept, debts)
+        return from_early & into_late, from_late & into_early
+
+    def closure(self, x: int, along: Bits, against: Bits) -> tuple[Bits, Bits]:
+        """The arcs that leave, and that enter, the vertices that x reaches along some arcs and against others."""
+        leaving, entering = self.leaving[x], self.entering[x]
+        while True:
+            steps = along & leaving & ~entering | against & entering & ~leaving
+            if not steps:
+                return leaving, entering
+            for e in members(steps):
+                x = self.ends[2 * e + has(along, e)]
+                leaving, entering = leaving | self.leaving[x], entering | self.entering[x]
 
 
 class ConnectedEdgeDag(EdgeDag):

@@ -4,24 +4,38 @@ k neighbours has been removed, again and again.
 In the reverse of that order each vertex has at most k earlier neighbours, so v keeps k of its neighbours. Fewer would
 give a subset of another candidate. Those outside the core of S + v are harmless, and always stay.
 
-There is no connected version: for k = 2 these candidates miss solutions.
+The connected version runs only by branching: for k = 2 these candidates miss some of its solutions.
 """
 
-from typing import Final
+from typing import ClassVar, Final
 
-from distprox.bits import Bits, Table, before, compilable, either, has, lowest, members, plus, since, size_of, without
-from distprox.problems.graphs import Induced, Obstructed, OnEdges, both_ways, table
+from distprox.bits import (
+    Bits,
+    Ints,
+    Table,
+    before,
+    compilable,
+    either,
+    has,
+    lowest,
+    members,
+    plus,
+    since,
+    size_of,
+    without,
+)
+from distprox.problems.graphs import (
+    Induced,
+    Obstructed,
+    OnEdges,
+    both_ways,
+    clique_around,
+    edge_surplus,
+    smallest,
+    table,
+)
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
-
-
-@compilable
-def smallest(among: Bits, count: int) -> Bits:
-    """The `count` smallest members of a set that has as many."""
-    rest = among
-    for _ in range(count):
-        rest = without(rest, lowest(rest))
-    return among & ~rest
 
 
 @compilable
@@ -36,7 +50,20 @@ def offer_choices(base: Bits, among: Bits, count: int, out: Candidates) -> None:
         choice = plus(choice & ~run, lowest(gaps)) | smallest(among, size_of(run) - 1)
 
 
+@compilable
+def shrunk(problem: Obstructed, within: Bits, v: int) -> tuple[Bits, int]:
+    """A core through v from which no element can go, as a cut."""
+    core = problem.witness(within, v)
+    for u in members(without(core, v)):
+        if has(core, u):
+            smaller = problem.obstruction(without(core, u), v)
+            core = smaller if smaller else core
+    return core, size_of(core) - 1
+
+
 class Degenerate(Induced):
+    dense: ClassVar[bool] = True
+
     k: Final[int]
 
     def __init__(self, instance: Instance) -> None:
@@ -47,22 +74,49 @@ class Degenerate(Induced):
         self.favourites = solution
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
-        neighbours = self.adjacent[v] & self.obstruction(solution, v)
+        neighbours = self.adjacent[v] & self.obstruction(plus(solution, v), v)
         offer_choices(plus(solution & ~neighbours, v), neighbours, self.k, out)
 
-    def obstruction(self, chosen: Bits, v: int) -> Bits:
-        """The core of chosen + v, which is empty unless it holds v."""
-        core = todo = plus(chosen, v)
-        while size_of(self.adjacent[v] & core) > self.k:
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        return self.core(within, v, self.k)
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """One more vertex adds at most 1 to a degree, so its core lies within the core for k − 1."""
+        tight, blocked = self.core(kept, v, self.k - 1), self.nothing
+        if tight:
+            for u in members(among):
+                if self.core(plus(tight, u), u, self.k):
+                    blocked = plus(blocked, u)
+        return blocked
+
+    def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
+        """A clique has room for k + 1. Any other core is shrunk to a minimal one."""
+        clique = clique_around(self.adjacent, within, v)
+        if size_of(clique) > self.k + 1:
+            return clique, self.k + 1
+        return shrunk(self, within, v)
+
+    def surplus(self, within: Bits, relief: Ints) -> tuple[Bits, int]:
+        return edge_surplus(self.adjacent, within, self.k, relief)
+
+    def core(self, within: Bits, v: int, k: int) -> Bits:
+        """The core of a set for some k, if that holds v."""
+        core = todo = within
+        while size_of(self.adjacent[v] & core) > k:
             if not todo:
-                return without(core, v)
+                return core
             exposed = self.nothing
             for u in members(todo):
-                loose = size_of(self.adjacent[u] & core) <= self.k
+                loose = size_of(self.adjacent[u] & core) <= k
                 core = either(loose, without(core, u), core)
                 exposed = either(loose, exposed | self.adjacent[u], exposed)
             todo = exposed & core
         return self.nothing
+
+
+class ConnectedDegenerate(Degenerate):
+    connected: ClassVar[bool] = True
+    proximal: ClassVar[bool] = False
 
 
 class EdgeDegenerate(OnEdges, Obstructed):
@@ -81,18 +135,18 @@ class EdgeDegenerate(OnEdges, Obstructed):
         self.favourites = solution
 
     def candidates(self, solution: Bits, e: int, out: Candidates) -> None:
-        core = self.obstruction(solution, e)
+        core = without(self.obstruction(plus(solution, e), e), e)
         for end in range(2 * e, 2 * e + 2):
             others = self.incident[self.ends[end]] & core
             offer_choices(plus(solution & ~others, e), others, self.k - 1, out)
 
-    def obstruction(self, chosen: Bits, e: int) -> Bits:
-        """The edges of the core of chosen + e, which is empty unless it holds e."""
+    def obstruction(self, within: Bits, e: int) -> Bits:
+        """The edges of the core, if it holds e."""
         first, second = self.incident[self.ends[2 * e]], self.incident[self.ends[2 * e + 1]]
-        core, left, todo = plus(chosen, e), self.vertices, self.vertices
+        core, left, todo = within, self.vertices, self.vertices
         while has(core, e) and min(size_of(first & core), size_of(second & core)) > self.k:
             if not todo:
-                return without(core, e)
+                return core
             exposed = self.nothing
             for u in members(todo):
                 loose = size_of(self.incident[u] & core) <= self.k
@@ -100,3 +154,6 @@ class EdgeDegenerate(OnEdges, Obstructed):
                 exposed = either(loose, exposed | self.adjacent[u], exposed)
             todo = exposed & left
         return self.nothing
+
+    def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
+        return shrunk(self, within, v)

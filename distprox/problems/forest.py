@@ -6,13 +6,16 @@ neighbours in the solution, each in turn.
 
 from typing import ClassVar
 
-from distprox.bits import Bits, either, has, members, plus
+from distprox.bits import Bits, Ints, either, has, lowest, members, plus, without
 from distprox.problems.cycles import Cyclic
+from distprox.problems.graphs import crowded, edge_surplus, path, shared, smallest
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 
 
 class Forest(Cyclic):
+    dense: ClassVar[bool] = True
+
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         neighbours = self.adjacent[v] & solution
         alone = plus(solution & ~neighbours, v)
@@ -20,6 +23,31 @@ class Forest(Cyclic):
             out.offer(alone)
         for w in members(neighbours):
             out.offer(plus(alone, w))
+
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        """A cycle through v, which is a shortest one if it has at most four vertices."""
+        neighbours, alone = self.adjacent[v] & within, plus(self.nothing, v)
+        beyond = within & ~(neighbours | alone)
+        once, twice = shared(self.adjacent, neighbours)
+        if once & neighbours:
+            u = lowest(once & neighbours)
+            return plus(plus(alone, u), lowest(self.adjacent[u] & neighbours))
+        if twice & beyond:
+            u = lowest(twice & beyond)
+            return plus(alone, u) | smallest(self.adjacent[u] & neighbours, 2)
+        for u in members(neighbours):
+            neighbours = without(neighbours, u)
+            if neighbours:
+                found = path(self.adjacent, self.adjacent, u, beyond, neighbours, self.layers)
+                if found:
+                    return found | alone
+        return self.nothing
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        return among & crowded(self.adjacent, kept, v) if among else among
+
+    def surplus(self, within: Bits, relief: Ints) -> tuple[Bits, int]:
+        return edge_surplus(self.adjacent, within, 1, relief)
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
         """A second neighbour in the component would close a cycle."""

@@ -15,10 +15,12 @@ from distprox.bits import (
     members,
     plus,
     since,
+    size_of,
     subset,
     without,
 )
 from distprox.problems.instance import Edge, Instance
+from distprox.search.hereditary import Hereditary
 from distprox.search.problem import Searchable
 
 
@@ -40,12 +42,52 @@ def incidence(instance: Instance) -> Table:
 
 
 @compilable
+def smallest(among: Bits, count: int) -> Bits:
+    """The `count` smallest members of a set that has as many."""
+    rest = among
+    for _ in range(count):
+        rest = without(rest, lowest(rest))
+    return among & ~rest
+
+
+@compilable
 def around(adjacent: Sequence[Bits], vertices: Bits) -> Bits:
     """The neighbours of a set."""
     reached = vertices ^ vertices
     for v in members(vertices):
         reached |= adjacent[v]
     return reached
+
+
+@compilable
+def shared(adjacent: Sequence[Bits], vertices: Bits) -> tuple[Bits, Bits]:
+    """The neighbours of a set, and those that are next to two of it at least."""
+    once = twice = vertices ^ vertices
+    for v in members(vertices):
+        once, twice = once | adjacent[v], twice | once & adjacent[v]
+    return once, twice
+
+
+@compilable
+def spread(adjacent: Sequence[Bits], within: Bits, layer: Bits) -> Bits:
+    """The neighbours of a layer, and of all that it reaches within a set."""
+    reached = layer ^ layer
+    while layer:
+        reached |= around(adjacent, layer)
+        within &= ~layer
+        layer = reached & within
+    return reached
+
+
+@compilable
+def crowded(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
+    """The vertices with two neighbours or more in v's component of a set."""
+    once, twice = adjacent[v], within ^ within
+    within = without(within, v)
+    while once & within:
+        u = lowest(once & within)
+        once, twice, within = once | adjacent[u], twice | once & adjacent[u], without(within, u)
+    return twice
 
 
 @compilable
@@ -96,15 +138,53 @@ def path(
     return layer
 
 
-class OnVertices(Searchable):
+@compilable
+def clique_around(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
+    """A maximal clique through v, grown by the vertex that leaves the most choice."""
+    clique, common = plus(within ^ within, v), adjacent[v] & within
+    while common:
+        most = -1
+        for u in members(common):
+            if size_of(adjacent[u] & common) > most:
+                v, most = u, size_of(adjacent[u] & common)
+        clique, common = plus(clique, v), common & adjacent[v]
+    return clique
+
+
+@compilable
+def edge_surplus(adjacent: Sequence[Bits], within: Bits, k: int, relief: Ints) -> tuple[Bits, int]:
+    """The (k + 1)-core, and its edges beyond the kn − k(k + 1)/2 of a k-degenerate graph on n vertices."""
+    core = todo = within
+    while todo:
+        u = lowest(todo)
+        todo = without(todo, u)
+        if size_of(adjacent[u] & core) <= k:
+            core = without(core, u)
+            todo |= adjacent[u] & core
+    degrees = 0
+    for v in members(core):
+        relief[v] = size_of(adjacent[v] & core) - k
+        degrees += relief[v] - k
+    return core, (degrees + k * (k + 1)) // 2 if core else 0
+
+
+class OnVertices(Hereditary):
     """A problem whose elements are the vertices of a graph."""
 
     adjacent: Final[Table]
+    layers: list[Bits]  # scratch for `path`
 
     def __init__(self, instance: Instance, adjacent: Table | None = None) -> None:
         self.adjacent = table(instance.order, both_ways(instance.edges)) if adjacent is None else adjacent
         self.most_candidates = max(2, *(row.bit_count() for row in self.adjacent))
         super().__init__(len(self.adjacent))
+        self.layers = [0] * (self.size + 1)
+
+    def touching(self, chosen: Bits) -> Bits:
+        return around(self.adjacent, chosen)
+
+    def load(self, within: Bits, v: int) -> int:
+        return size_of(self.adjacent[v] & within)
 
     def trim(self, candidate: Bits, v: int) -> Bits:
         return component(self.adjacent, candidate, v) if self.connected else candidate
@@ -132,39 +212,17 @@ class OnEdges(Searchable):
         self.ends = ints(v for edge in instance.edges for v in edge)
 
 
-class Obstructed(Searchable):
-    """A hereditary or connected-hereditary problem that can say why an element is not addable.
+class Obstructed(Hereditary):
+    """Completion by witnesses. Successive candidates differ little, so the last one for an element often holds."""
 
-    Successive candidates differ little, so the last reason found for an element usually holds again.
-    """
-
-    reasons: list[Bits]
-    favourites: Bits  # tried first
-
-    def __init__(self, size: int) -> None:
-        super().__init__(size)
-        self.reasons, self.favourites = [0] * size, 0
-
-    def obstruction(self, chosen: Bits, v: int) -> Bits:
-        """A part of a valid set that is invalid with v, connectivity aside. Nothing if there is none."""
-        raise NotImplementedError
-
-    def touching(self, chosen: Bits) -> Bits:
-        """In a connected problem: the elements next to a set."""
-        return self.everything
+    favourites: Bits = 0  # tried first
 
     def plausible(self, chosen: Bits) -> Bits:
         """The elements that no quick test rules out."""
         return self.everything
 
     def fits(self, chosen: Bits, v: int) -> bool:
-        reason = self.reasons[v]
-        if reason and subset(reason, chosen):
-            return False
-        reason = self.obstruction(chosen, v)
-        if reason:
-            self.reasons[v] = reason
-        return not reason
+        return not self.witness(chosen, v)
 
     def complete(self, chosen: Bits) -> Bits:
         return self.complete_within(chosen, self.everything)
@@ -190,13 +248,4 @@ class Obstructed(Searchable):
 
 
 class Induced(OnVertices, Obstructed):
-    """Both of the above, with scratch for `path`."""
-
-    layers: list[Bits]
-
-    def __init__(self, instance: Instance, adjacent: Table | None = None) -> None:
-        super().__init__(instance, adjacent)
-        self.layers = [0] * self.size
-
-    def touching(self, chosen: Bits) -> Bits:
-        return around(self.adjacent, chosen)
+    """Both of the above."""

@@ -10,7 +10,7 @@ therefore described by one arc of directions for each obstacle, and it blocks th
 from itertools import accumulate
 from typing import ClassVar, Final
 
-from distprox.bits import Bits, Ints, Table, ints, lowest, members, plus, set_of, subset
+from distprox.bits import Bits, Ints, Table, has, ints, lowest, members, plus, set_of, subset
 from distprox.problems.geometry import bearings, to_integers
 from distprox.problems.graphs import OnVertices
 from distprox.problems.instance import Instance
@@ -88,6 +88,32 @@ class Shadows(OnVertices, Ranked):
 
     def unblocked(self, prefix: Prefix, among: Bits) -> Bits:
         return among & ~self.blocked_by(prefix.chosen) if among and prefix.chosen else among
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        return among & self.blocked_by(kept)
+
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        """Seen from an obstacle: the first point past the direction opposite v, and one at most half a turn before."""
+        half, alone = self.size, plus(self.nothing, v)
+        for o in range(self.obstacles):
+            opposite = self.turn(self.bearing[o * half + v] + half)
+            ahead = self.arc(o, opposite, half) & within
+            if ahead:
+                place = self.earlier[2 * o * half + opposite]
+                a = self.nearest(o, place, ahead)
+                if self.bearing[o * half + a] == opposite:
+                    return plus(alone, a)
+                behind = self.arc(o, self.bearing[o * half + a] + half, half) & within
+                behind &= self.arc(o, opposite + half + 1, half - 1)
+                if behind:
+                    return plus(plus(alone, a), lowest(behind))
+        return self.nothing
+
+    def nearest(self, o: int, place: int, among: Bits) -> int:
+        """The first of some points on an obstacle's circle, from a place on."""
+        while not has(among, self.circle[o * self.size + place % self.size]):
+            place += 1
+        return self.circle[o * self.size + place % self.size]
 
     def blocked_by(self, chosen: Bits) -> Bits:
         """The points that would bring an obstacle into the hull. Only those new since the last call are measured."""

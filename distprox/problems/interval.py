@@ -82,11 +82,12 @@ class ProperInterval(Induced):
                 best, best_score = v, score
         return best
 
-    def obstruction(self, chosen: Bits, v: int) -> Bits:
-        found = self.claw(chosen, v)
-        if not found:
-            found = hole(self.adjacent, chosen, v, self.layers)
-        return found if found else without(self.net_or_sun(plus(chosen, v), v), v)
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        found = self.claw(without(within, v), v)
+        if found:
+            return plus(found, v)
+        found = hole(self.adjacent, within, v, self.layers)
+        return found if found else self.net_or_sun(within, v)
 
     def claw(self, chosen: Bits, v: int) -> Bits:
         """The rest of a claw that has v as a leaf or as its centre."""
@@ -110,7 +111,7 @@ class ProperInterval(Induced):
     def net_or_sun(self, chosen: Bits, v: int) -> Bits:
         """A triangle next to v with a private neighbour at each corner, or at each side.
 
-        Where there is no hole, those three are not adjacent.
+        Those three make a net or a 3-sun with it or, if two are adjacent, a hole.
         """
         for a in members(self.adjacent[v] & chosen):
             at_a = plus(self.adjacent[a] & chosen, a)

@@ -2,14 +2,15 @@
 
 from typing import Final
 
-from distprox.bits import Bits, Table, before, members, plus, since
-from distprox.problems.graphs import both_ways, table
+from distprox.bits import Bits, Table, before, lowest, members, plus, since, size_of
+from distprox.problems.graphs import both_ways, clique_around, table
 from distprox.problems.instance import Instance
+from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, ById, Prefix
 
 
-class IndependentSet(ById):
+class IndependentSet(ById, Hereditary):
     conflicts: Final[Table]
 
     def __init__(self, instance: Instance) -> None:
@@ -21,6 +22,30 @@ class IndependentSet(ById):
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.conflicts[v], v))
+
+    def obstruction(self, within: Bits, v: int) -> Bits:
+        others = self.conflicts[v] & within
+        return plus(plus(self.nothing, v), lowest(others)) if others else others
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        return among & self.conflicts[v]
+
+    def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
+        return clique_around(self.conflicts, within, v) if self.conflicts[v] & within else self.nothing, 1
+
+    def load(self, within: Bits, v: int) -> int:
+        return size_of(self.conflicts[v] & within)
+
+    def pressing(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
+        """Tomita's pivot: a solution holds each vertex or one of its conflicts, so take the vertex with fewest."""
+        choice, fewest = undecided, self.size + 1
+        for u in members(debts if debts else undecided):
+            ways = plus(self.conflicts[u], u) & undecided
+            if not ways:
+                return DEAD
+            if size_of(ways) < fewest:
+                choice, fewest = ways, size_of(ways)
+        return lowest(choice) if undecided else LEAF
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
         return Prefix(plus(prefix.chosen, v), prefix.blocked | self.conflicts[v], prefix.near, prefix.side)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from distprox.bits import Bits, plus
+from distprox.bits import Bits
 from distprox.formats.results.reader import Batch, ResultFile
 from distprox.formats.results.writer import ResultWriter
 from distprox.runtime.job import Job
@@ -43,10 +43,19 @@ class Collector:
         self.writer, self.past = writer, past
         if state := past.checkpoint:
             self.stage, self.work, self.seconds = state["stage"], state["work"], state["seconds"]
-            self.offset = sum(job.size for job in self.jobs[: self.stage])
+            self.offset = sum(job.size for job in self.jobs[: max(0, self.stage)])
             self.product, self.tally = _tally(state["product"]), _tally(state["tally"])
             count, data = state["held"]
-            self.held = np.frombuffer(data, np.uint8).reshape(count, self.jobs[self.stage].row_bytes)
+            self.held = np.frombuffer(data, np.uint8).reshape(count, self.job.row_bytes)
+
+    @property
+    def job(self) -> Job:
+        return self.jobs[self.stage]
+
+    @property
+    def bounds(self) -> tuple[int | None, int | None] | None:
+        """If best solutions are wanted: the greatest weight found, and the greatest possible."""
+        return None
 
     @property
     def complete(self) -> bool:
@@ -74,20 +83,23 @@ class Collector:
 
     def commit(self, found: Found) -> Packed:
         """Return the solutions to hand on."""
-        tally, solutions, refused = found
+        tally, solutions, refused = found[:3]
         if self.limit is not None and len(solutions) > (room := max(0, self.limit - self.tally.count)):
             solutions, self.held = solutions[:room], solutions[room:]
             tally = _tally_of(solutions)
         self.tally.add(tally)
+        return self._write(solutions, refused, self.listing)
+
+    def _write(self, solutions: Packed, refused: Packed, listed: bool) -> Packed:
         if self.writer:
             self.writer.batch(Batch(False, self.stage, refused))
-            if self.listing or self.jobs[self.stage].method.space == "exponential":
-                self.writer.batch(Batch(self.listing, self.stage, solutions))
-        return solutions if self.listing else solutions[:0]
+            if listed or self.job.method.space == "exponential":
+                self.writer.batch(Batch(listed, self.stage, solutions))
+        return solutions if listed else solutions[:0]
 
     def end_stage(self) -> None:
         self.product = self.product.times(self.tally, self.offset)
-        self.offset += self.jobs[self.stage].size
+        self.offset += self.job.size
         self.stage, self.tally, self.work = self.stage + 1, Tally(), None
 
     def total(self) -> Tally:
@@ -99,11 +111,14 @@ class Collector:
                 offset += self.jobs[stage].size
         return total.within(self.wanted.min_size, self.wanted.max_size)
 
+    def outcome(self) -> dict[str, Any]:
+        return outcome(self.total())
+
     def checkpoint(self, work: bytes | None) -> int:
         """Commit the file, with the work left in this stage. Return the bytes written."""
         if not self.writer:
             return 0
-        state = {**outcome(self.total()), "seconds": self.seconds}
+        state = {**self.outcome(), "seconds": self.seconds}
         if not self.complete:
             state |= {"stage": self.stage, "product": _rows(self.product), "tally": _rows(self.tally)}
             state |= {"work": work, "held": [len(self.held), self.held.tobytes()]}
@@ -115,15 +130,13 @@ class Collector:
 
     def _first(self, stage: int) -> Tally:
         if stage not in self._firsts:
-            job = self.jobs[stage]
-            first = job.problem().complete(plus(0, 0))
-            self._firsts[stage] = Tally.of([first] if job.wanted.passes(first) else [])
+            self._firsts[stage] = Tally.of(self.jobs[stage].some_solution())
         return self._firsts[stage]
 
 
 def outcome(total: Tally) -> dict[str, Any]:
     """What a checkpoint says of the run so far."""
-    largest = _bytes(total.examples[max(total.sizes)]) if total.sizes else None
+    largest = to_bytes(total.examples[max(total.sizes)]) if total.sizes else None
     return {"count": total.count, "sizes": sorted(total.sizes.items()), "largest": largest}
 
 
@@ -132,12 +145,12 @@ def _tally_of(rows: Packed) -> Tally:
     return _tally(list(zip(sizes.tolist(), numbers.tolist(), map(bytes, rows[first]), strict=True)))
 
 
-def _bytes(bits: Bits) -> bytes:
+def to_bytes(bits: Bits) -> bytes:
     return bits.to_bytes(-(-bits.bit_length() // 8), "little")
 
 
 def _rows(tally: Tally) -> list[tuple[int, int, bytes]]:
-    return [(size, number, _bytes(tally.examples[size])) for size, number in tally.sizes.items()]
+    return [(size, number, to_bytes(tally.examples[size])) for size, number in tally.sizes.items()]
 
 
 def _tally(rows: Sequence[tuple[int, int, bytes]]) -> Tally:

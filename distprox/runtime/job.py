@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from distprox.bits import Bits
 from distprox.runtime.messages import Event, Instruction, Packed, Post
 from distprox.runtime.pace import Pace
 from distprox.search.problem import Searchable
@@ -25,6 +26,9 @@ class Job:
     kernel: str = "auto"
     memory_limit: int | None = None  # in bytes, for all shards together
     modules: tuple[str, ...] = ()  # where the user's own code in `build` comes from
+    # Hints from a survey: the size and best weight of each independent group in turn, and a best solution.
+    groups: tuple[tuple[int, int], ...] = ()
+    guide: Bits = 0
     _problem: Searchable | None = None
 
     @property
@@ -37,6 +41,11 @@ class Job:
             if self._problem is None:
                 self._problem = self.build()
         return self._problem.clone()
+
+    def some_solution(self) -> list[Bits]:
+        """One that takes no search, if it passes the filter."""
+        first = self.problem().complete(1) if self.size else 0
+        return [first] if self.wanted.passes(first) else []
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_problem": None}

@@ -34,6 +34,7 @@ class Status(NamedTuple):
     compiling: bool
     dividing: bool = False  # into parts
     nodes: int = 0  # of a cluster
+    bounds: tuple[int | None, int | None] | None = None  # as the collector has them
 
 
 class Loop:
@@ -56,7 +57,7 @@ class Loop:
         collector, solved = self.collector, dict[Job, Tally]()
         try:
             while not collector.complete:
-                job = collector.jobs[collector.stage]
+                job = collector.job
                 if job not in solved and not (yield from self._search(job)):
                     break
                 with self._changing():  # like groups share one job
@@ -148,7 +149,7 @@ class Loop:
             self._checkpoint()
         if self.watch:
             status = Status(collector.count, collector.seconds, pool.busy, len(pool.workers), pool.compiling)
-            self.watch(status._replace(nodes=len(pool.nodes)))
+            self.watch(status._replace(nodes=len(pool.nodes), bounds=collector.bounds))
 
     def _checkpoint(self) -> None:
         if (collector := self.collector).writer:

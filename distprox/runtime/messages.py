@@ -19,6 +19,8 @@ class Found(NamedTuple):
     tally: Tally  # of those that passed the filter
     solutions: Packed  # the same ones, if they are wanted or must be remembered
     refused: Packed  # the others, in exponential space
+    floor: int = 0  # of the filter, which they may have raised
+    bound: int | None = None  # proven: no solution of the whole job weighs more
 
 
 class Post(NamedTuple):

@@ -2,6 +2,7 @@
 
 from distprox.runtime.job import Method
 from distprox.runtime.sharding.coordinator import VisitedSet
+from distprox.runtime.stealing.branching import Branching
 from distprox.runtime.stealing.reverse import Reverse
 
-METHODS: tuple[Method, ...] = (Reverse(), VisitedSet())
+METHODS: tuple[Method, ...] = (Reverse(), VisitedSet(), Branching())

@@ -33,7 +33,7 @@ class Worker:
         self.words = words_for(self.problem.width)
         self.batch_rows = BATCH_BYTES // (8 * self.words)
         self.sink = Sink(job.size, self.words, job.wanted)
-        self.compiled = False
+        self.compiled, self.seconds = False, 0.0
         self._kind = (type(self), type(self.problem), self.words)
 
     @property
@@ -43,6 +43,12 @@ class Worker:
             return False
         large = self.job.size > MOST_INTERPRETED_SIZE
         return self.job.kernel == "compiled" or large or _interpreted[self._kind] >= INTERPRETED_SECONDS
+
+    def cached(self) -> bool:
+        """Whether compiling would only load the kernel. To ask loads Numba."""
+        from distprox.bits.native.twin import Twin
+
+        return self.compiled or Twin(self.search, self.words).cached()
 
     def compile(self) -> None:
         self.search, self.compiled = self.twin(self.search), True
@@ -75,7 +81,8 @@ class Worker:
         self.search.run()
         if not self.compiled:
             _interpreted[self._kind] += time.thread_time() - used
-        return time.perf_counter() - start
+        self.seconds += (took := time.perf_counter() - start)
+        return took
 
     def drain(self, sink: Any, refused: Rows | None = None, count: int = 0) -> Found:
         """Empty a sink, or its twin."""
@@ -84,7 +91,8 @@ class Worker:
             tally.record(size, int(sizes[size]), examples[size])
         solutions = sink.kept.pack(sink.count, self.job.size)
         sizes[:] = sink.count = 0
-        return Found(tally, solutions, refused.pack(count, self.job.size) if refused else solutions[:0])
+        floor, sink.floor = sink.floor, self.job.wanted.floor  # this report may never be committed
+        return Found(tally, solutions, refused.pack(count, self.job.size) if refused else solutions[:0], floor)
 
 
 class Reply(NamedTuple):

@@ -32,10 +32,11 @@ class Candidates(Kernel):
 
 
 class Searchable(Kernel):
-    """A problem for the visited-set traversal."""
+    """What every problem has, and what the visited-set traversal needs."""
 
     compiles: ClassVar[bool] = True
     connected: ClassVar[bool] = False
+    proximal: ClassVar[bool] = True  # it has candidates, so proximity search serves it
 
     size: Final[int]
     nothing: Final[Bits]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final
 
-from distprox.bits import Bits, Ints, Kernel, Rows, ints, meets, size_of, subset
+from distprox.bits import Bits, Ints, Kernel, Rows, compilable, ints, meets, members, size_of, subset
 
 
 @dataclass(frozen=True)
@@ -14,9 +14,23 @@ class Filter:
     max_size: int = 1 << 62
     containing: Bits = 0
     avoiding: Bits = 0
+    weights: tuple[int, ...] = ()
+    floor: int = 0  # the least weight
+    rising: bool = False  # only the heaviest is wanted, so each solution that passes lifts the floor above itself
+
+    def weight(self, solution: Bits) -> int:
+        return sum(self.weights[v] for v in members(solution))
 
     def passes(self, solution: Bits) -> bool:
         return Sink(size_of(solution), 1 + solution.bit_length() // 64, self).emit(solution)
+
+
+@compilable
+def weigh(weights: Ints, chosen: Bits) -> int:
+    total = 0
+    for v in members(chosen):
+        total += weights[v]
+    return total
 
 
 class Sink(Kernel):
@@ -24,6 +38,9 @@ class Sink(Kernel):
     max_size: Final[int]
     containing: Final[Bits]
     avoiding: Final[Bits]
+    weights: Final[Ints]
+    rising: Final[int]
+    floor: int
     sizes: Ints  # how many solutions passed, by size
     examples: Rows  # the first of each size
     keep: int  # whether the solutions that pass go into `kept`
@@ -33,6 +50,7 @@ class Sink(Kernel):
     def __init__(self, size: int, words: int, wanted: Filter) -> None:
         self.min_size, self.max_size = wanted.min_size, wanted.max_size
         self.containing, self.avoiding = wanted.containing, wanted.avoiding
+        self.weights, self.rising, self.floor = ints(wanted.weights), int(wanted.rising), wanted.floor
         self.sizes, self.examples = ints(size + 1), Rows.zeros(size + 1, words)
         self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
 
@@ -43,6 +61,12 @@ class Sink(Kernel):
             return False
         if meets(solution, self.avoiding) or not subset(self.containing, solution):
             return False
+        if self.floor or self.rising:
+            weight = weigh(self.weights, solution)
+            if weight < self.floor:
+                return False
+            if self.rising:
+                self.floor = weight + 1
         if self.sizes[size] == 0:
             self.examples[size] = solution
         self.sizes[size] += 1

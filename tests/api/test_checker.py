@@ -78,3 +78,15 @@ def test_the_page_on_problems_of_your_own(monkeypatch, capsys):
     graph = nx.petersen_graph()
     expected = oracle.maximal(list(graph), module.Paths(graph).valid)
     assert set(distprox.maximal_subgraphs(graph, "paths:Paths")) == expected
+
+
+def test_a_witness_that_overlooks_obstructions_and_a_property_that_subsets_lack_are_found():
+    def triangles_only(graph):
+        def witness(within, v):
+            return next(({a, b} for a, b in graph.subgraph(within.intersection(graph[v])).edges), None)
+
+        return distprox.Problem(graph, oracle.validity(graph, "forest"), witness=witness)
+
+    found = distprox.check(triangles_only)
+    assert nx.is_isomorphic(found.input, nx.cycle_graph(4)) and "by branching" in str(found)
+    assert distprox.check(distprox.Problem("abcd", lambda chosen: len(chosen) % 2)).missing

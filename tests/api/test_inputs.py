@@ -161,7 +161,7 @@ def test_a_filter_finds_a_label_in_either_unicode_form():
         (nx.MultiGraph([(0, 1), (0, 1)]), "bipartite", {}, False),
         (nx.MultiDiGraph([(0, 1), (0, 1)]), "dag", {}, False),
         (nx.MultiDiGraph([(0, 1), (0, 1)]), "edge-dag", {}, True),
-        (nx.MultiDiGraph([(0, 1), (0, 1)]), "edge-dag", {"weight": "weight"}, False),
+        (nx.MultiDiGraph([(0, 1), (0, 1)]), "edge-dag", {"weight": "weight", "best": True}, False),
         ([(0, 1), (1, 0), (1, 2)], "forest", {}, True),
         ({0: [1], 1: [0, 2]}, "forest", {}, False),
         (DENSE + DENSE.T, "forest", {}, False),

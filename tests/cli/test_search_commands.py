@@ -142,7 +142,7 @@ def test_the_users_problem(cli):
         (["count", "forest", "absent.txt"], "absent.txt"),
         (["count", "forest", "bad.col", "-o", "r.msgpack"], "line 3"),
         (["count", "forest", "nx:os.system('x')"], "generator"),
-        (["count", "dag", "nx:gn_graph(4)", "--space", "polynomial"], "exponential"),
+        (["count", "edge-chordal", PETERSEN, "--space", "polynomial"], "exponential"),
         (["count", "forest", PETERSEN, "--containing", "99"], "no vertex"),
         (["count", "forest", PETERSEN, "--radius", "1"], "hull"),
         (["count", "forest", PETERSEN, "--workers", "0"], "--workers"),

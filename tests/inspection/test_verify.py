@@ -51,6 +51,20 @@ def test_faults_are_found(cli, solutions, message, sort_bytes, monkeypatch):
     assert message in cli("verify", "r.msgpack", status=1).err
 
 
+def test_only_a_recount_notices_a_missing_solution(cli):
+    forge(TRIANGLES[1:])
+    assert cli("verify", "r.msgpack").out.startswith("OK")
+    assert "finds 6 solutions" in cli("verify", "r.msgpack", "--recount", status=1).err
+    cli("count", "edge-chordal", "nx:cycle_graph(4)", "-o", "c.msgpack")
+    assert "only one method" in cli("verify", "c.msgpack", "--recount", status=2).err
+
+
+def test_a_solution_of_the_wrong_weight_is_found(cli, monkeypatch):
+    monkeypatch.setattr("distprox.runtime.surveys._floored", lambda job, *_, **__: job)
+    cli("list", "forest", PETERSEN, "--best", "-o", "r.msgpack")
+    assert "weighs 6, and the optimum is 7" in cli("verify", "r.msgpack", status=1).err
+
+
 def test_a_wrong_count_and_an_unfinished_run_fail(cli):
     forge(TRIANGLES, claimed=5)
     assert "recorded count" in cli("verify", "r.msgpack", status=1).err

@@ -16,10 +16,18 @@ from distprox.search.ranked import Ranked
 from tests import oracle
 
 RANKED = [name for name, spec in PROBLEMS.items() if issubclass(spec.kernel, Ranked)]
+BRANCHING = [name for name in PROBLEMS if name != "edge-chordal"]
 
 
 def spaces(problem):
-    return ["exponential", "polynomial"] if problem in RANKED else ["exponential"]
+    """Of proximity search."""
+    return ["exponential"] * PROBLEMS[problem].kernel.proximal + ["polynomial"] * (problem in RANKED)
+
+
+def ways(problem):
+    """The options of each search that serves a problem."""
+    proximity = [{"method": "proximity", "space": space} for space in spaces(problem)]
+    return proximity + [{"method": "branching"}] * (problem in BRANCHING)
 
 
 @dataclass
@@ -57,10 +65,10 @@ class Case:
         return Counter(distprox.maximal_hulls(self.points, self.obstacles, self.links, **options))
 
     def verify(self, expected=None, kernel="python", **options):
-        """In each space, the search lists just these sets, once each. By default they are the oracle's."""
+        """By each method, the search lists just these sets, once each. By default they are the oracle's."""
         expected = Counter(self.expected() if expected is None else expected)
-        for space in spaces(self.problem):
-            assert self.listed(space=space, kernel=kernel, **options) == expected, f"{self}, in {space} space"
+        for way in ways(self.problem):
+            assert self.listed(kernel=kernel, **way, **options) == expected, f"{self}, {way}"
 
     def kernel(self):
         """Bit i is `elements[i]`. The nodes must be 0 to n − 1, and each element valid alone."""

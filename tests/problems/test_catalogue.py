@@ -22,8 +22,8 @@ def case_on(graph, problem, rng):
     return Case(problem, shuffled, rng.randint(0, 2) if spec.takes_k else None)
 
 
-def test_there_are_twenty_problems_and_eleven_in_polynomial_space():
-    assert (len(PROBLEMS), len(RANKED)) == (20, 11)
+def test_there_are_21_problems_and_eleven_with_a_rank():
+    assert (len(PROBLEMS), len(RANKED)) == (21, 11)
 
 
 @pytest.mark.parametrize("problem", ON_GRAPHS)

@@ -6,7 +6,7 @@ import pytest
 import distprox
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.stealing import stacks
-from tests.problems.cases import Case, random_cases, search_as_given, spaces
+from tests.problems.cases import Case, random_cases, search_as_given, spaces, ways
 
 # From an answer-set solver.
 KARATE = {
@@ -53,8 +53,8 @@ def verify_padded(problem, size):
 def test_in_one_word(problem, monkeypatch):
     if problem in KARATE:
         k = 2 if problem == "degenerate" else None
-        for space in spaces(problem):
-            found = distprox.count(nx.karate_club_graph(), problem, k=k, space=space, kernel="compiled", workers=2)
+        for way in ways(problem):
+            found = distprox.count(nx.karate_club_graph(), problem, k=k, kernel="compiled", workers=2, **way)
             assert found == KARATE[problem]
     search_as_given(monkeypatch)
     for case in random_cases(problem, 12, size=9):
@@ -63,7 +63,7 @@ def test_in_one_word(problem, monkeypatch):
         verify_padded(problem, size)
     monkeypatch.setattr(stacks, "capacity", lambda size: 2)
     for case in random_cases(problem, 6, size=12):
-        case.verify(case.listed(kernel="python", space="exponential"), kernel="compiled")
+        case.verify(case.listed(kernel="python", **ways(problem)[0]), kernel="compiled")
 
 
 @pytest.mark.parametrize(
@@ -90,8 +90,6 @@ def test_sets_too_wide_for_registers():
     star = nx.star_graph(4100)
     star.add_edge(4099, 4100)
     leaves = frozenset(range(1, 4099))
-    assert set(distprox.maximal_subgraphs(star, "independent-set")) == {
-        frozenset([0]),
-        leaves | {4099},
-        leaves | {4100},
-    }
+    for method in ("proximity", "branching"):
+        found = distprox.maximal_subgraphs(star, "independent-set", method=method)
+        assert set(found) == {frozenset([0]), leaves | {4099}, leaves | {4100}}

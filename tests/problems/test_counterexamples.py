@@ -71,7 +71,7 @@ def test_a_shadow_is_made_connected_before_it_is_completed():
     case.verify([frozenset({0}), frozenset({1, 2})])
 
 
-def test_connected_degenerate_subgraphs_are_refused_because_the_recipe_misses_one():
+def test_connected_degenerate_subgraphs_take_branching_because_the_recipe_misses_one():
     edges = "1-2 1-3 2-4 2-5 3-4 3-5 4-5 6-7 6-8 7-9 7-10 8-9 8-10 9-10 1-11 6-11 0-1 0-2 0-6"
     graph = nx.Graph(tuple(map(int, edge.split("-"))) for edge in edges.split())
 
@@ -82,5 +82,8 @@ def test_connected_degenerate_subgraphs_are_refused_because_the_recipe_misses_on
 
     problem = distprox.Problem(range(12), oracle.validity(graph, "connected-degenerate", 2), recipe)
     assert distprox.check(problem).missing == [frozenset(range(1, 12))]
-    with pytest.raises(distprox.InputError, match="misses some"):
-        distprox.count(graph, "connected-degenerate", k=2)
+    case = Case("connected-degenerate", graph, 2)
+    assert frozenset(range(1, 12)) in case.expected()
+    case.verify()
+    with pytest.raises(distprox.InputError, match="use --method branching"):
+        distprox.count(graph, "connected-degenerate", k=2, method="proximity")

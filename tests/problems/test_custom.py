@@ -64,6 +64,8 @@ def test_a_rank_gives_polynomial_space():
 @pytest.mark.parametrize(
     ("functions", "message"),
     [
+        ({"candidates": None, "connected": True}, "needs a function `candidates`"),
+        ({"candidates": None, "witness": lambda within, v: sorted(within)[:1]}, "`witness` gave"),
         ({"valid": None}, "needs a function `valid`"),
         ({"candidates": lambda solution, v: [solution | {v}]}, "`candidates` gave .* not a valid set"),
         ({"candidates": lambda solution, v: [{v, "z"}]}, "`candidates` gave .* not a valid set"),
@@ -75,3 +77,34 @@ def test_a_rank_gives_polynomial_space():
 def test_a_broken_contract_is_named(functions, message):
     with pytest.raises(distprox.DistproxError, match=message):
         distprox.count(pairs(**functions))
+
+
+@pytest.mark.parametrize("with_witness", [False, True])
+def test_a_property_that_subsets_inherit_needs_only_valid(with_witness):
+    rng = random.Random(0)
+    for _ in range(30):
+        forbidden = [frozenset(rng.sample("abcdefg", rng.choice([1, 2, 2, 3, 3, 4]))) for _ in range(5)]
+
+        def witness(within, v, forbidden=forbidden):
+            return next((bad - {v} for bad in forbidden if v in bad and bad - {v} <= within), None)
+
+        def valid(chosen, forbidden=forbidden):
+            return not any(bad <= chosen for bad in forbidden)
+
+        problem = distprox.Problem("abcdefg", valid, witness=witness if with_witness else None)
+        expected = oracle.maximal(problem.universe, valid)
+        assert Counter(distprox.maximal_sets(problem, workers=2)) == Counter(expected)
+        weight = {element: rng.randrange(3) for element in problem.universe}
+        worth = {s: sum(map(weight.get, s)) for s in expected}
+        best = Counter(s for s in expected if worth[s] == max(worth.values()))
+        assert Counter(distprox.maximal_sets(problem, best=True, weight=weight)) == best
+        assert distprox.summarize(problem).method == "branching"
+
+
+def test_candidates_mean_proximity_search_unless_branching_is_asked_for():
+    assert distprox.summarize(pairs()).method == "proximity"
+    assert distprox.count(pairs(), method="branching") == 6
+    with pytest.warns(UserWarning, match="visiting every solution"):
+        assert list(distprox.maximal_sets(pairs(), best=True, weight={"a": 2, "c": 3})) == [{"a", "c"}]
+    with pytest.raises(distprox.InputError, match="use --method branching"):
+        distprox.count(pairs(candidates=None), method="proximity")

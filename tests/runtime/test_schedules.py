@@ -25,6 +25,8 @@ from distprox.runtime.worker import Seat
 from tests import oracle
 from tests.common import exactly
 
+WAYS = [("proximity", "polynomial"), ("proximity", "exponential"), ("branching", "polynomial")]
+
 
 class Chaos:
     """Workers act, and their replies arrive, in a random order. A death is noticed late, and takes parcels with it."""
@@ -77,8 +79,8 @@ def case(number):
 
 
 @pytest.mark.parametrize("first", [0, 500])
-@pytest.mark.parametrize("space", ["polynomial", "exponential"])
-def test_every_solution_once_under_any_schedule(space, first, monkeypatch, tmp_path):
+@pytest.mark.parametrize(("method", "space"), WAYS)
+def test_every_solution_once_under_any_schedule(method, space, first, monkeypatch, tmp_path):
     seen = Counter()
     monkeypatch.setattr("os.fsync", lambda _: None)
     for seed in range(first, first + 500):
@@ -88,9 +90,12 @@ def test_every_solution_once_under_any_schedule(space, first, monkeypatch, tmp_p
         # A quarter of the runs stop again and again, and go on from their file with other workers.
         path, limit = (tmp_path / f"{seed}.msgpack", chance.randint(0, 3)) if seed % 4 == 0 else (None, None)
         least = chance.choice([0, 0, 4, 5])
-        options = checked({"space": space, "kernel": "python", "output": path, "limit": limit, "min_size": least})
+        options = {"method": method, "space": space, "kernel": "python", "output": path, "limit": limit}
+        options = checked(options | {"min_size": least, "within": (within := chance.choice([None, None, None, 0, 1]))})
         run, found = Run.start(subject, options, True), []
         expected = {solution for solution in expected if len(solution) >= least}
+        if within is not None:
+            expected = {solution for solution in expected if len(solution) >= max(map(len, expected)) - within}
         while True:
             for rows in run.batches(Pool(Chaos(chance, seen))):
                 found += run.question.sets(rows)
@@ -119,4 +124,4 @@ def test_a_task_that_kills_every_worker_ends_the_run():
     pool = Poisoned(random.Random(0), Counter())
     pool.deaths = 0
     with pytest.raises(ClusterError, match="died in a row"):
-        Run.start(case(0)[0], checked({"kernel": "python"}), False).finish(Pool(pool))
+        Run.start(case(0)[0], checked({"kernel": "python", "method": "branching"}), False).finish(Pool(pool))

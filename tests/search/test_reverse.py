@@ -83,7 +83,7 @@ def test_slices_of_one_step_in_parts_and_on_several_workers(problem, capacity, m
     monkeypatch.setattr(stacks, "capacity", lambda size: capacity)
     monkeypatch.setattr(Pace, "seconds", lambda *_, **__: 0)
     for case in random_cases(problem, 3):
-        assert case.listed(kernel="python", workers=3) == Counter(case.expected())
+        assert case.listed(kernel="python", space="polynomial", workers=3) == Counter(case.expected())
         parts = []
         for part in (1, 2, 3):
             search_as_given(monkeypatch)  # the same order for each part
@@ -97,4 +97,6 @@ def test_the_searches_that_spare_walks_lose_nothing_on_sparse_graphs(problem, mo
     monkeypatch.setattr(cycles, "SHORT_WALKS", 0)
     for seed in range(40):
         case = Case(problem, nx.gnm_random_graph(13, 15 + seed % 10, seed))
-        assert case.listed(kernel="python") == case.listed(space="exponential", kernel="python"), case
+        assert case.listed(kernel="python", space="polynomial") == case.listed(space="exponential", kernel="python"), (
+            case
+        )

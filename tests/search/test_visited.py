@@ -10,7 +10,7 @@ from distprox.runtime.pace import Pace
 from distprox.search import visited
 from distprox.search.sink import Filter, Sink
 from distprox.search.store import Inserter, shard_of
-from tests.problems.cases import RANKED, Case, random_cases
+from tests.problems.cases import Case, random_cases, spaces
 
 
 @pytest.fixture(params=["long slices", "slices of one step"])
@@ -19,7 +19,7 @@ def slices(request, monkeypatch):
         monkeypatch.setattr(Pace, "seconds", lambda *_, **__: 0)
 
 
-@pytest.mark.parametrize("problem", [name for name in PROBLEMS if name not in RANKED])
+@pytest.mark.parametrize("problem", [name for name in PROBLEMS if spaces(name) == ["exponential"]])
 def test_pages_of_two_candidates(problem, slices, monkeypatch):
     monkeypatch.setattr(visited, "PAGE", 2)
     for case in random_cases(problem, 4):
@@ -40,7 +40,7 @@ def test_every_candidate_on_every_page_is_completed():
 def test_more_choices_of_neighbours_than_a_page_holds():
     """A complete bipartite graph is 2-degenerate if a side has at most two vertices. 18 give 153 pairs."""
     graph = nx.complete_bipartite_graph(3, 18)
-    found = Case("degenerate", graph, 2).listed(kernel="python")
+    found = Case("degenerate", graph, 2).listed(kernel="python", space="exponential")
     assert sorted(map(len, found.elements())) == [5] * 153 + [20] * 3
 
 

@@ -41,6 +41,11 @@ def entry_point(kernel: KernelType) -> Callable[[int], None]:
         return _compiled[kernel]
 
 
+def is_cached(kernel: KernelType) -> bool:
+    """Whether `entry_point` would only have to load it."""
+    return kernel in _compiled or ((folder := _cache_folder(kernel)) is not None and any(folder.rglob("*.nbc")))
+
+
 def _run(kernel: Any) -> None:
     kernel.run()
 

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, Table
-from distprox.bits.native.compiler import entry_point
+from distprox.bits.native.compiler import entry_point, is_cached
 from distprox.bits.native.objects import Field, IntsType, KernelType, ScratchType, TableType
 from distprox.bits.native.operations import ANY_WIDTH, SetType
 from distprox.bits.sets import Bits
@@ -59,6 +59,9 @@ class Twin:
     def __setattr__(self, name: str, value: Any) -> None:
         kind, slot, _ = self._fields[name]
         self._place(name, slot, int if kind == types.int64 else Bits if isinstance(kind, SetType) else Rows, value)
+
+    def cached(self) -> bool:
+        return is_cached(self._type)
 
     def compile(self) -> None:
         vars(self)["_run"] = entry_point(self._type)

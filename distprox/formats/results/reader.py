@@ -13,7 +13,7 @@ from distprox.formats.files import FilePath
 from distprox.formats.results.records import CHECKPOINT, HEADER, SOLUTIONS, TRAILER, VISITED, Record, damaged, records
 from distprox.formats.results.values import decode
 
-FORMAT = 1
+FORMAT = 2  # the newest; a header that names none is written as format 1
 
 
 class EmptyResultError(InputError):

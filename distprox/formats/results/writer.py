@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, BinaryIO, Self
 
 from distprox.formats.files import FilePath, create_locked, open_locked, write_all, writing
-from distprox.formats.results.reader import FORMAT, Batch, ResultFile
+from distprox.formats.results.reader import Batch, ResultFile
 from distprox.formats.results.records import CHECKPOINT, HEADER, MAGIC, SOLUTIONS, TRAILER, VISITED, frame
 from distprox.formats.results.values import encode
 from distprox.version import VERSION
@@ -21,7 +21,7 @@ class ResultWriter:
 
     @classmethod
     def create(cls, path: FilePath, header: dict[str, Any], force: bool) -> Self:
-        body = encode({"format": FORMAT, **header, "version": VERSION})
+        body = encode({"format": 1, **header, "version": VERSION})
         writer = cls(create_locked(path, force), os.fspath(path))
         try:
             writer._append(HEADER, body, MAGIC)

@@ -31,7 +31,7 @@ class VisitedSet(Method):
     name, space = "proximity", "exponential"
 
     def serves(self, problem: type[Searchable]) -> bool:
-        return True
+        return problem.proximal
 
     def worker(self, job: Job, post: Post) -> ShardWorker:
         return ShardWorker(job, post)

@@ -44,7 +44,7 @@ class StealingCoordinator(Coordinator):
         self.waiting = np.array_split(work, -(-len(work) // stacks.capacity(work.shape[1]))) if len(work) else []
         self.running: dict[int, Stack] = {}
         self.idle: dict[int, None] = {}  # the last to fall idle is the first to work
-        self.progress = 0
+        self.progress = self.floor = 0
 
     @property
     def finished(self) -> bool:
@@ -67,13 +67,14 @@ class StealingCoordinator(Coordinator):
                 del self.running[worker]
                 self.idle[worker] = None
                 self.progress += 1
+                self.floor = max(self.floor, report.found.floor)
                 instructions.append(report.found)
                 self._share_out(report.stack)
         while self.idle and self.waiting:
             worker, _ = self.idle.popitem()
             self.running[worker] = self.waiting.pop()
             seconds = self.pace.seconds(len(self.running) + len(self.idle), len(self.idle) > len(self.waiting))
-            instructions.append(Send(worker, Search(self.running[worker], seconds)))
+            instructions.append(Send(worker, Search(self.running[worker], seconds, self.floor)))
         return instructions
 
     def _share_out(self, stack: Stack) -> None:

@@ -12,7 +12,7 @@ from distprox.runtime.job import Job
 from distprox.runtime.messages import Post
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
-from distprox.runtime.stealing.parts import part_of_forest
+from distprox.runtime.stealing.parts import NO_HURRY, part_of_forest
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.worker import Worker
 from distprox.search.problem import Searchable
@@ -66,6 +66,13 @@ class ReverseWorker(Worker):
         self.search.quota = self.batch_rows
         if job.keep:
             self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + capacity + 2, self.words)
+
+    def descend(self, level: Stack) -> tuple[int, Stack]:
+        """The solutions that some frames emit, and their children."""
+        self.search.once = 1
+        reports = [self.answer(Search(frame, NO_HURRY)) for frame in level[:, None]]
+        self.search.once = 0
+        return sum(found.tally.count for found, _ in reports), np.concatenate([stack for _, stack in reports])
 
     def answer(self, request: Search) -> Searched:
         search, stack = self.search, request.stack

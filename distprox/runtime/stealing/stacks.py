@@ -13,6 +13,7 @@ Stack = NDArray[np.int64]
 class Search(NamedTuple):
     stack: Stack
     seconds: float
+    floor: int = 0  # as far as any worker has raised it
 
 
 class Searched(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import distprox
+from distprox.api.question import Question
 from distprox.formats.results import writer
 from distprox.formats.results.values import decode, encode
 from distprox.runtime import loop
@@ -133,7 +134,8 @@ def test_plain_msgpack_reads_it(path):
 
 
 def test_a_newer_format_is_refused(path, monkeypatch):
-    monkeypatch.setattr(writer, "FORMAT", 99)
+    header = Question.header
+    monkeypatch.setattr(Question, "header", lambda self: header(self) | {"format": 99})
     write(path)
     with pytest.raises(distprox.InputError, match=r"format 99.*upgrade"):
         distprox.read_results(path)

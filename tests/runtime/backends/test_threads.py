@@ -26,7 +26,7 @@ def test_many_workers_steal_and_lose_nothing(kernel, tiny_slices, monkeypatch):
     monkeypatch.setattr(Reverse, "split", lambda *given: steals.append(split(*given)) or steals[-1])
     monkeypatch.setattr(ReverseWorker, "answer", lambda *given: thieves.add(threading.get_ident()) or answer(*given))
     graph = nx.gnp_random_graph(11, 0.5, seed=3)
-    found = distprox.maximal_subgraphs(graph, "bipartite", workers=9, kernel=kernel)
+    found = distprox.maximal_subgraphs(graph, "bipartite", workers=9, kernel=kernel, method="proximity")
     assert exactly(found, oracle.solutions(graph, "bipartite"))
     assert sum(len(shares) > 1 for shares in steals) > 5
     assert len(thieves) > 4
@@ -67,7 +67,9 @@ def test_abandoning_the_iterator_stops_the_workers(space):
 def test_a_stalled_consumer_stalls_the_workers(monkeypatch):
     slices, answer = [], ReverseWorker.answer
     monkeypatch.setattr(ReverseWorker, "answer", lambda *given: slices.append(1) or answer(*given))
-    with distprox.maximal_subgraphs(nx.cycle_graph(200), "independent-set", workers=2, kernel="python") as solutions:
+    with distprox.maximal_subgraphs(
+        nx.cycle_graph(200), "independent-set", workers=2, kernel="python", space="polynomial"
+    ) as solutions:
         next(solutions)
         taken = len(slices)
         threading.Event().wait(0.3)

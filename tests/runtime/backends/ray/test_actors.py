@@ -19,7 +19,7 @@ from tests.clusters import ray_cluster
 from tests.common import COMMAND, Independent, exactly, is_every_independent_set, perrin, wait_for
 
 pytestmark = pytest.mark.xdist_group("ray")
-SPACES = ["polynomial", "exponential"]
+WAYS = [{"space": "polynomial"}, {"space": "exponential"}, {"method": "branching"}]
 N = 42
 
 
@@ -32,8 +32,8 @@ def actors_of(*nodes):
     return found
 
 
-def listing(space, path, request):
-    options = {"space": space, "ray": "auto", "output": path, "kernel": "compiled"}
+def listing(way, path, request):
+    options = {**way, "ray": "auto", "output": path, "kernel": "compiled"}
     solutions = distprox.maximal_subgraphs(nx.cycle_graph(N), "independent-set", **options)
     request.addfinalizer(solutions.close)
     return solutions
@@ -52,9 +52,9 @@ def cluster():
 
 
 class TestOnTwoNodes:
-    @pytest.mark.parametrize("space", SPACES)
-    def test_a_killed_actor_costs_nothing(self, cluster, space, tmp_path, short_slices, request):
-        solutions = listing(space, tmp_path / "r.msgpack", request)
+    @pytest.mark.parametrize("way", WAYS, ids=str)
+    def test_a_killed_actor_costs_nothing(self, cluster, way, tmp_path, short_slices, request):
+        solutions = listing(way, tmp_path / "r.msgpack", request)
         taken = list(itertools.islice(solutions, 5000))
         assert solutions.summary.count < perrin(N) / 2
         for actor in wait_for(lambda: actors_of(*cluster.nodes)):
@@ -63,10 +63,10 @@ class TestOnTwoNodes:
         assert len(taken) == len(set(taken)) == perrin(N)
         assert is_every_independent_set(tmp_path / "r.msgpack", N)
 
-    @pytest.mark.parametrize("space", SPACES)
-    def test_a_node_dies_and_a_later_one_finishes(self, cluster, space, tmp_path, short_slices, request):
+    @pytest.mark.parametrize("way", WAYS, ids=str)
+    def test_a_node_dies_and_a_later_one_finishes(self, cluster, way, tmp_path, short_slices, request):
         wait_for(lambda: not actors_of(*cluster.nodes))
-        solutions = listing(space, tmp_path / "r.msgpack", request)
+        solutions = listing(way, tmp_path / "r.msgpack", request)
         taken = list(itertools.islice(solutions, 5000))
         assert solutions.summary.count < perrin(N) / 2
         wait_for(lambda: actors_of(cluster.nodes[-1]))
@@ -93,6 +93,11 @@ class TestOnTwoNodes:
             first = next(forests)
             wait_for(lambda: all(map(actors_of, cluster.nodes)))
             assert [ray.get(size.remote(forest), timeout=60) for forest in (first, *forests)] == [4] * 5
+
+    def test_best_solutions(self, cluster):
+        graph = nx.petersen_graph()
+        expected = {s for s in oracle.solutions(graph, "forest") if len(s) == 7}
+        assert exactly(distprox.maximal_subgraphs(graph, "forest", best=True, ray="auto"), expected)
 
     def test_the_users_error_ends_the_run(self, cluster):
         with pytest.raises(ZeroDivisionError):

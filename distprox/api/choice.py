@@ -1,0 +1,63 @@
+"""Which method answers a question."""
+
+from collections.abc import Callable, Sequence
+
+from distprox.api.options import Options
+from distprox.api.subject import Subject
+from distprox.errors import InputError
+from distprox.problems import custom
+from distprox.runtime.job import Job, Method
+from distprox.runtime.methods import METHODS
+from distprox.runtime.race import race
+from distprox.search.problem import Searchable
+
+LARGE = 512  # elements, beyond which no method leads for sure
+
+
+def kernel_for(subject: Subject, method: Method) -> type[Searchable] | None:
+    """None if the method does not serve the problem."""
+    kinds: Sequence[type[Searchable]] = (
+        custom.kernel_classes(subject.custom) if subject.custom else [subject.spec.kernel]
+    )
+    return next((kind for kind in kinds if method.serves(kind)), None)
+
+
+def allowed(subject: Subject, options: Options, best: bool) -> list[Method]:
+    """The methods that may run, in the order of `METHODS`. A request that none serves is an error that names one."""
+    name, space, divided = options["method"], options["space"], options["part"] != (1, 1)
+    able = [method for method in METHODS if kernel_for(subject, method)]
+    named = [method for method in able if name in ("auto", method.name)]
+    if not named:
+        raise InputError(f"--method {name} cannot serve {subject.problem}; use --method {able[0].name}")
+    if name == "auto" and subject.custom and subject.custom.candidates:  # its subsets may not inherit the property
+        named = [method for method in named if method.name == "proximity"]
+    if divided and space == "exponential":
+        raise InputError("only a run in polynomial space can be divided into parts")
+    space = "polynomial" if divided else space
+    fitting = [method for method in named if space in ("auto", method.space)]
+    if not fitting:
+        other = next((f"; --method {method.name} has it" for method in able if method.space == space), "")
+        need = f"{'parts need' if divided else 'it was asked for'} {space} space"
+        unranked = " (it has no rank)" if subject.custom and named[0].name == "proximity" else ""
+        raise InputError(
+            f"by {named[0].name}, {subject.problem} runs only in {named[0].space} space{unranked}, and {need}{other}"
+        )
+    if best:
+        return [method for method in fitting if method.name != "proximity"] or fitting[:1]
+    return fitting if space == "auto" else fitting[:1]
+
+
+def fastest(subject: Subject, options: Options, methods: Sequence[Method], job_of: Callable[[Method], Job]) -> Method:
+    """`job_of` gives the largest job, as a method would get it."""
+    rival, branching = methods[0], next((method for method in methods if method.name == "branching"), None)
+    if branching is None or branching is rival:
+        return rival
+    job, lead = job_of(branching), subject.spec.lead
+    wanted = job.wanted
+    filtered = wanted.containing or wanted.avoiding or wanted.min_size > 0 or wanted.max_size < job.size
+    if job.size == 0 or (lead == "branching" and job.size <= LARGE):
+        return branching
+    jobs = [job, job_of(rival)]
+    if not filtered and rival.space == "polynomial" and (lead == "proximity" or job.size > LARGE):
+        jobs.reverse()
+    return race(jobs[0], jobs[1], options["limit"], options["time_limit"]).method

@@ -1,0 +1,33 @@
+"""The branching method."""
+
+from collections.abc import Callable
+from typing import cast
+
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Post
+from distprox.runtime.stealing.bounded import BoundedWorker
+from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
+from distprox.runtime.stealing.roots import part_of_tree
+from distprox.runtime.stealing.stacks import Stack
+from distprox.search.branching import SETS
+from distprox.search.hereditary import Hereditary
+from distprox.search.problem import Searchable
+
+
+class Branching(Stealing):
+    name = "branching"
+
+    def serves(self, problem: type[Searchable]) -> bool:
+        return issubclass(problem, Hereditary)
+
+    def worker(self, job: Job, post: Post) -> BranchingWorker:
+        wanted = job.wanted
+        return (BoundedWorker if wanted.floor or wanted.rising or wanted.min_size > 0 else BranchingWorker)(job)
+
+    def columns(self, size: int) -> int:
+        return SETS * -(-size // 64)
+
+    def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
+        nodes = part_of_tree(cast(Hereditary, job.problem()), job.wanted, part, parts, go_on)
+        return None if nodes is None else stack_of(nodes, job.size)

@@ -1,0 +1,55 @@
+"""A worker's side of branching. A row of its stack is a node: the words of its three sets."""
+
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from distprox.bits import Rows
+from distprox.runtime.job import Job
+from distprox.runtime.stealing.roots import Node
+from distprox.runtime.stealing.stacks import Search, Searched, Stack
+from distprox.runtime.worker import Worker
+from distprox.search.branching import SETS, BranchingSearch
+from distprox.search.hereditary import Hereditary
+
+
+def stack_of(nodes: Sequence[Node], size: int) -> Stack:
+    words = -(-size // 64)
+    return Rows.of([bits for node in nodes for bits in node], words).words.view(np.int64).reshape(-1, SETS * words)
+
+
+class BranchingWorker(Worker):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.search = self.kernel(cast(Hereditary, self.problem))
+        self.search.quota, self.used = self.batch_rows, -(-job.size // 64)
+        if job.keep:
+            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows, self.words)
+
+    def kernel(self, problem: Hereditary) -> BranchingSearch:
+        return BranchingSearch(problem, self.sink, self.words)
+
+    def answer(self, request: Search) -> Searched:
+        self._load(request.stack)
+        self.run(request.seconds)
+        return Searched(self.drain(self.search.sink), self._unload(0))
+
+    def descend(self, level: Stack) -> tuple[int, Stack]:
+        """The solutions among some nodes, and the children of the others."""
+        self._load(level)
+        self.search.level = len(level)
+        self.run(0)
+        self.search.level = 0
+        return self.drain(self.search.sink).tally.count, self._unload(len(level))
+
+    def _load(self, stack: Stack) -> None:
+        search, room = self.search, SETS * (3 * len(stack) + self.job.size + 1)
+        if len(search.nodes.words) < room:
+            search.nodes = Rows.zeros(2 * room, self.words)
+        search.top = len(stack)
+        search.nodes.words.view(np.int64)[: SETS * len(stack), : self.used] = stack.reshape(-1, self.used)
+
+    def _unload(self, start: int) -> Stack:
+        words = self.search.nodes.words.view(np.int64)[SETS * start : SETS * self.search.top, : self.used]
+        return cast(Stack, words.reshape(-1, SETS * self.used).copy())

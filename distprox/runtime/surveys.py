@@ -1,0 +1,138 @@
+"""The collector of a run that needs to know the best weights first.
+
+Its stages begin below 0, with a *survey* of each independent group: a job whose floor rises with each solution found.
+What the surveys prove fixes the floors of the stages proper, which are then searches like any other.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Any
+
+from distprox.bits import Bits
+from distprox.formats.results.reader import ResultFile
+from distprox.formats.results.writer import ResultWriter
+from distprox.runtime.collector import Collector, to_bytes
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Found, Packed
+from distprox.runtime.tally import Tally
+
+
+@dataclass
+class Finding:
+    """What is known of one group."""
+
+    bound: int
+    weight: int = -1  # of the solution, if there is one
+    solution: Bits = 0
+
+
+@dataclass
+class SurveyingCollector(Collector):
+    surveys: Sequence[Job] = ()  # in the order of their elements, which are those of the jobs
+    within: int | None = None  # of the best weight. With None, the elements weigh 1, and `wanted` gives the floor.
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.findings = [Finding(sum(job.wanted.weights)) for job in self.surveys]
+        self.order = sorted(range(len(self.surveys)), key=lambda g: self.surveys[g].size)  # the hardest comes last
+        self.stage, self.whole_part, self.forced = -len(self.surveys), self.part, min(self.product.sizes, default=0)
+        self.possible, self._guessed = bool(self.product.sizes), False
+        self._enter()
+
+    def take_up(self, writer: ResultWriter, past: ResultFile) -> None:
+        if state := past.checkpoint:
+            self.findings = [Finding(b, w, int.from_bytes(bits, "little")) for b, w, bits in state["findings"]]
+            self.stage = min(0, state["stage"])
+            self._enter()
+        super().take_up(writer, past)
+
+    @property
+    def job(self) -> Job:
+        return self._survey if self.stage < 0 else super().job
+
+    @property
+    def full(self) -> bool:
+        return self.stage >= 0 and super().full
+
+    @property
+    def bounds(self) -> tuple[int | None, int | None] | None:
+        if self.within is None:
+            return None
+        if not self.possible or any(finding.bound < 0 for finding in self.findings):
+            return None, None
+        self._guess()
+        weights = [finding.weight for finding in self.findings]
+        return sum(weights) if min(weights, default=0) >= 0 else None, sum(finding.bound for finding in self.findings)
+
+    def commit(self, found: Found) -> Packed:
+        if self.stage >= 0:
+            return super().commit(found)
+        finding = self.findings[self.order[self.stage]]
+        for row in found.solutions:
+            self._offer(finding, self.job, int.from_bytes(row.tobytes(), "little"))
+        if found.bound is not None:
+            finding.bound = max(-1, min(finding.bound, found.bound))
+        return self._write(found.solutions, found.refused, False)
+
+    def end_stage(self) -> None:
+        if self.stage >= 0:
+            return super().end_stage()
+        finding = self.findings[self.order[self.stage]]
+        finding.bound, self.stage, self.work = finding.weight, self.stage + 1, None
+        if finding.weight < 0:
+            self.product = Tally()
+        return self._enter()
+
+    def total(self) -> Tally:
+        """Nothing counts before it is proven best."""
+        return Tally() if self.stage < 0 else super().total()
+
+    def outcome(self) -> dict[str, Any]:
+        state = super().outcome()
+        if bounds := self.bounds:
+            state |= {"optimum": bounds[0], "bound": bounds[1]}
+            state["largest"] = None if bounds[0] is None else to_bytes(self._heaviest())
+        return state | {"findings": [(f.bound, f.weight, to_bytes(f.solution)) for f in self.findings]}
+
+    def _first(self, stage: int) -> Tally:
+        return Tally.of([self.findings[stage].solution])
+
+    def _enter(self) -> None:
+        """Make the job of the stage that begins. Every part does the whole of a survey."""
+        self.part = (1, 1) if self.stage < 0 else self.whole_part
+        if self.stage < 0:
+            job, finding = self.surveys[self.order[self.stage]], self.findings[self.order[self.stage]]
+            self._survey = replace(job, wanted=replace(job.wanted, floor=finding.weight + 1), guide=finding.solution)
+            return
+        bests = [finding.weight for finding in self.findings]
+        slack = self.forced + sum(bests) - self.wanted.min_size if self.within is None else self.within
+        if len(self.jobs) == 1:
+            groups = tuple((job.size, best) for job, best in zip(self.surveys, bests, strict=True))
+            self.jobs = [_floored(self.jobs[0], sum(bests) - slack, groups=groups, guide=self._heaviest())]
+            return
+        alike = {job: _floored(job, best - slack) for job, best in zip(self.jobs, bests, strict=True)}
+        self.jobs = [alike[job] for job in self.jobs]
+        if slack:  # groups are counted apart with some slack only if each element weighs 1
+            self.wanted = replace(self.wanted, min_size=self.forced + sum(bests) - slack)
+
+    def _heaviest(self) -> Bits:
+        offsets = accumulate((job.size for job in self.surveys), initial=0)
+        return sum(finding.solution << offset for finding, offset in zip(self.findings, offsets, strict=False))
+
+    def _guess(self) -> None:
+        """Give the groups that are yet to be surveyed some solution, so that there is one of the whole."""
+        if not self._guessed and self.stage < 0:
+            self._guessed = True
+            for g in self.order[self.stage :]:
+                for solution in self.surveys[g].some_solution():
+                    self._offer(self.findings[g], self.surveys[g], solution)
+
+    @staticmethod
+    def _offer(finding: Finding, job: Job, solution: Bits) -> None:
+        if (weight := job.wanted.weight(solution)) > finding.weight:
+            finding.weight, finding.solution = weight, solution
+
+
+def _floored(job: Job, floor: int, **hints: Any) -> Job:
+    return replace(job, wanted=replace(job.wanted, floor=max(0, floor)), **hints)
