@@ -1,4 +1,4 @@
-"""List every maximal subgraph with a given property, by proximity search.
+"""Maximal subgraphs with a given property: all of them, the best, how many, and which elements matter.
 
 Only the names below are public.
 """
@@ -11,7 +11,16 @@ from distprox.version import VERSION
 
 if TYPE_CHECKING:
     from distprox.api.checker import check
-    from distprox.api.functions import count, maximal_hulls, maximal_sets, maximal_subgraphs, resume, summarize
+    from distprox.api.functions import (
+        count,
+        estimate,
+        frequencies,
+        maximal_hulls,
+        maximal_sets,
+        maximal_subgraphs,
+        resume,
+        summarize,
+    )
     from distprox.api.question import Summary
     from distprox.api.results import read_results
     from distprox.problems.custom import Problem
@@ -26,6 +35,8 @@ __all__ = [
     "Summary",
     "check",
     "count",
+    "estimate",
+    "frequencies",
     "maximal_hulls",
     "maximal_sets",
     "maximal_subgraphs",

@@ -2,12 +2,16 @@
 
 import contextlib
 import inspect
+import os
 import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import Any, Self, TypeVar, Unpack, get_args
 
-from distprox.api.options import HullOptions, Options, Settings, checked, declared
+from distprox.api.estimates import Estimate, estimate_of
+from distprox.api.frequencies import in_files
+from distprox.api.options import HullOptions, Options, Settings, checked, declared, refuse
 from distprox.api.question import Summary
+from distprox.api.results import Archive
 from distprox.api.run import Run
 from distprox.api.sources import subject_of
 from distprox.errors import IncompleteError
@@ -132,6 +136,45 @@ def count(graph: Any, problem: Any = None, **options: Unpack[Options]) -> int:
 
 
 @_described
+def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> dict[Any, int]:
+    """For every element, the number of solutions that hold it. It raises IncompleteError if a limit stops it.
+
+    It takes the arguments of `summarize`, or just the path of a finished result file.
+
+    >>> import networkx as nx
+    >>> frequencies(nx.path_graph(4), "independent-set")
+    {0: 2, 1: 1, 2: 1, 3: 2}
+    """
+    if problem is None and isinstance(graph, str | os.PathLike):
+        question, summary, numbers = in_files(Archive([graph], options.get("complement")), checked(options))
+    else:
+        refuse(checked(options), "frequencies", "output")
+        run = _start(graph, problem, options, listing=False, tallied=True)
+        question, summary, numbers = run.question, run.finish(), run.frequencies
+    if not summary.complete:
+        raise IncompleteError("these are not all the solutions, so their frequencies are not known")
+    return dict(zip(question.subject.elements, numbers, strict=True))
+
+
+@_described
+def estimate(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Estimate:
+    """About how many solutions there are, for the arguments of `summarize`, in `time_limit` seconds: by default 3.
+
+    It gives `count`, the ends `low` and `high` of a 95% interval, and the `seconds` that listing would take on one
+    worker. Each is None if it cannot be told.
+
+    >>> import networkx as nx
+    >>> guess = estimate(nx.petersen_graph(), "forest")
+    >>> guess.low <= 35 <= guess.high
+    True
+    """
+    subject = subject_of(graph, problem, given := checked(options))
+    for note in subject.notes:
+        warnings.warn(note, stacklevel=2)
+    return estimate_of(subject, given)
+
+
+@_described
 def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) -> Summary:
     """Finish the run in a result file. A problem of your own must be given again, unless its class can be imported.
 
@@ -140,10 +183,10 @@ def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) ->
     return Run.resume(path, checked(settings, Settings), problem).finish()
 
 
-def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool) -> Run:
+def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool, tallied: bool = False) -> Run:
     options = checked(keywords)
     subject = subject_of(given, problem, options)
-    run = Run.start(subject, options, listing)
+    run = Run.start(subject, options, listing, tallied=tallied)
     for note in (*subject.notes, *run.question.notes):
         warnings.warn(note, stacklevel=3)
     return run

@@ -148,6 +148,9 @@ class HullOptions(Reading, Settings, Filters, total=False):
     weight: Annotated[str | Mapping[Any, Any] | None, Option(
         "The attribute or column that holds the elements' weights; in the library, also a mapping.", "NAME")]
     weights: Annotated[FilePath | None, Option("A table of elements and their weights.", "FILE")]
+    sample: Annotated[int | None, Option(
+        "In a listing: N uniform draws, with replacement, in place of all solutions.", "N", whole(), swept=False)]
+    seed: Annotated[int | None, Option("For a sample or an estimate. By default 0.", "S", whole(), swept=False)]
     method: Annotated[Literal["auto", "proximity", "branching"], Option(
         "Proximity search alone bounds the delay. Branching is often faster, and filters prune it.", default="auto")]
     space: Annotated[Literal["auto", "polynomial", "exponential"], Option(
@@ -186,3 +189,10 @@ def checked(given: Mapping[str, Any], group: Any = Options) -> Options:
     if values["max_size"] is not None and (values["min_size"] or 0) > values["max_size"]:
         raise InputError(f"the least size, {values['min_size']}, is above the greatest, {values['max_size']}")
     return cast(Options, values)
+
+
+def refuse(options: Options, what: str, *names: str) -> None:
+    """For options that would be ignored."""
+    for name in names:
+        if cast(Mapping[str, Any], options)[name] != declared()[name].default:
+            raise InputError(f"{what} takes no --{name.replace('_', '-')}")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from distprox.api.best import Best
 from distprox.api.choice import allowed, fastest, kernel_for
-from distprox.api.options import Options, Settings
+from distprox.api.options import Options, Settings, checked, refuse
 from distprox.api.subject import Subject
 from distprox.bits import set_of
 from distprox.errors import InputError
@@ -25,6 +25,7 @@ from distprox.runtime.collector import Collector
 from distprox.runtime.job import Job, Method
 from distprox.runtime.messages import Packed
 from distprox.runtime.methods import METHODS
+from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.surveys import SurveyingCollector
 from distprox.runtime.tally import Tally
 from distprox.search.sink import Filter
@@ -64,10 +65,17 @@ class Question:
     part: tuple[int, int]
     best: Best | None = None
     notes: list[str] = field(default_factory=list)  # for the user
+    # Neither of these goes into a result file.
+    tallied: bool = False  # each element's frequency is wanted
+    sample: int | None = None
 
     @classmethod
-    def ask(cls, subject: Subject, options: Options, listing: bool) -> Self:
-        problem, size, notes = subject.custom, len(subject.elements), list[str]()
+    def ask(cls, subject: Subject, options: Options, listing: bool, tallied: bool = False) -> Self:
+        problem, size, notes, sample = subject.custom, len(subject.elements), list[str](), options["sample"]
+        if not listing:
+            refuse(options, "a count", "sample")
+        if sample is not None:
+            refuse(options, "a sample", "limit", "part", "output")
         best = Best.asked(subject, options, notes)
         methods, part = allowed(subject, options, best is not None), cast(tuple[int, int], options["part"])
         if problem and options["kernel"] == "compiled":
@@ -77,21 +85,24 @@ class Question:
         forced, groups = ([], [valid]) if problem else plan(subject.spec, subject.instance)
         least, most = options["min_size"] or 0, options["max_size"]
         sizes = min(least, size + 1), size if most is None else min(most, size)
-        staged = len(groups) > 1 and not listing and options["limit"] is None and part == (1, 1)
-        if best and staged:  # counts by size multiply, and know nothing of weights
-            staged = sizes == (0, size) and (not best.within or set(best.weights) == {1})
-        elif best:
+        staged = len(groups) > 1 and (not listing or sample is not None) and options["limit"] is None and part == (1, 1)
+        # Groups choose freely unless a limit on the whole ties them. Counts by size still multiply, but nothing else.
+        by_size = not (tallied or listing)
+        if sizes != (0, size):
+            staged &= by_size and not best
+        if best and best.within:
+            staged &= by_size and set(best.weights) == {1}
+        if best and not staged:
             groups.reverse()  # the first group is searched once, and the last most often
         wanted = *sizes, subject.indices(options["containing"]), subject.indices(options["avoiding"])
-        question = cls(
-            subject, forced, groups, staged, methods[0], listing, *wanted, options["complement"], part, best, notes
-        )
+        question = cls(subject, forced, groups, staged, methods[0], listing, *wanted, options["complement"], part, best)
+        question.notes, question.tallied, question.sample = notes, tallied, sample
         if len(methods) > 1:
-            question.method = fastest(
-                subject, options, methods, lambda m: replace(question, method=m).largest_job(options)
-            )
+            question.method = fastest(subject, options, methods, lambda method: question.largest_job(method, options))
         if best and question.method.name == "proximity":
             notes.append("Proximity search has no ceiling on weights, so it finds the best by visiting every solution.")
+        if sample is not None:
+            notes.append("To draw this sample, the search must first visit every solution that it could hold.")
         return question
 
     @property
@@ -119,11 +130,20 @@ class Question:
         ]
         return SurveyingCollector(*common, surveys=surveys, within=self.best.within if self.best else None)
 
-    def largest_job(self, settings: Settings) -> Job:
-        return self._jobs(self.groups[-1:] if self.staged else [self.searched], settings, False)[0]
+    def largest_job(self, method: Method, settings: Settings) -> Job:
+        return replace(self, method=method)._jobs(
+            self.groups[-1:] if self.staged else [self.searched], settings, False
+        )[0]
+
+    def estimable(self, job: Job) -> list[Job]:
+        """One of the jobs, by each method that can guess its count, the best at that first."""
+        methods = [m for m in allowed(self.subject, checked({}), False) if isinstance(m, Stealing)]
+        if self.subject.custom:  # its kernel depends on the method
+            return [replace(job, keep=False)] if isinstance(job.method, Stealing) else []
+        return [replace(job, method=method, keep=False) for method in reversed(methods)]
 
     def _jobs(self, groups: Sequence[Sequence[int]], settings: Settings, weighed: bool) -> list[Job]:
-        """Like groups share one."""
+        """In a count, like groups share one."""
         containing, avoiding, forced = set(self.containing), set(self.avoiding), len(self.forced)
         sizes = (0, len(self.searched)) if self.staged else (self.min_size - forced, self.max_size - forced)
         keep = self.listing or settings["limit"] is not None  # an exact limit may cut a batch
@@ -132,10 +152,10 @@ class Question:
         for group, (shape, build) in zip(groups, self._kernels(groups), strict=True):
             held, shunned = (set_of(i for i, e in enumerate(group) if e in some) for some in (containing, avoiding))
             weights = tuple(self.best.weights[e] if self.best else 1 for e in group) if weighed else ()
-            wanted = Filter(*sizes, held, shunned, weights)
+            wanted = Filter(*sizes, held, shunned, weights, tallied=self.tallied)
             job = Job(build, len(group), self.method, wanted, keep, settings["kernel"], memory)
             job.modules = custom.modules_of(self.subject.custom) if self.subject.custom else ()
-            jobs.append(alike.setdefault((shape, wanted), job))
+            jobs.append(job if self.listing else alike.setdefault((shape, wanted), job))
         return jobs
 
     def _kernels(self, groups: Sequence[Sequence[int]]) -> Iterator[tuple[Hashable, Any]]:
@@ -184,6 +204,12 @@ class Question:
         sizes = sorted((size - held if self.complement else held, number) for held, number in outcome["sizes"])
         optimum, bound = (self.weight(outcome.get(key)) for key in ("optimum", "bound"))
         return Summary(outcome["count"], complete, dict(sizes), largest, seconds, self.method.name, optimum, bound)
+
+    def frequencies(self, count: int, holding: Mapping[int, int]) -> list[int]:
+        """For each element, given the number of solutions that hold each searched one."""
+        numbers = dict.fromkeys(self.forced, count) | {e: holding.get(i, 0) for i, e in enumerate(self.searched)}
+        held = (numbers.get(e, 0) if count else 0 for e in range(len(self.subject.elements)))
+        return [count - number if self.complement else number for number in held]
 
     def example(self, summary: Summary) -> str:
         """What `largest` may be called."""

@@ -2,16 +2,17 @@
 
 import contextlib
 import os
+import random
 import warnings
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from distprox.api.options import Options, Settings
 from distprox.api.question import Question, Summary
 from distprox.api.results import summary_of
 from distprox.api.subject import Subject, load, make_problem
-from distprox.errors import InputError
+from distprox.errors import IncompleteError, InputError
 from distprox.formats.files import FilePath, refuse_existing
 from distprox.formats.results.reader import EmptyResultError
 from distprox.formats.results.values import storable
@@ -19,8 +20,10 @@ from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.collector import Collector
+from distprox.runtime.estimating import Outlook
 from distprox.runtime.loop import Loop, Status
 from distprox.runtime.messages import Packed
+from distprox.runtime.sampling import Reservoir, joined
 
 Watch = Callable[[Status], None]
 
@@ -36,12 +39,14 @@ class Run:
         self._took_part: dict[int, str] = {}
 
     @classmethod
-    def start(cls, subject: Subject, options: Options, listing: bool, resume: bool = False) -> Self:
+    def start(
+        cls, subject: Subject, options: Options, listing: bool, resume: bool = False, tallied: bool = False
+    ) -> Self:
         """With `resume`, go on with the output file if it holds this very job."""
         path, force = options["output"], options["force"]
         if path is not None and not (force or resume):
             refuse_existing(path)
-        question = Question.ask(subject, options, listing)
+        question = Question.ask(subject, options, listing, tallied)
         if path is not None and resume and os.path.isfile(path):
             try:
                 return cls.resume(path, options, subject.custom, question)
@@ -99,6 +104,19 @@ class Run:
         summary = self.question.summary(state.outcome(), state.complete, state.seconds)
         return replace(summary, workers=len(self._took_part), nodes=len(set(self._took_part.values())))
 
+    @property
+    def frequencies(self) -> list[int]:
+        """Of each element, in a run that tallies them."""
+        assert isinstance(self._state, Collector)
+        total = self._state.total()
+        return self.question.frequencies(total.count, total.members)
+
+    def outlook(self) -> Callable[[], float | None]:
+        """A function that guesses the share of the search that is done, if it can."""
+        if not isinstance(collector := self._state, Collector):
+            return lambda: None
+        return Outlook(collector, lambda: self.question.estimable(collector.job)).share
+
     def batches(
         self, pool: Pool | None = None, watch: Watch | None = None, lazy: bool = True
     ) -> Generator[Packed, None, None]:
@@ -111,7 +129,21 @@ class Run:
             self._took_part = pool.took_part = {}
             if self._create:  # only now, so that a cluster that cannot be reached costs no file
                 collector.writer = self._create()
-            yield from Loop(collector, pool, self.settings["time_limit"], watch).batches()
+            batches = stack.enter_context(
+                contextlib.closing(Loop(collector, pool, self.settings["time_limit"], watch).batches())
+            )
+            yield from batches if self.question.sample is None else self._drawn(batches, collector)
+
+    def _drawn(self, batches: Iterator[Packed], collector: Collector) -> Iterator[Packed]:
+        """Each group gives its own draws. A search that stops short gives none, as they would not be uniform."""
+        chance = random.Random(cast(Options, self.settings)["seed"] or 0)
+        reservoirs = [Reservoir(self.question.sample or 0, random.Random(chance.random())) for _ in collector.jobs]
+        for rows in batches:
+            reservoirs[collector.stage].offer(rows)
+        if not collector.complete:
+            raise IncompleteError("the time limit stopped the search before a uniform sample could be drawn")
+        if collector.product.sizes:
+            yield joined([reservoir.draw() for reservoir in reservoirs], [job.size for job in collector.jobs])
 
     def finish(self, pool: Pool | None = None, watch: Watch | None = None) -> Summary:
         with contextlib.closing(self.batches(pool, watch, lazy=False)) as batches:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from distprox.api.options import Filters, Reading, Settings, Workers
+from distprox.api.options import Filters, Options, Reading, Settings, Workers
 from distprox.cli import flags
 from distprox.version import VERSION
 
@@ -26,11 +26,11 @@ class Commands(click.Group):
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(VERSION, prog_name="distprox")
 def commands() -> None:
-    """List every maximal subgraph with a given property, each exactly once.
+    """Maximal subgraphs with a given property: all of them, the best, how many, and which elements matter.
 
     \b
       distprox count bipartite nx:karate_club_graph
-      distprox list forest graph.txt --complement --limit 10
+      distprox list forest graph.txt --complement --best
     """
 
 
@@ -46,6 +46,26 @@ def list_(**given: Any) -> None:
 def count(**given: Any) -> None:
     """Print the number of solutions."""
     _code("search").search(given, listing=False)
+
+
+@commands.command(epilog=INPUT_HELP)
+@click.argument("arguments", nargs=-1, required=True, metavar="PROBLEM INPUT | RESULT.msgpack...")
+@click.option("-o", "--output", metavar="FILE", help="Write to .csv, .json, .txt, or a picture: .png or .svg.")
+@flags.together(flags.as_json, flags.of(Options, "output", "sample", "seed"), flags.quiet)
+def frequencies(**given: Any) -> None:
+    """Print how many of the solutions hold each element."""
+    _code("frequencies").frequencies(given)
+
+
+@commands.command(epilog=INPUT_HELP)
+@click.argument("problem")
+@click.argument("source", metavar="INPUT")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="How long to take.  [default: 3]")
+@flags.together(*map(flags.flag, ("seed", "k", "obstacles", "edges", "radius", "method", "kernel")))
+@flags.together(flags.of(Filters), flags.of(Reading), flags.as_json, flags.quiet)
+def estimate(**given: Any) -> None:
+    """Guess the number of solutions, and how long listing them would take."""
+    _code("estimate").estimate(given)
 
 
 @commands.command()

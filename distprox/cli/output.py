@@ -26,12 +26,14 @@ FLAGS_AT_ONCE = 1 << 18  # rows times elements; few enough to stay in the cache
 
 
 class Output:
-    def __init__(self, path: str | None, as_json: bool, force: bool, progress: Progress) -> None:
+    def __init__(
+        self, path: str | None, as_json: bool, force: bool, progress: Progress, styles: dict[str, Style] = STYLES
+    ) -> None:
         """A file is created only by `open`, so that bad input costs none."""
         self.path, self.force, self.progress = None if path == "-" else path, force, progress
         self.style: Style = "json" if as_json else "text"
         if self.path is not None:
-            style = STYLES.get(os.path.splitext(self.path)[1].lower())
+            style = styles.get(os.path.splitext(self.path)[1].lower())
             if style is None and not is_device(self.path):
                 raise InputError(f"the name {self.path} must end in .jsonl, .csv or .txt; or, for a run, in .msgpack")
             if as_json and style not in (None, "json"):
@@ -108,6 +110,12 @@ def report(question: Question, summary: Summary, style: Style, detailed: bool, *
     facts |= {"optimum": summary.optimum, "bound": summary.bound} if question.best else {}
     effort = {"seconds": round(summary.seconds, 6), "workers": summary.workers, "nodes": summary.nodes}
     return json.dumps({**extra, **facts, "method": summary.method, **effort})
+
+
+def whose(question: Question, graph: int | None) -> dict[str, Any]:
+    """The JSON keys of one result among several."""
+    part = {"part": "{}/{}".format(*question.part)} if question.part != (1, 1) else {}
+    return {"graph": graph, **part} if graph else part
 
 
 def standing(question: Question, found: float | None, bound: float | None) -> str:

@@ -14,8 +14,16 @@ CALM_SECONDS = 0.5  # a run, or a pause in its output, that is shorter shows not
 REDRAW_SECONDS = 0.1
 RATE_SECONDS = 5.0
 FIRST_LINE_SECONDS, MOST_LINE_SECONDS = 10.0, 600.0  # the gaps in a log double from one to the other
+UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
 COMPILING = "Compiling the kernel, or loading it if an earlier run has"
 DIVIDING = "Dividing the search into parts"
+
+
+def duration(seconds: float) -> str:
+    """Roughly."""
+    unit, length = next(((unit, length) for unit, length in UNITS if seconds >= 2 * length), ("s", 1))
+    number = seconds / length
+    return f"{number:.0f} {unit}" if 10 <= number < 1e4 else f"{number:.2g} {unit}".replace("+0", "").replace("+", "")
 
 
 class Progress:
@@ -50,8 +58,11 @@ class Progress:
         if self.terminal and not self.quiet:
             self._draw(text)
 
-    def update(self, status: Status, more: str = "") -> None:
-        """`more` ends the line."""
+    def update(self, status: Status, more: str = "", share: float | None = None) -> None:
+        """`more` ends the line. `share` is a guess at how much is done."""
+        if share:
+            left = duration(status.seconds * (1 - share) / share)
+            more = f"about {share:.0%} done, {left} left" + (more and f"; {more}")
         now = time.monotonic()
         if status.compiling and not self.terminal:
             self.note(f"{COMPILING}.")

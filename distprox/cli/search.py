@@ -7,16 +7,17 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
-from distprox.api.options import Settings, checked
+from distprox.api.options import Options, Settings, checked
 from distprox.api.run import Run
 from distprox.api.sources import subjects, with_named
 from distprox.api.subject import Subject, load
 from distprox.cli import output
-from distprox.cli.output import Listing, Output
+from distprox.cli.output import STYLES, Listing, Output
 from distprox.cli.progress import Progress
 from distprox.errors import InputError
 from distprox.formats.files import is_result_file, refuse_existing
 from distprox.formats.parsing import counted
+from distprox.formats.spelling import Style
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.loop import Status
 from distprox.runtime.machine import usable_cores
@@ -25,23 +26,15 @@ from distprox.runtime.machine import usable_cores
 def search(given: dict[str, Any], listing: bool) -> None:
     problem, source, path = given.pop("problem"), given.pop("source"), given.pop("output")
     saved, resuming = path is not None and is_result_file(path), given.pop("resume")
-    with _Runner(given, None if saved else path) as runner:
+    with Runner(given, None if saved else path) as runner:
         options = checked(given)
         if resuming and options["force"]:
             raise InputError("--resume keeps what the file holds, and --force discards it; choose one")
         if resuming and not saved:
             raise InputError("--resume needs -o FILE.msgpack")
         if path is not None and not resuming:
-            _refuse_overwriting(
-                path, options["force"], [source, options["obstacles"], options["edges"], options["weights"]]
-            )
-        if options["complement"] and (
-            options["min_size"] or options["max_size"] is not None or options["containing"] or options["avoiding"]
-        ):
-            runner.progress.note("The filters apply to the solutions, not to what they leave out.")
-        for graph, subject in _numbered(subjects(problem, source, options)):
-            for note in subject.notes:
-                runner.progress.note(note)
+            refuse_overwriting(path, source, options)
+        for graph, subject in read(problem, source, options, runner.progress):
             stem, suffix = os.path.splitext(path or "")
             file = None if not saved else f"{stem}-{graph}{suffix}" if graph else path
             run = Run.start(subject, with_named(subject, {**options, "output": file}), listing, resuming)
@@ -50,7 +43,7 @@ def search(given: dict[str, Any], listing: bool) -> None:
 
 def resume(given: dict[str, Any]) -> None:
     file, problem = given.pop("file"), given.pop("problem")
-    with _Runner(given, None) as runner:
+    with Runner(given, None) as runner:
         runner.run(Run.resume(file, checked(given), problem and load(problem)), file, None)
 
 
@@ -60,34 +53,46 @@ def start_pool(settings: Settings, progress: Progress) -> contextlib.AbstractCon
     return open_pool(settings["workers"] or (None if settings["ray"] else usable_cores()), settings["ray"])
 
 
-def _refuse_overwriting(path: str, force: bool, inputs: list[Any]) -> None:
+def refuse_overwriting(path: str, source: str, options: Options) -> None:
+    inputs = source, options["obstacles"], options["edges"], options["weights"]
     if os.path.isfile(path) and any(name and os.path.exists(name) and os.path.samefile(name, path) for name in inputs):
         raise InputError(f"{path} is an input of this run, so it cannot be the output")
-    if not force:
+    if not options["force"]:
         refuse_existing(path)
 
 
-def _numbered(found: Iterator[Subject]) -> Iterator[tuple[int | None, Subject]]:
-    """Number the graphs of a file from 1, if it has several."""
+def read(problem: str, source: str, options: Options, progress: Progress) -> Iterator[tuple[int | None, Subject]]:
+    """Give the notes on each graph of a file, and number them from 1 if there are several."""
+    filtered = options["min_size"] or options["max_size"] is not None or options["containing"] or options["avoiding"]
+    if options["complement"] and filtered:
+        progress.note("The filters apply to the solutions, not to what they leave out.")
+    found = subjects(problem, source, options)
     first = list(itertools.islice(found, 2))
-    if len(first) == 1:
-        return iter([(None, first[0])])
-    return enumerate(itertools.chain(first, found), 1)
+    for number, subject in enumerate(itertools.chain(first, found), 1):
+        for note in subject.notes:
+            progress.note(note)
+        yield number if len(first) > 1 else None, subject
 
 
-class _Runner(contextlib.ExitStack):
+class Runner(contextlib.ExitStack):
     """Runs questions on one pool, and reports on each. It takes its own flags out of `given`."""
 
-    def __init__(self, given: dict[str, Any], path: str | None) -> None:
+    def __init__(self, given: dict[str, Any], path: str | None, styles: dict[str, Style] = STYLES) -> None:
         super().__init__()
-        self.summary, self.progress = given.pop("summary"), Progress(given.pop("quiet"))
-        self.out = Output(path, given.pop("as_json"), given.get("force", False), self.progress)
+        self.summary, self.progress = given.pop("summary", False), Progress(given.pop("quiet"))
+        self.out = Output(path, given.pop("as_json"), given.get("force", False), self.progress, styles)
         self.pool: Pool | None = None
         self.enter_context(self.progress)
         self.callback(self.out.close)
 
     def run(self, run: Run, file: str | None, graph: int | None) -> None:
-        question = run.question
+        printed = self.follow(run, file, graph)
+        self.report(run, file, graph, printed)
+        self.conclude(run, file, graph, printed)
+
+    def follow(self, run: Run, file: str | None, graph: int | None) -> bool:
+        """Carry it out, and return whether its solutions were printed."""
+        question, outlook = run.question, run.outlook()
         self.progress.prefix = f"graph {graph}: " if graph else ""
         for note in question.notes:
             self.progress.note(note)
@@ -98,7 +103,7 @@ class _Runner(contextlib.ExitStack):
 
         def watch(status: Status) -> None:
             bounds = status.bounds and output.standing(question, *map(question.weight, status.bounds))
-            self.progress.update(status, bounds or "")
+            self.progress.update(status, bounds or "", None if self.progress.quiet else outlook())
             if listing:
                 self.out.check_reader()
 
@@ -115,18 +120,20 @@ class _Runner(contextlib.ExitStack):
             elif self.out.path:
                 error.add_note(f"{self.out.path} is incomplete.")
             raise
-        self._report(run, file, graph, listing is not None)
+        return listing is not None
 
-    def _report(self, run: Run, file: str | None, graph: int | None, printed: bool) -> None:
+    def report(self, run: Run, file: str | None, graph: int | None, printed: bool) -> None:
         question, summary, out, progress = run.question, run.summary, self.out, self.progress
-        extra: dict[str, Any] = {"graph": graph} if graph else {}
-        if question.part != (1, 1):
-            extra["part"] = "{}/{}".format(*question.part)
-            progress.warn(f"This is part {extra['part']} only.")
         if not question.listing or (out.style == "json" and not printed):
-            out.line(output.report(question, summary, out.style, self.summary, **extra))
+            out.line(output.report(question, summary, out.style, self.summary, **output.whose(question, graph)))
         elif self.summary:
             progress.warn(f"{progress.prefix}solutions: {output.report(question, summary, 'text', True)}")
+
+    def conclude(self, run: Run, file: str | None, graph: int | None, printed: bool) -> None:
+        """Say what the result is not."""
+        question, summary, out, progress = run.question, run.summary, self.out, self.progress
+        if question.part != (1, 1):
+            progress.warn("This is part {}/{} only.".format(*question.part))
         if run.settings["ray"] and summary.workers:
             progress.note(f"{counted(summary.workers, 'worker')} on {counted(summary.nodes, 'node')} took part.")
         if question.best and not self.summary and not run.stopped_by:
@@ -138,6 +145,8 @@ class _Runner(contextlib.ExitStack):
             shown = 0 if self.summary else 1 if printed and summary.count else 2  # lines that are not there already
             for line in output.unproven(question, summary)[:shown]:
                 progress.warn(line)
+        elif question.sample is not None:
+            progress.note(f"{progress.prefix}The sample was drawn from {counted(summary.count, 'solution')}.")
         elif question.listing and (file or out.path) and not graph:
             progress.note(f"{file or out.path} is complete, with {counted(summary.count, 'solution')}.")
 

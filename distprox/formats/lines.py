@@ -30,7 +30,7 @@ class LineWriter:
 
     def __init__(self, elements: Sequence[Hashable], style: Style, pairs: bool) -> None:
         self._opening, self._separator, closing, _ = _PUNCTUATION[style]
-        words = [self._separator + word for word in _spell_elements(elements, style, pairs)]
+        words = [self._separator + word for word in spell_elements(elements, style, pairs)]
         words += [""] * (-len(words) % 8)
         self._row_bytes = len(words) // 8
         self._group = _group_size(words)
@@ -71,7 +71,7 @@ def _group_size(words: list[str]) -> int:
     return 1
 
 
-def _spell_elements(elements: Sequence[Any], style: Style, pairs: bool) -> list[str]:
+def spell_elements(elements: Sequence[Any], style: Style, pairs: bool) -> list[str]:
     if pairs:
         # Inside the one cell of an edge, the ends are spelled as in text.
         ends = spell((end for pair in elements for end in pair), "json" if style == "json" else "text")
@@ -123,7 +123,7 @@ def label_finder(labels: Sequence[Hashable]) -> Callable[[str], int]:
 
 def pair_finder(pairs: Sequence[tuple[Hashable, Hashable]], directed: bool) -> Callable[..., int]:
     """`find_pair`, for many texts. It also takes the two ends apart."""
-    printed = _spell_elements(pairs, "text", pairs=True)
+    printed = spell_elements(pairs, "text", pairs=True)
     exactly = {text: at for at, text in reversed(list(enumerate(printed)))}
     index = {} if directed else {(v, u): at for at, (u, v) in enumerate(pairs)}
     index |= {(u, v): at for at, (u, v) in enumerate(pairs)}

@@ -87,6 +87,8 @@ class Collector:
         if self.limit is not None and len(solutions) > (room := max(0, self.limit - self.tally.count)):
             solutions, self.held = solutions[:room], solutions[room:]
             tally = _tally_of(solutions)
+            if self.job.wanted.tallied:
+                tally.members.update(np.unpackbits(solutions, axis=1, bitorder="little").nonzero()[1].tolist())
         self.tally.add(tally)
         return self._write(solutions, refused, self.listing)
 

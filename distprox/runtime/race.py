@@ -34,8 +34,8 @@ def race(favourite: Job, rival: Job, limit: int | None, time_limit: float | None
     if length < 4 * SHORTEST_HEAT or (length < WORTH_COMPILING_SECONDS and not _worker(rival, "compiled").cached()):
         return favourite
     heat = min(max(HEAT_SHARE * length, SHORTEST_HEAT), LONGEST_HEAT)
-    pace = _rate(favourite, heat)
-    return rival if pace < math.inf and _rate(rival, heat) > MARGIN * pace else favourite
+    pace = rate_of(favourite, heat)
+    return rival if pace < math.inf and rate_of(rival, heat) > MARGIN * pace else favourite
 
 
 def _worker(job: Job, kernel: str) -> Any:
@@ -51,14 +51,14 @@ def _length(job: Job, kernel: str, limit: int | None) -> float:
     population = 64 if worker.compiled else 4
     guess = descent(worker, root, population, np.random.default_rng(0), time.monotonic() + GLANCE_SECONDS)
     if guess is None and worker.compiled:  # the search is deep, which need not mean long
-        rate = _rate(job, 4 * SHORTEST_HEAT)
+        rate = rate_of(job, 4 * SHORTEST_HEAT)
         return 0 if rate == math.inf else (limit or math.inf) / rate
     if guess is None:
         return math.inf
     return guess.seconds * (1 if limit is None else min(1, limit / max(1, guess.solutions)))
 
 
-def _rate(job: Job, seconds: float) -> float:
+def rate_of(job: Job, seconds: float) -> float:
     """Solutions a second, on one thread. It is infinite if the job ends in that time."""
     job = replace(job, kernel="compiled", keep=False, memory_limit=None)
     collector = Collector([job], Tally.of([0]), Filter(), False, (1, 1), None)

@@ -1,9 +1,10 @@
 """Counts of solutions by size. Those of independent parts multiply."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Self
 
-from distprox.bits import Bits
+from distprox.bits import Bits, members
 
 
 @dataclass
@@ -12,12 +13,14 @@ class Tally:
 
     sizes: dict[int, int] = field(default_factory=dict)
     examples: dict[int, Bits] = field(default_factory=dict)
+    members: Counter[int] = field(default_factory=Counter)  # the solutions that hold each element, if that was asked
 
     @classmethod
     def of(cls, solutions: list[Bits]) -> Self:
         tally = cls()
         for solution in solutions:
             tally.record(solution.bit_count(), 1, solution)
+            tally.members.update(members(solution))
         return tally
 
     @property
@@ -31,10 +34,14 @@ class Tally:
     def add(self, other: "Tally") -> None:
         for size, number in other.sizes.items():
             self.record(size, number, other.examples[size])
+        if other.members:
+            self.members.update(other.members)
 
     def times(self, other: "Tally", offset: int) -> "Tally":
         """The unions of a solution from each tally. The other's elements are numbered from `offset` on."""
-        product = Tally()
+        product, own, theirs = Tally(), self.count, other.count
+        product.members.update({v: number * theirs for v, number in self.members.items()})
+        product.members.update({v + offset: number * own for v, number in other.members.items()})
         for size, number in other.sizes.items():
             example = other.examples[size] << offset
             for own_size, own_number in self.sizes.items():
@@ -42,5 +49,6 @@ class Tally:
         return product
 
     def within(self, smallest: int, largest: int) -> "Tally":
+        """`members` stays as it is, so a run that tallies them must have nothing to take out here."""
         sizes = {size: self.sizes[size] for size in sorted(self.sizes) if smallest <= size <= largest}
-        return Tally(sizes, {size: self.examples[size] for size in sizes})
+        return Tally(sizes, {size: self.examples[size] for size in sizes}, self.members)

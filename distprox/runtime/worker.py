@@ -1,7 +1,7 @@
 """A worker: a job's kernels on one thread, interpreted at first, and compiled once that is worth its cost."""
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,6 +89,9 @@ class Worker:
         sizes, examples, tally = np.frombuffer(sink.sizes, np.int64), sink.examples, Tally()
         for size in sizes.nonzero()[0].tolist():
             tally.record(size, int(sizes[size]), examples[size])
+        if self.job.wanted.tallied:
+            holding = np.frombuffer(sink.holding, np.int64)
+            tally.members, holding[:] = Counter(dict(enumerate(holding.tolist()))), 0
         solutions = sink.kept.pack(sink.count, self.job.size)
         sizes[:] = sink.count = 0
         floor, sink.floor = sink.floor, self.job.wanted.floor  # this report may never be committed

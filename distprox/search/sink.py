@@ -17,6 +17,7 @@ class Filter:
     weights: tuple[int, ...] = ()
     floor: int = 0  # the least weight
     rising: bool = False  # only the heaviest is wanted, so each solution that passes lifts the floor above itself
+    tallied: bool = False  # count the solutions that hold each element, too
 
     def weight(self, solution: Bits) -> int:
         return sum(self.weights[v] for v in members(solution))
@@ -42,6 +43,8 @@ class Sink(Kernel):
     rising: Final[int]
     floor: int
     sizes: Ints  # how many solutions passed, by size
+    tallied: Final[int]
+    holding: Ints  # and by member
     examples: Rows  # the first of each size
     keep: int  # whether the solutions that pass go into `kept`
     kept: Rows
@@ -52,6 +55,7 @@ class Sink(Kernel):
         self.containing, self.avoiding = wanted.containing, wanted.avoiding
         self.weights, self.rising, self.floor = ints(wanted.weights), int(wanted.rising), wanted.floor
         self.sizes, self.examples = ints(size + 1), Rows.zeros(size + 1, words)
+        self.tallied, self.holding = int(wanted.tallied), ints(size if wanted.tallied else 0)
         self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
 
     def emit(self, solution: Bits) -> bool:
@@ -70,6 +74,9 @@ class Sink(Kernel):
         if self.sizes[size] == 0:
             self.examples[size] = solution
         self.sizes[size] += 1
+        if self.tallied:
+            for v in members(solution):
+                self.holding[v] += 1
         if self.keep:
             self.kept[self.count] = solution
             self.count += 1

@@ -27,6 +27,6 @@ def descent(worker: Any, level: Stack, population: int, chance: np.random.Genera
             picks = ((np.arange(population) + chance.random(population)) * stride).astype(np.intp)
             level, weight = level[np.minimum(picks, len(level) - 1)], weight * stride
         before = worker.seconds
-        found, level = worker.descend(level)
+        found, level = worker.descend(level, deadline)
         solutions, seconds = solutions + weight * found, seconds + weight * (worker.seconds - before)
     return Guess(solutions, seconds, weight == 1)

@@ -35,7 +35,7 @@ class BranchingWorker(Worker):
         self.run(request.seconds)
         return Searched(self.drain(self.search.sink), self._unload(0))
 
-    def descend(self, level: Stack) -> tuple[int, Stack]:
+    def descend(self, level: Stack, _deadline: float) -> tuple[int, Stack]:
         """The solutions among some nodes, and the children of the others."""
         self._load(level)
         self.search.level = len(level)

@@ -1,5 +1,6 @@
 """Proximity search in polynomial space. A row of its stack is a frame: four numbers, then a solution's words."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -12,7 +13,7 @@ from distprox.runtime.job import Job
 from distprox.runtime.messages import Post
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
-from distprox.runtime.stealing.parts import NO_HURRY, part_of_forest
+from distprox.runtime.stealing.parts import part_of_forest
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.worker import Worker
 from distprox.search.problem import Searchable
@@ -67,10 +68,10 @@ class ReverseWorker(Worker):
         if job.keep:
             self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + capacity + 2, self.words)
 
-    def descend(self, level: Stack) -> tuple[int, Stack]:
-        """The solutions that some frames emit, and their children."""
+    def descend(self, level: Stack, deadline: float) -> tuple[int, Stack]:
+        """The solutions that some frames emit, and the work that they leave. It hurries once the deadline is past."""
         self.search.once = 1
-        reports = [self.answer(Search(frame, NO_HURRY)) for frame in level[:, None]]
+        reports = [self.answer(Search(frame, max(0, deadline - time.monotonic()))) for frame in level[:, None]]
         self.search.once = 0
         return sum(found.tally.count for found, _ in reports), np.concatenate([stack for _, stack in reports])
 

@@ -1,0 +1,73 @@
+"""About how many solutions there are, and how long listing them would take."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+from distprox.api.options import Options, refuse
+from distprox.api.question import Question
+from distprox.api.run import Run
+from distprox.api.subject import Subject
+from distprox.runtime.estimating import Estimator, Interval
+from distprox.runtime.job import Job
+
+SECONDS = 3.0
+# Of that time: for a count, which may just finish; and for a listing, to see its pace. The descents get the rest.
+COUNTING_SHARE, LISTING_SHARE = 0.25, 0.1
+DESCENTS = 12  # in each half of that
+GOOD_ERROR = math.log(2)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Each is None if it could not be told."""
+
+    count: int | None = None
+    low: int | None = None  # the ends of a 95% interval. They meet if there was time to count.
+    high: int | None = None
+    seconds: float | None = None  # that listing would take on one worker
+
+
+def estimate_of(subject: Subject, options: Options) -> Estimate:
+    refuse(options, "an estimate", "best", "within", "limit", "part", "output", "sample", "ray")
+    seconds = SECONDS if options["time_limit"] is None else options["time_limit"]
+    options = {**options, "workers": 1, "time_limit": LISTING_SHARE * seconds}
+    run = Run.start(subject, {**options, "limit": 1 << 62}, listing=False)  # a limit makes it visit every solution
+    if (listed := run.finish()).complete:
+        return Estimate(listed.count, listed.count, listed.count, listed.seconds)
+    counted = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False).finish()
+    ends = [counted.count] * 3
+    if not counted.complete:
+        interval = _interval(run.question, options, (1 - COUNTING_SHARE - LISTING_SHARE) * seconds)
+        if interval is None:
+            return Estimate()
+        middle, error = interval
+        ends = [round(Decimal(value).exp()) for value in (middle, middle - error, middle + error)]
+        if ends[2] < (known := max(listed.count, counted.count)):
+            return Estimate()
+        ends = [max(end, known) for end in ends]
+    listing = float(Decimal(ends[0]) * Decimal(listed.seconds) / listed.count) if listed.count else math.inf
+    return Estimate(ends[0], ends[1], ends[2], listing if listing < math.inf else None)
+
+
+def _interval(question: Question, options: Options, seconds: float) -> Interval | None:
+    """Independent groups are estimated apart, each in time that grows with its size."""
+    question.staged = len(question.groups) > 1 and (question.min_size, question.max_size) == (
+        0,
+        len(question.subject.elements),
+    )
+    jobs, found = question.collector(options).jobs, dict[Job, Interval]()
+    left = sum(job.size**2 for job in set(jobs))
+    for number, job in enumerate(dict.fromkeys(jobs)):
+        half = max(0.01, seconds * job.size**2 / left / 2)
+        estimators = [Estimator(way, [options["seed"] or 0, number]) for way in question.estimable(job)]
+        for turn in (0, 1) if estimators else ():  # another method gets the second half if the first does badly
+            estimator = estimators[-turn if job not in found or found[job].error > GOOD_ERROR else 0]
+            estimator.work(half, half / DESCENTS)
+            other = estimator is not estimators[0] and job in found
+            if (interval := estimator.interval()) and not (other and interval.error > found[job].error):
+                found[job] = interval
+        if job not in found:
+            return None
+    errors = (found[job].error * jobs.count(job) for job in found)
+    return Interval(sum(found[job].middle for job in jobs), math.hypot(*errors))

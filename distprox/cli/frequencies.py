@@ -1,0 +1,74 @@
+"""`frequencies`."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from distprox.api.frequencies import Frequencies, in_files
+from distprox.api.options import checked
+from distprox.api.results import Archive
+from distprox.api.run import Run
+from distprox.api.sources import with_named
+from distprox.cli import output
+from distprox.cli.search import Runner, read, refuse_overwriting
+from distprox.errors import InputError
+from distprox.formats.files import is_result_file
+from distprox.formats.lines import spell_elements
+from distprox.formats.spelling import Style
+
+HEADINGS = ("element", "solutions", "share", "in")
+
+
+def frequencies(given: dict[str, Any]) -> None:
+    arguments, path = given.pop("arguments"), given.pop("output")
+    saved = all(map(is_result_file, arguments))
+    if not saved and len(arguments) != 2:
+        raise InputError("frequencies takes PROBLEM and INPUT, or result files that end in .msgpack")
+    if path and is_result_file(path):
+        raise InputError("frequencies writes a table; `list -o` writes a result file, which it can read")
+    with Runner(given, path, {**output.STYLES, ".json": "json"}) as runner:
+        options = checked(given)
+        if path is not None:
+            refuse_overwriting(path, arguments[-1], options)
+        if saved:
+            archive = Archive(arguments, options["complement"] or None)
+            runner.out.line(_table(in_files(archive, with_named(archive.question.subject, options)), runner.out.style))
+            for gap in archive.gaps():
+                runner.progress.warn(f"Incomplete: {gap}")
+            return
+        for graph, subject in read(arguments[0], arguments[1], options, runner.progress):
+            run = Run.start(subject, with_named(subject, options), listing=False, tallied=True)
+            runner.follow(run, None, graph)
+            summary = replace(run.summary, complete=run.summary.complete and run.question.part == (1, 1))
+            runner.out.line(_table(Frequencies(run.question, summary, run.frequencies), runner.out.style, graph))
+            runner.conclude(run, None, graph, False)
+
+
+def _table(found: Frequencies, style: Style, graph: int | None = None) -> str:
+    question, summary, numbers = found
+    names = spell_elements(question.subject.elements, style, question.subject.pairs)
+    if style == "json":
+        facts = json.loads(output.report(question, summary, style, False, **output.whose(question, graph)))
+        pairs = ",".join(f"[{name},{number}]" for name, number in zip(names, numbers, strict=True))
+        kept = {key: value for key, value in facts.items() if key not in ("sizes", "largest")}
+        return f'{json.dumps(kept)[:-1]}, "frequencies": [{pairs}]}}'
+    rows = list(_rows(found, names, style))
+    if style == "csv":
+        lines = [("graph",) * bool(graph) + HEADINGS] * ((graph or 1) == 1)
+        return "\n".join(map(",".join, lines + [(str(graph),) * bool(graph) + row for row in rows]))
+    widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
+    form = "{{:<{}}}  {{:>{}}}  {{:>{}}}  {{}}".format(*widths)
+    title = f"# {f'graph {graph}: ' * bool(graph)}{output.report(question, summary, style, False)} solutions"
+    return "\n".join(
+        [title + ", by what they leave out" * question.complement, *(form.format(*r) for r in (HEADINGS, *rows))]
+    )
+
+
+def _rows(found: Frequencies, names: list[str], style: Style) -> Iterator[tuple[str, ...]]:
+    """The most frequent first. Only a whole run can say `all` or `none`."""
+    count, whole = found.summary.count, found.summary.complete
+    for number, name in sorted(zip(found.numbers, names, strict=True), key=lambda pair: -pair[0]):
+        share = number / count if count else 0
+        where = "some" if 0 < number < count else ("all" if number else "none") + " so far" * (not whole)
+        yield name, str(number), f"{share:.6g}" if style == "csv" else f"{share:.1%}", where
