@@ -3,14 +3,16 @@
 # Part I is written to FOLDER/part-I.msgpack:
 #   sbatch --array=1-64 cluster/slurm-array.sbatch FOLDER 64 PROBLEM INPUT [OPTION...]
 # N is an argument, not the array's size, so that `--array=7,31` resumes just those parts.
+# At its time limit a part requeues itself, nine times at most, unless submitted with --no-requeue.
 #
 #SBATCH --job-name=distprox
 #SBATCH --ntasks=1
 #SBATCH --cpus-per-task=8
 #SBATCH --time=24:00:00
 #SBATCH --requeue
-# distprox is told to stop a minute before the time limit.
-#SBATCH --signal=B:TERM@60
+#SBATCH --open-mode=append
+# The job is warned a minute or two before the time limit.
+#SBATCH --signal=B:USR1@60
 set -euo pipefail
 
 if (($# < 4)) || [[ -z ${SLURM_ARRAY_TASK_ID-} ]]; then
@@ -22,4 +24,7 @@ parts=$2
 shift 2
 
 mkdir -p "$folder"
-exec distprox count "$@" --part "$SLURM_ARRAY_TASK_ID/$parts" -o "$folder/part-$SLURM_ARRAY_TASK_ID.msgpack" --resume
+task=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID # the last task's own number would mean the whole array
+distprox count "$@" --part "$SLURM_ARRAY_TASK_ID/$parts" -o "$folder/part-$SLURM_ARRAY_TASK_ID.msgpack" --resume &
+trap 'kill $!; wait $! || { ((${SLURM_RESTART_COUNT-0} < 9)) && scontrol requeue "$task"; }; exit' USR1
+wait $!
