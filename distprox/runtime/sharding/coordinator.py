@@ -193,7 +193,7 @@ class ShardingCoordinator(Coordinator):
 
     def _assign(self, member: Member) -> Expand:
         queue = self.replays if self.replaying else self.pending
-        seconds, length = self.pace.seconds(len(self.members), False), self.most_rows * self.size
+        seconds, length = self.pace.seconds(len(self.members), False, len(self.hosts)), self.most_rows * self.size
         if not self.replaying:
             # A fair share, small enough that it usually ends within the slice.
             share = (queue[-1].stop - queue[-1].start) // len(self.members)

@@ -34,6 +34,7 @@ CENSUS_SECONDS = 2.0
 # How long a run waits with no worker at all. DISTPROX_WAIT overrides it, for clusters that scale up from nothing.
 PATIENCE_SECONDS = 30.0
 FETCH_SECONDS = 10.0  # a reply that is ready is on this node already
+BATCHES = 24  # of neighbours from one slice: about what the longest finds
 MOST_IDLE = 0.1  # of the workers of a run that could use more
 _DEATHS = (RayActorError, ActorUnschedulableError, OutOfMemoryError, GetTimeoutError, ObjectLostError)
 
@@ -170,7 +171,7 @@ class RemoteSeat:
     """One whose parcels wait in its node's object store until their shard fetches them."""
 
     def __init__(self) -> None:
-        self._seat = Seat(Post(ray.put, _fetch, batches=8))
+        self._seat = Seat(Post(ray.put, _fetch, BATCHES))
 
     def answer(self, request: Any) -> Reply:
         try:

@@ -20,6 +20,8 @@ from distprox.runtime.backends.ray import internals
 
 # Slices are small messages, and Ray's default would reserve 30% of the machine's memory.
 OBJECT_STORE_BYTES = 256 * 2**20
+# The parcels of the visited-set search need more on a large machine. Ray refuses over 2 GiB on a Mac.
+STORE_BYTES_A_CPU, MOST_STORE_BYTES = 48 * 2**20, 2 * 10**9
 # How soon an orphaned node notices.
 PARENT_POLL_SECONDS = 0.2
 
@@ -60,7 +62,7 @@ def _start_ray(folder: Path, cpus: int, ip: str, head: str | None, system_config
         num_cpus=cpus,
         num_gpus=0,
         resources={"TPU": 0},  # Ray asks a metadata server about any TPU that it finds
-        object_store_memory=OBJECT_STORE_BYTES,
+        object_store_memory=min(max(OBJECT_STORE_BYTES, STORE_BYTES_A_CPU * cpus), MOST_STORE_BYTES),
         temp_dir=str(folder),
         raylet_socket_name=str(folder / "raylet"),
         plasma_store_socket_name=str(folder / "store"),

@@ -1,0 +1,112 @@
+"""A back end on a virtual clock. One real worker does the work of all, in turn."""
+
+import heapq
+import itertools
+import time
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+from unittest import mock
+
+from costs import Costs
+
+from distprox.runtime import worker as workers
+from distprox.runtime.backends.ray.actors import BATCHES
+from distprox.runtime.job import Job
+from distprox.runtime.messages import Done, Event, Joined, Post
+from distprox.runtime.pace import RAY_PACE
+from distprox.runtime.sharding.shards import Expand, Ingest
+from distprox.runtime.worker import Reply
+
+NODE_CPUS = 16
+
+
+@dataclass
+class Work:
+    """What the kernels did, and their real seconds."""
+
+    steps: int = 0
+    searching: float = 0.0
+    neighbours: int = 0
+    inserting: float = 0.0
+
+
+class Simulated:
+    """Behaves as `Actors` does: it takes in all the replies that are ready, and then waits again.
+
+    Each step and each neighbour stands for `stretch` of them, which cost what they did in the `sample`. So an outbox
+    holds that many times fewer, a byte costs that much more, and every expansion has a parcel for every shard.
+    """
+
+    def __init__(self, size: int, costs: Costs, sample: Work, stretch: float) -> None:
+        self.pace, self.costs, self.stretch = RAY_PACE, costs, stretch
+        self._step = stretch * sample.searching / sample.steps
+        self._insertion = stretch * sample.inserting / max(sample.neighbours, 1)
+        self.now = self.driver = 0.0
+        self.work, self.reports = Work(), 0
+        self._order, self._free = itertools.count(), [0.0] * size
+        self._arrivals: list[tuple[float, int, Event]] = []
+        self._ready: deque[Event] = deque(Joined(worker, str(worker // NODE_CPUS)) for worker in range(size))
+        self._left: float | None = None  # when the real driver got control
+
+    def share(self, job: Job) -> None:
+        room = workers.BATCH_BYTES * BATCHES / self.stretch if job.method.space == "exponential" else None
+        with mock.patch.object(workers, "BATCH_BYTES", int(room or workers.BATCH_BYTES)):
+            self._worker = job.method.worker(job, Post())
+        self._worker.compile()
+        self._worker.run = self._run
+        self._left = None
+
+    def submit(self, worker: int, request: Any) -> None:
+        self._charge(self.costs.message)
+        report, seconds = self._answer(request) if request else (None, 0.0)
+        self._free[worker] = max(self._free[worker], self.now + self.costs.round_trip / 2) + seconds
+        arrival = self._free[worker] + self.costs.round_trip / 2
+        heapq.heappush(self._arrivals, (arrival, next(self._order), Done(worker, Reply(report, False))))
+        self._left = time.thread_time()
+
+    def poll(self, timeout: float) -> Event:
+        self._charge(0)
+        if not self._ready:
+            self._charge(self.costs.wait * len(self._arrivals))
+            self.now = max(self.now, self._arrivals[0][0])
+            self._charge(self.costs.wait * len(self._arrivals))
+            while self._arrivals and self._arrivals[0][0] <= self.now:
+                self._ready.append(heapq.heappop(self._arrivals)[2])
+        self._left = time.thread_time()
+        return self._ready.popleft()
+
+    def close(self) -> None:
+        pass
+
+    def _answer(self, request: Any) -> tuple[Any, float]:
+        """The report, and the time that the worker takes for it."""
+        costs, work, steps, start = self.costs, self.work, self.work.steps, time.thread_time()
+        report, byte = self._worker.answer(request), costs.byte * self.stretch
+        self.reports, seconds = self.reports + 1, (work.steps - steps) * self._step
+        if isinstance(request, Expand):
+            if parcels := report.parcels:
+                none = next(iter(parcels.values()))[:0]
+                parcels |= {shard: none for shard in range(request.epoch.shards) if shard not in parcels}
+            self._charge(costs.parcel * len(parcels) + byte * request.frontier.nbytes)
+            seconds += costs.put * len(parcels) + byte * sum(parcel.nbytes for parcel in parcels.values())
+        elif isinstance(request, Ingest):
+            work.inserting += time.thread_time() - start
+            work.neighbours += (neighbours := sum(map(len, request.parcels)))
+            self._charge(byte * report.found.solutions.nbytes)
+            seconds += costs.get * len(request.parcels) + self._insertion * neighbours
+        return report, seconds
+
+    def _run(self, seconds: float) -> float:
+        """In place of `Worker.run`: a slice is measured in steps."""
+        search, allowed, start = self._worker.search, max(1, round(seconds / self._step)), time.thread_time()
+        search.timer.countdown, search.timer.deadline = allowed, 0
+        search.run()
+        self.work.searching += time.thread_time() - start
+        self.work.steps += (steps := allowed - search.timer.countdown)
+        return steps * self._step
+
+    def _charge(self, seconds: float) -> None:
+        if self._left is not None:
+            seconds, self._left = seconds + time.thread_time() - self._left, None
+        self.now, self.driver = self.now + seconds, self.driver + seconds
