@@ -9,6 +9,7 @@ from distprox.problems import custom
 from distprox.runtime.job import Job, Method
 from distprox.runtime.methods import METHODS
 from distprox.runtime.race import race
+from distprox.search.pairwise import Pairwise
 from distprox.search.problem import Searchable
 
 LARGE = 512  # elements, beyond which no method leads for sure
@@ -55,9 +56,12 @@ def fastest(subject: Subject, options: Options, methods: Sequence[Method], job_o
     job, lead = job_of(branching), subject.spec.lead
     wanted = job.wanted
     filtered = wanted.containing or wanted.avoiding or wanted.min_size > 0 or wanted.max_size < job.size
-    if job.size == 0 or (lead == "branching" and job.size <= LARGE):
+    large, limit, reverse = job.size > LARGE, options["limit"], rival.space == "polynomial" and not filtered
+    if large and reverse and limit is not None and limit <= 1:
+        return rival  # its first solution takes one pass, with nothing compiled
+    if job.size == 0 or (lead == "branching" and not large) or issubclass(subject.spec.kernel, Pairwise):
         return branching
     jobs = [job, job_of(rival)]
-    if not filtered and rival.space == "polynomial" and (lead == "proximity" or job.size > LARGE):
+    if reverse and lead == "proximity" and not large:
         jobs.reverse()
     return race(jobs[0], jobs[1], options["limit"], options["time_limit"]).method

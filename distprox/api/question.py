@@ -80,9 +80,10 @@ class Question:
         methods, part = allowed(subject, options, best is not None), cast(tuple[int, int], options["part"])
         if problem and options["kernel"] == "compiled":
             raise InputError("a problem of your own runs interpreted, and cannot be compiled")
+        branching = any(method.name == "branching" for method in methods)
         if problem:
             valid = [v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]
-        forced, groups = ([], [valid]) if problem else plan(subject.spec, subject.instance)
+        forced, groups = ([], [valid]) if problem else plan(subject.spec, subject.instance, branching)
         least, most = options["min_size"] or 0, options["max_size"]
         sizes = min(least, size + 1), size if most is None else min(most, size)
         staged = len(groups) > 1 and (not listing or sample is not None) and options["limit"] is None and part == (1, 1)

@@ -12,7 +12,7 @@ from distprox.api.options import Options
 from distprox.api.subject import Subject, load, on_custom, on_graph, on_points
 from distprox.api.weighing import wanted, weigh
 from distprox.errors import InputError
-from distprox.formats.graph import Graph
+from distprox.formats.graph import Graph, from_networkx
 from distprox.formats.lines import find_label, find_pair
 from distprox.formats.objects import object_builder
 from distprox.formats.parsing import Doubt, counted, shown
@@ -81,6 +81,8 @@ def _spec(problem: Any, options: Options) -> Spec | None:
 
 
 def _graph(given: Any, options: Options) -> Graph:
+    if isinstance(given, nx.Graph) and options["format"] is options["columns"] is None:
+        return from_networkx(given, wanted(options), options["directed"])
     if not isinstance(given, str | os.PathLike):
         columns = cast(tuple[str, str] | None, options["columns"])
         builder = object_builder(given, options["format"], columns, wanted(options))

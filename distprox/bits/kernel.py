@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import threading
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Final, Self, TypeVar, get_args, get_origin, get_type_hints
@@ -22,6 +23,7 @@ MOST_FIXED_WORDS = 64
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 FUNCTIONS: list[Callable[..., Any]] = []
+_laying_out = threading.Lock()
 
 
 def compilable(function: Function) -> Function:
@@ -80,11 +82,17 @@ class Table(list[Bits]):
     """Sets that never change, so that all threads share one copy."""
 
     _rows: Rows | None = None
+    index_: Any = None  # for `bits.native.sparse`
 
-    def rows(self, words: int) -> Rows:
-        if self._rows is None or self._rows.words.shape[1] != words:
-            self._rows = Rows.of(self, words)
-        return self._rows
+    def rows(self, words: int, index_of: Callable[[Rows], Any]) -> Rows:
+        """The word before the first is the address of a wide table's index, or 0."""
+        with _laying_out:
+            if self._rows is None or self._rows.words.shape[1] != words:
+                block = Rows.of([0, *self], words).words
+                self._rows = Rows(block[1:])
+                self.index_ = index_of(self._rows) if words > MOST_FIXED_WORDS else None
+                block[0, -1] = 0 if self.index_ is None else self.index_.ctypes.data
+            return self._rows
 
 
 class Kernel:
@@ -94,6 +102,8 @@ class Kernel:
     other kernels. `Final` ones must not be assigned after construction, and `ClassVar` ones are compiled in. Compiled
     code checks no bounds and cannot call `super()`.
     """
+
+    own_words: ClassVar[int] = 0  # of its sets, if not as many as in those of the kernel that holds it
 
     def clone(self) -> Self:
         """A twin for another thread: it shares what is final and has its own scratch."""

@@ -4,7 +4,7 @@ Bit i of a set says whether element i is a member. Besides these functions, kern
 `a & ~b`, `==`, `!=` and truth. They never shift, add or write a set as a literal: its width is not theirs to know.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated
 
 Bits = Annotated[int, "set"]
@@ -73,6 +73,22 @@ def members(bits: Bits) -> Iterator[int]:
         low = bits & -bits
         yield low.bit_length() - 1
         bits ^= low
+
+
+def around(adjacent: Sequence[Bits], vertices: Bits) -> Bits:
+    """The union of some rows: the neighbours of a set. On wide sets it costs what the rows hold, if they are sparse."""
+    reached = vertices ^ vertices
+    for v in members(vertices):
+        reached |= adjacent[v]
+    return reached
+
+
+def shared(adjacent: Sequence[Bits], vertices: Bits) -> tuple[Bits, Bits]:
+    """The same, and what lies in two of the rows at least."""
+    once = twice = vertices ^ vertices
+    for v in members(vertices):
+        once, twice = once | adjacent[v], twice | once & adjacent[v]
+    return once, twice
 
 
 def scramble(bits: Bits) -> int:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from distprox.formats.attributes import NOTHING, Attributes, Cell, Place, Values, Wanted, pick, record_names
 from distprox.formats.labels import NAMING, relabelled, unused_names
@@ -198,17 +201,36 @@ def _reversed(entries: Iterable[tuple[int, int, Cell]]) -> list[tuple[int, int, 
     return [(v, u, cell) for u, v, cell in entries if u != v]
 
 
-def networkx_builder(graph: nx.Graph[Any], wanted: Wanted = NOTHING) -> GraphBuilder:
-    """A builder that holds a networkx graph."""
+def _networkx_vertices(graph: nx.Graph[Any], wanted: Wanted) -> GraphBuilder:
     check_size(vertices=len(graph))
     builder = GraphBuilder("networkx", graph.is_directed(), wanted, unordered=True, both_ends=False)
     for node, values in graph.nodes(data=True):
         builder.describe(builder.vertex(node), values, f"vertex {shown(node)}" if values else "")
+    return builder
+
+
+def networkx_builder(graph: nx.Graph[Any], wanted: Wanted = NOTHING) -> GraphBuilder:
+    """A builder that holds a networkx graph."""
+    builder = _networkx_vertices(graph, wanted)
     for u, v, values in graph.edges(data=True):
         builder.add(builder.vertex(u), builder.vertex(v), None, values)
     return builder
 
 
-def from_networkx(graph: nx.Graph[Any]) -> Graph:
-    """A networkx graph of any class, with its nodes as labels in their order. Parallel edges merge."""
-    return networkx_builder(graph).build()
+def from_networkx(graph: nx.Graph[Any], wanted: Wanted = NOTHING, force_directed: bool = False) -> Graph:
+    """A networkx graph of any class, with its nodes as labels in their order. Parallel edges merge.
+
+    Where there is nothing to merge, weigh or turn round, the edges pass through no Python loop.
+    """
+    if graph.is_multigraph() or wanted.weight is not None or (force_directed and not graph.is_directed()):
+        return networkx_builder(graph, wanted).build(force_directed=force_directed)
+    builder, rows = _networkx_vertices(graph, wanted), [row for _, row in graph.adjacency()]
+    index, lengths = {node: v for v, node in enumerate(graph)}, [len(row) for row in rows]
+    heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int64, sum(lengths))
+    tails = np.repeat(np.arange(len(rows)), lengths)
+    listed = tails != heads if graph.is_directed() else tails < heads
+    check_size(edges=int(listed.sum()))
+    for values in filter(None, chain.from_iterable(row.values() for row in rows)):
+        record_names(builder.attributes.edge_names, values)
+    edges = list(zip(tails[listed].tolist(), heads[listed].tolist(), strict=True))
+    return replace(builder.build(), edges=edges, loops=tails[tails == heads].tolist())

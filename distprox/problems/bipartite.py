@@ -7,9 +7,9 @@ on one side of S. Dropping v's neighbours on the other side loses none of the pr
 
 from typing import ClassVar
 
-from distprox.bits import Bits, either, has, lowest, meets, members, plus, size_of, without
+from distprox.bits import Bits, around, either, has, lowest, meets, members, plus, size_of, without
 from distprox.problems.cycles import Cyclic
-from distprox.problems.graphs import OnEdges, advance, around
+from distprox.problems.graphs import OnEdges, advance, component, spread
 from distprox.problems.instance import Instance
 from distprox.search.hereditary import Hereditary
 from distprox.search.problem import Candidates
@@ -53,6 +53,24 @@ class Bipartite(Cyclic):
             self.layers[depth], within, depth = layer, within & ~layer, depth + 1
             layer = reached & within
         return layer
+
+    def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
+        """Those that touch v's component, on one side of it, and nothing else."""
+        touched = spread(self.adjacent, kept, plus(self.nothing, v))
+        return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
+
+    def openings(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
+        """Its undecided neighbours. With none, two of the components next to it must yet be joined."""
+        ends = self.adjacent[u] & kept
+        if self.adjacent[u] & undecided or not ends:
+            return self.adjacent[u] & undecided
+        fewest, joinable = undecided, 0
+        while ends:
+            piece = component(self.adjacent, kept, lowest(ends))
+            ends, exits = ends & ~piece, around(self.adjacent, piece) & undecided
+            if exits:
+                fewest, joinable = exits if size_of(exits) < size_of(fewest) else fewest, joinable + 1
+        return fewest if joinable > 1 else self.nothing
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         """Those with a neighbour on each side of v's component."""

@@ -7,8 +7,21 @@ one maximal clique of its neighbours in the solution, each in turn.
 from collections.abc import Sequence
 from typing import ClassVar
 
-from distprox.bits import Bits, before, compilable, has, lowest, meets, members, plus, since, subset, without
-from distprox.problems.graphs import Induced, OnEdges, around, crowded, joined, path, spread
+from distprox.bits import (
+    Bits,
+    around,
+    before,
+    compilable,
+    has,
+    lowest,
+    meets,
+    members,
+    plus,
+    since,
+    subset,
+    without,
+)
+from distprox.problems.graphs import Induced, OnEdges, component, crowded, joined, path, spread
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, Prefix, Ranked
@@ -29,6 +42,14 @@ def hole(adjacent: Sequence[Bits], chosen: Bits, v: int, layers: list[Bits]) -> 
 
 
 @compilable
+def is_clique(adjacent: Sequence[Bits], vertices: Bits) -> bool:
+    for v in members(vertices):  # noqa: SIM110  generators do not compile
+        if not subset(without(vertices, v), adjacent[v]):
+            return False
+    return True
+
+
+@compilable
 def closes_hole(adjacent: Sequence[Bits], kept: Bits, v: int, u: int) -> bool:
     """Whether u would close a hole in a chordal set, as it would not before v joined."""
     neighbours = adjacent[u] & kept
@@ -36,11 +57,9 @@ def closes_hole(adjacent: Sequence[Bits], kept: Bits, v: int, u: int) -> bool:
     if has(neighbours, v):
         strangers = without(neighbours & ~adjacent[v], v)
         return bool(strangers) and meets(spread(adjacent, beyond, adjacent[v] & beyond), strangers)
-    attached = neighbours & spread(adjacent, beyond, plus(kept ^ kept, v))
-    for a in members(attached):  # noqa: SIM110  generators do not compile
-        if without(attached & ~adjacent[a], a):
-            return True
-    return False
+    if is_clique(adjacent, neighbours):
+        return False
+    return not is_clique(adjacent, neighbours & spread(adjacent, beyond, plus(kept ^ kept, v)))
 
 
 @compilable
@@ -81,10 +100,21 @@ class Chordal(Induced, Ranked):
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         blocked = self.nothing
-        for u in members(among & crowded(self.adjacent, kept, v)):
+        if is_clique(self.adjacent, self.adjacent[v] & kept):  # a hole through v must then take u next to it
+            among &= self.adjacent[v]
+        else:
+            among &= crowded(self.adjacent, kept, v)
+        for u in members(among):
             if closes_hole(self.adjacent, kept, v, u):
                 blocked = plus(blocked, u)
         return blocked
+
+    def follows(self, chosen: Bits, v: int) -> bool:
+        """Its neighbours lie in the component being grown. Unless they hang together, a path there closes a hole."""
+        neighbours = self.adjacent[v] & chosen
+        if neighbours and component(self.adjacent, neighbours, lowest(neighbours)) != neighbours:
+            return False
+        return self.fits(chosen, v)
 
     def completes_to(self, core: Prefix, z: int, solution: Bits) -> bool:
         return self.complete_within(plus(core.chosen, z), solution) == solution

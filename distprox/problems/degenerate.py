@@ -28,11 +28,10 @@ from distprox.problems.graphs import (
     Induced,
     Obstructed,
     OnEdges,
-    both_ways,
+    adjacency,
     clique_around,
     edge_surplus,
     smallest,
-    table,
 )
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
@@ -129,7 +128,7 @@ class EdgeDegenerate(OnEdges, Obstructed):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.k, self.vertices = instance.k, (1 << instance.order) - 1
-        self.adjacent = table(instance.order, both_ways(instance.edges))
+        self.adjacent = adjacency(instance)
 
     def prepare(self, solution: Bits) -> None:
         self.favourites = solution

@@ -6,9 +6,9 @@ neighbours in the solution, each in turn.
 
 from typing import ClassVar
 
-from distprox.bits import Bits, Ints, either, has, lowest, members, plus, without
+from distprox.bits import Bits, Ints, either, has, lowest, members, plus, shared, without
 from distprox.problems.cycles import Cyclic
-from distprox.problems.graphs import crowded, edge_surplus, path, shared, smallest
+from distprox.problems.graphs import crowded, edge_surplus, path, smallest
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 
@@ -44,7 +44,7 @@ class Forest(Cyclic):
         return self.nothing
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        return among & crowded(self.adjacent, kept, v) if among else among
+        return among & crowded(self.adjacent, kept, v)
 
     def surplus(self, within: Bits, relief: Ints) -> tuple[Bits, int]:
         return edge_surplus(self.adjacent, within, 1, relief)

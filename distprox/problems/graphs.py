@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Sequence
 from typing import Final
 
+import numpy as np
+
 from distprox.bits import (
     Bits,
     Ints,
     Table,
+    around,
     before,
     compilable,
     ints,
@@ -14,14 +17,17 @@ from distprox.bits import (
     meets,
     members,
     plus,
+    shared,
     since,
     size_of,
     subset,
     without,
 )
-from distprox.problems.instance import Edge, Instance
+from distprox.problems.instance import Instance
 from distprox.search.hereditary import Hereditary
 from distprox.search.problem import Searchable
+
+BYTES_AT_ONCE = 1 << 25
 
 
 def table(rows: int, pairs: Iterable[tuple[int, int]]) -> Table:
@@ -32,8 +38,19 @@ def table(rows: int, pairs: Iterable[tuple[int, int]]) -> Table:
     return sets
 
 
-def both_ways(edges: Sequence[Edge]) -> list[Edge]:
-    return [*edges, *((v, u) for u, v in edges)]
+def adjacency(instance: Instance) -> Table:
+    """The neighbours of each vertex, whichever way the edges point."""
+    tails, heads = np.concatenate((instance.ends, instance.ends[:, ::-1])).T
+    width, sets = -(-instance.order // 8), Table()
+    step = max(1, BYTES_AT_ONCE // max(1, width))
+    for start in range(0, instance.order, step):
+        inside = (start <= tails) & (tails < start + step)
+        rows, columns = np.zeros((min(step, instance.order - start), width), np.uint8), heads[inside]
+        np.bitwise_or.at(
+            rows.ravel(), (tails[inside] - start) * width + (columns >> 3), (1 << (columns & 7)).astype(np.uint8)
+        )
+        sets += (int.from_bytes(row, "little") for row in map(bytes, rows))
+    return sets
 
 
 def incidence(instance: Instance) -> Table:
@@ -48,24 +65,6 @@ def smallest(among: Bits, count: int) -> Bits:
     for _ in range(count):
         rest = without(rest, lowest(rest))
     return among & ~rest
-
-
-@compilable
-def around(adjacent: Sequence[Bits], vertices: Bits) -> Bits:
-    """The neighbours of a set."""
-    reached = vertices ^ vertices
-    for v in members(vertices):
-        reached |= adjacent[v]
-    return reached
-
-
-@compilable
-def shared(adjacent: Sequence[Bits], vertices: Bits) -> tuple[Bits, Bits]:
-    """The neighbours of a set, and those that are next to two of it at least."""
-    once = twice = vertices ^ vertices
-    for v in members(vertices):
-        once, twice = once | adjacent[v], twice | once & adjacent[v]
-    return once, twice
 
 
 @compilable
@@ -85,8 +84,8 @@ def crowded(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
     once, twice = adjacent[v], within ^ within
     within = without(within, v)
     while once & within:
-        u = lowest(once & within)
-        once, twice, within = once | adjacent[u], twice | once & adjacent[u], without(within, u)
+        reached, repeated = shared(adjacent, once & within)
+        once, twice, within = once | reached, twice | repeated | once & reached, within & ~once
     return twice
 
 
@@ -175,7 +174,7 @@ class OnVertices(Hereditary):
     layers: list[Bits]  # scratch for `path`
 
     def __init__(self, instance: Instance, adjacent: Table | None = None) -> None:
-        self.adjacent = table(instance.order, both_ways(instance.edges)) if adjacent is None else adjacent
+        self.adjacent = adjacency(instance) if adjacent is None else adjacent
         self.most_candidates = max(2, *(row.bit_count() for row in self.adjacent))
         super().__init__(len(self.adjacent))
         self.layers = [0] * (self.size + 1)

@@ -1,11 +1,33 @@
 """The input of a problem, with numbers for labels."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 Edge = tuple[int, int]
 Point = tuple[Fraction, Fraction]
+
+
+class Pairs(Sequence[Edge]):
+    """Edges in an array, which become tuples only if they are asked for as such."""
+
+    def __init__(self, ends: NDArray[np.int64]) -> None:
+        self.ends = ends
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def __iter__(self) -> Iterator[Edge]:
+        return zip(*self.ends.T.tolist(), strict=True)
+
+    def __getitem__(self, at: Any) -> Any:
+        return tuple(self.ends[at].tolist())
 
 
 @dataclass(frozen=True)
@@ -18,16 +40,25 @@ class Instance:
     points: Sequence[Point] = field(default_factory=list)
     obstacles: Sequence[Point] = field(default_factory=list)
 
+    @functools.cached_property
+    def ends(self) -> NDArray[np.int64]:
+        """The edges, as the rows of an array."""
+        if isinstance(self.edges, Pairs):
+            return self.edges.ends
+        return np.fromiter(chain.from_iterable(self.edges), np.int64, 2 * len(self.edges)).reshape(-1, 2)
+
     def on_vertices(self, groups: Sequence[Sequence[int]]) -> list["Instance"]:
         """The subgraphs induced by disjoint groups of vertices, each renumbered in its group's order."""
-        place = {v: (g, i) for g, group in enumerate(groups) for i, v in enumerate(group)}
-        edges: list[list[Edge]] = [[] for _ in groups]
-        for u, v in self.edges:
-            if u in place and v in place and place[u][0] == place[v][0]:
-                edges[place[u][0]].append((place[u][1], place[v][1]))
+        home, place = np.full(self.order, -1), np.zeros(self.order, np.int64)
+        for g, group in enumerate(groups):
+            home[list(group)], place[list(group)] = g, np.arange(len(group))
+        tails, heads = home[self.ends.T]
+        inside = ((tails == heads) & (tails >= 0)).nonzero()[0]
+        inside = inside[tails[inside].argsort(kind="stable")]
+        edges = np.split(place[self.ends[inside]], np.searchsorted(tails[inside], np.arange(1, len(groups))))
         return [
-            replace(self, order=len(group), edges=kept, points=[self.points[v] for v in group] if self.points else [])
-            for group, kept in zip(groups, edges, strict=True)
+            replace(self, order=len(group), edges=Pairs(kept), points=[self.points[v] for v in group if self.points])
+            for group, kept in zip(groups, edges, strict=False)
         ]
 
     def on_edges(self, groups: Sequence[Sequence[int]]) -> list["Instance"]:

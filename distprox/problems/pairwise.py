@@ -1,21 +1,21 @@
 """Independent sets and cliques: sets in which no two vertices conflict. The one candidate drops v's conflicts."""
 
-from typing import Final
+from typing import ClassVar, Final
 
-from distprox.bits import Bits, Table, before, lowest, members, plus, since, size_of
-from distprox.problems.graphs import both_ways, clique_around, table
+from distprox.bits import Bits, Table, before, members, plus, since, size_of
+from distprox.problems.graphs import adjacency, clique_around
 from distprox.problems.instance import Instance
-from distprox.search.hereditary import DEAD, LEAF, Hereditary
+from distprox.search.pairwise import Pairwise
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, ById, Prefix
 
 
-class IndependentSet(ById, Hereditary):
-    conflicts: Final[Table]
+class IndependentSet(ById, Pairwise):
+    conflicts: Final[Table]  # type: ignore[misc]
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance.order)
-        self.conflicts = self.conflicts_of(table(instance.order, both_ways(instance.edges)))
+        self.conflicts = self.conflicts_of(adjacency(instance))
 
     def conflicts_of(self, adjacent: Table) -> Table:
         return adjacent
@@ -23,29 +23,11 @@ class IndependentSet(ById, Hereditary):
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.conflicts[v], v))
 
-    def obstruction(self, within: Bits, v: int) -> Bits:
-        others = self.conflicts[v] & within
-        return plus(plus(self.nothing, v), lowest(others)) if others else others
-
-    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        return among & self.conflicts[v]
-
     def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
         return clique_around(self.conflicts, within, v) if self.conflicts[v] & within else self.nothing, 1
 
     def load(self, within: Bits, v: int) -> int:
         return size_of(self.conflicts[v] & within)
-
-    def pressing(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
-        """Tomita's pivot: a solution holds each vertex or one of its conflicts, so take the vertex with fewest."""
-        choice, fewest = undecided, self.size + 1
-        for u in members(debts if debts else undecided):
-            ways = plus(self.conflicts[u], u) & undecided
-            if not ways:
-                return DEAD
-            if size_of(ways) < fewest:
-                choice, fewest = ways, size_of(ways)
-        return lowest(choice) if undecided else LEAF
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
         return Prefix(plus(prefix.chosen, v), prefix.blocked | self.conflicts[v], prefix.near, prefix.side)
@@ -70,5 +52,7 @@ class IndependentSet(ById, Hereditary):
 
 
 class Clique(IndependentSet):
+    inverted: ClassVar[bool] = True
+
     def conflicts_of(self, adjacent: Table) -> Table:
         return Table(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacent))

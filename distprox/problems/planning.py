@@ -5,17 +5,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import networkx as nx
+import numpy as np
 
 from distprox.problems.instance import Edge, Instance
 from distprox.problems.registry import Spec
+from distprox.search.pairwise import NARROW
+
+PEELED_SHARE = 8  # one vertex in so many goes in each round
 
 
-def plan(spec: Spec, instance: Instance) -> tuple[list[int], list[list[int]]]:
+def plan(spec: Spec, instance: Instance, branching: bool = False) -> tuple[list[int], list[list[int]]]:
     """The elements that are in every solution, and the groups to search, smallest first.
 
-    An element that is in neither is invalid alone, and in no solution.
+    An element that is in neither is invalid alone, and in no solution. `branching` says that this method leads.
     """
     valid = _valid_alone(spec, instance)
+    if branching and spec.peeled and len(valid) > NARROW:
+        return [], [_peeling_order(instance, valid)]
     if spec.on_edges:
         edges = [instance.edges[e] for e in valid]
     else:
@@ -31,8 +37,8 @@ def plan(spec: Spec, instance: Instance) -> tuple[list[int], list[list[int]]]:
 def _valid_alone(spec: Spec, instance: Instance) -> list[int]:
     if spec.on_edges:
         return [e for e, (u, v) in enumerate(instance.edges) if u != v and (instance.k or not spec.takes_k)]
-    obstacles = set(instance.obstacles)
-    invalid = {u for u, v in instance.edges if u == v} | {v for v, p in enumerate(instance.points) if p in obstacles}
+    obstacles, (tails, heads) = set(instance.obstacles), instance.ends.T
+    invalid = {*tails[tails == heads].tolist(), *(v for v, point in enumerate(instance.points) if point in obstacles)}
     return [v for v in range(instance.order) if v not in invalid]
 
 
@@ -76,4 +82,18 @@ def _tight_order(vertices: set[int], edges: Iterable[Edge]) -> list[int]:
                 if u in earlier:
                     earlier[u] += 1
                     heapq.heappush(heap, (-earlier[u], -len(adjacent[u]), u))
+    return order
+
+
+def _peeling_order(instance: Instance, vertices: list[int]) -> list[int]:
+    """Least degree first, among those left: the degeneracy order, taken a few at a time so that NumPy can do it."""
+    left, (tails, heads), order = np.array(vertices), instance.ends.T, []
+    present = np.ones(instance.order, np.bool_)
+    while len(left):
+        degrees = np.bincount(tails, minlength=instance.order) + np.bincount(heads, minlength=instance.order)
+        peeled, left = np.split(left[degrees[left].argsort(kind="stable")], [1 + len(left) // PEELED_SHARE])
+        order += peeled.tolist()
+        present[peeled] = False
+        inside = present[tails] & present[heads]
+        tails, heads = tails[inside], heads[inside]
     return order

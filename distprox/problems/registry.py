@@ -22,6 +22,7 @@ class Spec:
     input: Literal["graph", "digraph", "points"] = "graph"
     on_edges: bool = False
     takes_k: bool = False
+    peeled: bool = False  # branching takes the vertices in degeneracy order, so that each has few later neighbours
     # The method that was faster on nearly all the inputs measured (branching), or on most (proximity).
     lead: Literal["branching", "proximity"] | None = None
 
@@ -47,7 +48,7 @@ PROBLEMS = {spec.name: spec for spec in (
     Spec("connected-dag", dag.ConnectedDag, "connected vertex sets without a directed cycle", "deletion set", input="digraph"),
     Spec("edge-dag", dag.EdgeDag, "arc sets without a directed cycle", "feedback arc set", reductions.strong_components, input="digraph", on_edges=True),
     Spec("connected-edge-dag", dag.ConnectedEdgeDag, "connected arc sets without a directed cycle", "arc deletion set", input="digraph", on_edges=True),
-    Spec("clique", pairwise.Clique, "vertex sets with every edge", "vertex cover of the complement graph", lead="branching"),
+    Spec("clique", pairwise.Clique, "vertex sets with every edge", "vertex cover of the complement graph", peeled=True, lead="branching"),
     Spec("independent-set", pairwise.IndependentSet, "vertex sets with no edge", "vertex cover", reductions.components, lead="branching"),
 )}
 # fmt: on

@@ -94,7 +94,7 @@ class Outlook:
     def _refine(self) -> None:
         if self.estimator is None:
             estimators = (Estimator(job, 0) for job in self.jobs())
-            self.estimator = next((e for e in estimators if not e.worker.due or e.worker.cached()), None)
+            self.estimator = next((e for e in estimators if not e.worker.due or e.worker.account.cached), None)
         if self.estimator:
             seconds = OUTLOOK_SHARE * OUTLOOK_EVERY
             self.estimator.work(seconds, seconds / 3)

@@ -29,6 +29,7 @@ class Job:
     # Hints from a survey: the size and best weight of each independent group in turn, and a best solution.
     groups: tuple[tuple[int, int], ...] = ()
     guide: Bits = 0
+    on_threads: bool = True  # it has not been sent to another process
     _problem: Searchable | None = None
 
     @property
@@ -48,7 +49,7 @@ class Job:
         return [first] if self.wanted.passes(first) else []
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_problem": None}
+        return {**vars(self), "on_threads": False, "_problem": None}
 
 
 class Start(NamedTuple):
@@ -88,3 +89,7 @@ class Method(Protocol):
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
         """None if the time is up before there is one."""
+
+    def length(self, job: Job, seconds: float) -> float | None:
+        """A guess at the job's seconds on one worker, made in so many. It is infinite if they were too few."""
+        return None

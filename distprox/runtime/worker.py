@@ -1,32 +1,33 @@
 """A worker: a job's kernels on one thread, interpreted at first, and compiled once that is worth its cost."""
 
+import functools
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from distprox.bits import Rows, words_for
+from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
+from distprox.runtime.compiling import Account
 from distprox.runtime.job import Job
 from distprox.runtime.messages import Found, Post
 from distprox.runtime.tally import Tally
 from distprox.search.sink import Sink
 
-# Loading Numba and a cached kernel takes about twice this long.
-INTERPRETED_SECONDS = 0.3
 # With more elements, a single interpreted step can outlast that.
 MOST_INTERPRETED_SIZE = 512
 BATCH_BYTES = 1 << 20  # of the solutions in one report
 
-# By kind of kernel, over all jobs in this process, so that many small jobs get compiled too.
-_interpreted = defaultdict[tuple[type, type, int], float](float)
+_accounts: dict[str, Account] = {}
 
 
 class Worker:
     """`search` is the traversal: the kernel itself, or later its compiled twin."""
 
     search: Any
+    quick_start = False  # its first step gives a solution, and is quick on any input, even interpreted
 
     def __init__(self, job: Job) -> None:
         self.job, self.problem = job, job.problem()
@@ -34,24 +35,27 @@ class Worker:
         self.batch_rows = BATCH_BYTES // (8 * self.words)
         self.sink = Sink(job.size, self.words, job.wanted)
         self.compiled, self.seconds = False, 0.0
-        self._kind = (type(self), type(self.problem), self.words)
+
+    @functools.cached_property
+    def account(self) -> Account:
+        kind = f"{type(self.search).__name__} {type(self.problem).__name__} {min(self.words, MOST_FIXED_WORDS + 1)}"
+        return _accounts.setdefault(kind, Account(kind))
 
     @property
     def due(self) -> bool:
         """Whether it is time to compile."""
         if self.compiled or self.job.kernel == "python" or not self.problem.compiles:
             return False
-        large = self.job.size > MOST_INTERPRETED_SIZE
-        return self.job.kernel == "compiled" or large or _interpreted[self._kind] >= INTERPRETED_SECONDS
-
-    def cached(self) -> bool:
-        """Whether compiling would only load the kernel. To ask loads Numba."""
-        from distprox.bits.native.twin import Twin
-
-        return self.compiled or Twin(self.search, self.words).cached()
+        if self.job.kernel == "compiled":
+            return True
+        if self.job.size > MOST_INTERPRETED_SIZE:
+            return bool(self.seconds) or not self.quick_start
+        return self.account.due(self.job)
 
     def compile(self) -> None:
+        account = self.account
         self.search, self.compiled = self.twin(self.search), True
+        account.settle()
 
     def twin(self, kernel: Any) -> Any:
         import numba
@@ -80,7 +84,7 @@ class Worker:
         timer.deadline = nanoseconds() + int(seconds * 1e9)
         self.search.run()
         if not self.compiled:
-            _interpreted[self._kind] += time.thread_time() - used
+            self.account.spent += time.thread_time() - used
         self.seconds += (took := time.perf_counter() - start)
         return took
 

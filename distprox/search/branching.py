@@ -14,6 +14,7 @@ from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.sink import Sink
 
 SETS = 3
+FEW = 128  # elements, among which the harmless ones are as quickly kept one by one
 
 
 class BranchingSearch(Kernel):
@@ -39,7 +40,11 @@ class BranchingSearch(Kernel):
         while self.top and not self.level and self.sink.count < self.quota and not self.timer.expired():
             self.top -= 1
             at = SETS * self.top
-            self.visit(self.nodes[at], self.nodes[at + 1], self.nodes[at + 2])
+            self.step(self.nodes[at], self.nodes[at + 1], self.nodes[at + 2])
+
+    def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
+        """A subclass may go further than to the node's children."""
+        self.visit(kept, undecided, owed)
 
     def visit(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         problem, near, debts = self.problem, self.problem.everything, owed
@@ -76,8 +81,14 @@ class BranchingSearch(Kernel):
 
     def keep(self, kept: Bits, undecided: Bits, owed: Bits, v: int, among: Bits) -> None:
         """`among` holds all that v could block."""
-        blocked = self.problem.blocked(plus(kept, v), v, among)
-        self.settle(plus(kept, v), without(undecided & ~blocked, v), owed & ~blocked, v)
+        kept, undecided = plus(kept, v), without(undecided, v)
+        if among:
+            blocked = self.problem.blocked(kept, v, among)
+            undecided, owed = undecided & ~blocked, owed & ~blocked
+            if self.problem.size > FEW:
+                harmless = self.problem.harmless(kept, v, undecided, owed)
+                kept, undecided = kept | harmless, undecided & ~harmless
+        self.settle(kept, undecided, owed, v)
 
     def settle(self, kept: Bits, undecided: Bits, owed: Bits, v: int) -> None:
         """Push a node, with what its decision on v implies."""

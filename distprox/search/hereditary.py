@@ -6,7 +6,7 @@ looking for an obstruction through v.
 
 from typing import ClassVar
 
-from distprox.bits import Bits, Ints, lowest, members, plus, size_of, subset, without
+from distprox.bits import Bits, Ints, has, lowest, members, plus, size_of, subset, without
 from distprox.search.problem import Searchable
 
 DEAD, LEAF = -1, -2
@@ -66,6 +66,14 @@ class Hereditary(Searchable):
         """How much dropping v would help."""
         return 1
 
+    def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
+        """Now that v is kept: some undecided elements that nothing could block, and that can block nothing."""
+        return self.nothing
+
+    def openings(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
+        """For a debt that its witness does not need: elements to decide in its place, or nothing if it is lost."""
+        return witness
+
     def pressing(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
         """The element near `kept` to decide next. It is DEAD if some debt can no longer be blocked.
 
@@ -74,6 +82,8 @@ class Hereditary(Searchable):
         choice, fewest = undecided, self.size + 1
         for u in members(debts):
             found = self.witness(kept | undecided, u)
+            if found and not has(found, u):
+                found = self.openings(kept, undecided, u, found)
             if not found:
                 return DEAD
             found &= undecided

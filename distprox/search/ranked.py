@@ -52,6 +52,10 @@ class Ranked(Searchable):
         """Whether an unblocked element is addable."""
         return True
 
+    def follows(self, chosen: Bits, v: int) -> bool:
+        """`fits`, for the best-ranked element after a walk that has skipped nothing addable."""
+        return self.fits(chosen, v)
+
     def first_addable(self, prefix: Prefix, among: Bits) -> int:
         for v in members(self.unblocked(prefix, among)):
             if self.fits(prefix.chosen, v):
@@ -67,7 +71,7 @@ class Ranked(Searchable):
             if v == NONE:
                 return prefix.chosen
             free = without(free, v)
-            if self.fits(prefix.chosen, v):
+            if self.follows(prefix.chosen, v):
                 if not has(within, v):
                     return self.nothing
                 prefix = self.add(prefix, v)

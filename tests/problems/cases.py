@@ -103,7 +103,7 @@ def search_as_given(monkeypatch):
     """Have the kernel search all the elements that are valid alone, in a random order, with no reduction."""
     rng = random.Random(0)
 
-    def shuffled(spec, instance):
+    def shuffled(spec, instance, _):
         forced, groups = plan(spec, instance)
         elements = [*forced, *(element for group in groups for element in group)]
         return [], [rng.sample(elements, len(elements))]

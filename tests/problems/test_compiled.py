@@ -6,7 +6,7 @@ import pytest
 import distprox
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.stealing import stacks
-from tests.problems.cases import Case, random_cases, search_as_given, spaces, ways
+from tests.problems.cases import Case, random_cases, search_as_given, ways
 
 # From an answer-set solver.
 KARATE = {
@@ -84,8 +84,8 @@ def test_the_forests_of_a_cycle_at_word_boundaries(orders):
 
 def test_sets_too_wide_for_registers():
     cycle = nx.cycle_graph(4097)
-    for space in spaces("forest"):
-        found = Case("forest", cycle).listed(space=space, kernel="compiled", limit=100)
+    for way in ways("forest"):
+        found = Case("forest", cycle).listed(kernel="compiled", limit=100, **way)
         assert len(found) == 100 and {len(solution) for solution in found} == {4096}
     star = nx.star_graph(4100)
     star.add_edge(4099, 4100)

@@ -11,6 +11,7 @@ import distprox
 from distprox.bits import members
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.stealing import bounded, roots
+from distprox.search import branching
 from tests.problems.cases import BRANCHING, Case, random_cases, search_as_given, ways
 
 pytestmark = pytest.mark.filterwarnings("ignore:Proximity search has no ceiling")
@@ -127,3 +128,23 @@ def test_the_methods_agree_beyond_brute_force(problem, order, size, monkeypatch)
     monkeypatch.setattr(bounded, "STALL_SECONDS", 0)
     for seed in range(3):
         assert_best(case, solutions, random.Random(seed), kernel="compiled", workers=2)
+
+
+@pytest.mark.parametrize("problem", ["bipartite", "connected-bipartite", "forest", "tree", "chordal"])
+def test_the_short_cuts_for_sparse_graphs_lose_nothing(problem, monkeypatch):
+    search_as_given(monkeypatch)
+    monkeypatch.setattr(branching, "FEW", 0)
+    for seed in range(40):
+        case = Case(problem, nx.gnm_random_graph(13, 14 + seed % 12, seed))
+        assert case.listed(kernel="python", method="branching") == case.listed(kernel="python", space="exponential")
+
+
+@pytest.mark.parametrize(("kernel", "size"), [("python", 900), ("compiled", 11000)])
+def test_narrow_sets_give_the_cliques_that_networkx_does(kernel, size, tiny_slices):
+    graph = nx.gnm_random_graph(300, size, seed=1)
+    graph.add_edges_from((0, v) for v in range(1, 290))  # a neighbourhood too wide to narrow at once
+    expected = Counter(map(frozenset, nx.find_cliques(graph)))
+    assert Case("clique", graph).listed(kernel=kernel, workers=2) == expected
+    if kernel == "python":
+        found = Case("independent-set", nx.complement(graph)).listed(kernel=kernel, avoiding=[0, 5])
+        assert found == Counter(clique for clique in expected if clique.isdisjoint([0, 5]))

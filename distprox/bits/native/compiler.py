@@ -3,22 +3,16 @@
 import contextlib
 import functools
 import hashlib
-import os
 import shutil
-import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 
+from distprox.bits import cache
 from distprox.bits.native.objects import OPTIONS, KernelType, expose_functions
-from distprox.version import source_digest
-
-KERNEL_PACKAGES = ("bits", "search", "problems")
 
 _lock = threading.Lock()
 _compiled: dict[KernelType, Callable[[int], None]] = {}
@@ -39,11 +33,6 @@ def entry_point(kernel: KernelType) -> Callable[[int], None]:
                 shutil.rmtree(folder, ignore_errors=True)
                 _compiled[kernel] = _compile(kernel, None)
         return _compiled[kernel]
-
-
-def is_cached(kernel: KernelType) -> bool:
-    """Whether `entry_point` would only have to load it."""
-    return kernel in _compiled or ((folder := _cache_folder(kernel)) is not None and any(folder.rglob("*.nbc")))
 
 
 def _run(kernel: Any) -> None:
@@ -82,16 +71,9 @@ def _call(_owner: Any, entry: Callable[[int], None], address: int) -> None:
 def _cache_folder(kernel: KernelType) -> Path | None:
     """A writable folder for this kernel alone, or None.
 
-    Numba notices edits only to the entry point's file, hence the hash of all kernel sources. And processes that add
-    different entries to one of its indexes at once can mix them up, hence a folder for each kernel and processor.
+    Processes that add different entries to one of Numba's indexes at once can mix them up, hence a folder for each
+    kernel and processor.
     """
     processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    sources = source_digest(*KERNEL_PACKAGES)
-    key = repr((str(kernel), sources, processor, numba.__version__, sys.version))
-    root = os.environ.get("DISTPROX_CACHE") or platformdirs.user_cache_dir("distprox")
-    folder = Path(root, hashlib.sha256(key.encode()).hexdigest()[:24])
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return folder
-    return None
+    folder = cache.place(str(kernel), processor, numba.__version__)
+    return folder if cache.writable(folder) else None

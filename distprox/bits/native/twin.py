@@ -7,9 +7,10 @@ import numpy as np
 from numba import types
 
 from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, Table
-from distprox.bits.native.compiler import entry_point, is_cached
+from distprox.bits.native.compiler import entry_point
 from distprox.bits.native.objects import Field, IntsType, KernelType, ScratchType, TableType
 from distprox.bits.native.operations import ANY_WIDTH, SetType
+from distprox.bits.native.sparse import index_of
 from distprox.bits.sets import Bits
 
 
@@ -36,14 +37,14 @@ class Twin:
             self._block[slot] = value
             return types.int64
         if isinstance(value, Kernel):
-            value = Twin(value, self._words)
+            value = Twin(value, value.own_words or self._words)
             kind, address = value._type, value._block.ctypes.data
         elif isinstance(value, array):
             kind, address = IntsType(), value.buffer_info()[0]
         else:
             kind = (SetType if hint == Bits else TableType if hint is Table else ScratchType)(self._width)
             if isinstance(value, Table):
-                value = value.rows(self._words)
+                value = value.rows(self._words, index_of)
             elif not isinstance(value, Rows):
                 value = Rows.of([value] if hint == Bits else value, self._words)
             address = value.words.ctypes.data
@@ -59,9 +60,6 @@ class Twin:
     def __setattr__(self, name: str, value: Any) -> None:
         kind, slot, _ = self._fields[name]
         self._place(name, slot, int if kind == types.int64 else Bits if isinstance(kind, SetType) else Rows, value)
-
-    def cached(self) -> bool:
-        return is_cached(self._type)
 
     def compile(self) -> None:
         vars(self)["_run"] = entry_point(self._type)

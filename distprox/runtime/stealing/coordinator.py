@@ -5,15 +5,19 @@ solutions in one step, and a lost worker's stack goes to another. Idle workers s
 are reported. A few shares are set aside ahead of need, so that a worker seldom waits for someone else's report.
 """
 
+import math
+import time
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from distprox.runtime.job import Coordinator, Job, Method, Start
-from distprox.runtime.messages import Done, Event, Instruction, Joined, Lost, Send, freeze, thaw
+from distprox.runtime.messages import Done, Event, Instruction, Joined, Lost, Post, Send, freeze, thaw
 from distprox.runtime.pace import Pace
 from distprox.runtime.stealing import stacks
+from distprox.runtime.stealing.descent import descent
 from distprox.runtime.stealing.stacks import Search, Stack
 
 MOST_SHARES = 8  # more would make shares so small that the thieves come straight back
@@ -31,6 +35,16 @@ class Stealing(Method):
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
         return stacks.deal(stack, shares)
+
+    def length(self, job: Job, seconds: float) -> float:
+        worker, root = self.worker(replace(job, keep=False), Post()), self.first(job, 1, 1, lambda _: True)
+        if worker.due:
+            worker.compile()
+        assert root is not None
+        guess = descent(
+            worker, root, 64 if worker.compiled else 4, np.random.default_rng(0), time.monotonic() + seconds
+        )
+        return math.inf if guess is None else guess.seconds
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
         new = start.work is None

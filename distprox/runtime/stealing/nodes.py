@@ -12,6 +12,7 @@ from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.worker import Worker
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
+from distprox.search.pairwise import BURST, NARROW, NarrowingSearch, Pairwise
 
 
 def stack_of(nodes: Sequence[Node], size: int) -> Stack:
@@ -25,9 +26,11 @@ class BranchingWorker(Worker):
         self.search = self.kernel(cast(Hereditary, self.problem))
         self.search.quota, self.used = self.batch_rows, -(-job.size // 64)
         if job.keep:
-            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows, self.words)
+            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + BURST, self.words)
 
     def kernel(self, problem: Hereditary) -> BranchingSearch:
+        if isinstance(problem, Pairwise) and NARROW < problem.size <= self.job.wanted.max_size:
+            return NarrowingSearch(problem, self.sink, self.words)
         return BranchingSearch(problem, self.sink, self.words)
 
     def answer(self, request: Search) -> Searched:

@@ -61,6 +61,8 @@ class Reverse(Stealing):
 
 
 class ReverseWorker(Worker):
+    quick_start = True
+
     def __init__(self, job: Job, capacity: int) -> None:
         super().__init__(job)
         self.search = ReverseSearch(cast(Ranked, self.problem), self.sink, self.words, capacity)

@@ -1,12 +1,10 @@
 import itertools
 import threading
-from collections import Counter
 
 import networkx as nx
 import pytest
 
 import distprox
-from distprox.runtime import worker
 from distprox.runtime.sharding import shards
 from distprox.runtime.stealing.reverse import Reverse, ReverseWorker
 from tests import oracle
@@ -37,18 +35,6 @@ def test_many_workers_steal_and_lose_nothing(kernel, tiny_slices, monkeypatch):
 def test_a_large_count(space, workers):
     graph = nx.gnp_random_graph(40, 0.3, seed=1)
     assert distprox.count(graph, "bipartite", space=space, workers=workers, kernel="compiled") == 242425
-
-
-@pytest.mark.parametrize("space", SPACES)
-def test_auto_changes_to_the_compiled_kernel_in_mid_run(space, monkeypatch):
-    compiled, compile_ = [], worker.Worker.compile
-    monkeypatch.setattr(worker.Worker, "compile", lambda self: compiled.append(compile_(self)))
-    monkeypatch.setattr(worker, "_interpreted", Counter())
-    monkeypatch.setattr(worker, "INTERPRETED_SECONDS", 0.01)
-    found = list(distprox.maximal_subgraphs(nx.cycle_graph(36), "independent-set", space=space, workers=2))
-    assert len(found) == len(set(found)) == perrin(36)
-    assert worker._interpreted.total() >= 0.01
-    assert compiled
 
 
 @pytest.mark.parametrize("space", SPACES)
