@@ -153,6 +153,8 @@ class EdgeChordal(OnEdges):
     vertices: Bits
     linked: list[Bits]  # the neighbours of each vertex in the set being completed
     prepared: list[Bits]  # the same, in the prepared solution
+    linked_edges: Bits = 0  # those two sets; the next ones differ from them in a few edges
+    prepared_edges: Bits = 0
     cliques: list[Bits]
 
     def __init__(self, instance: Instance) -> None:
@@ -160,18 +162,14 @@ class EdgeChordal(OnEdges):
         self.vertices = (1 << instance.order) - 1
         self.linked, self.prepared, self.cliques = ([0] * instance.order for _ in range(3))
 
-    def link(self, linked: list[Bits], e: int) -> None:
+    def toggle(self, linked: list[Bits], e: int) -> None:
         x, y = self.ends[2 * e], self.ends[2 * e + 1]
-        linked[x], linked[y] = plus(linked[x], y), plus(linked[y], x)
-
-    def link_all(self, linked: list[Bits], edges: Bits) -> None:
-        for x in members(self.vertices):
-            linked[x] = self.nothing
-        for e in members(edges):
-            self.link(linked, e)
+        linked[x], linked[y] = linked[x] ^ plus(self.nothing, y), linked[y] ^ plus(self.nothing, x)
 
     def prepare(self, solution: Bits) -> None:
-        self.link_all(self.prepared, solution)
+        for e in members(solution ^ self.prepared_edges):
+            self.toggle(self.prepared, e)
+        self.prepared_edges = solution
 
     def candidates(self, solution: Bits, e: int, out: Candidates) -> None:
         common = self.prepared[self.ends[2 * e]] & self.prepared[self.ends[2 * e + 1]]
@@ -183,13 +181,15 @@ class EdgeChordal(OnEdges):
     def complete(self, chosen: Bits) -> Bits:
         """xy is addable if the common neighbours separate x from y. One addition can allow another, so go round."""
         linked, untried = self.linked, self.everything & ~chosen
-        self.link_all(linked, chosen)
+        for e in members(chosen ^ self.linked_edges):
+            self.toggle(linked, e)
         while untried:
             e = lowest(untried)
             x, y, untried = self.ends[2 * e], self.ends[2 * e + 1], without(untried, e)
             if not joined(linked, self.vertices & ~(linked[x] & linked[y]), x, y):
-                self.link(linked, e)
+                self.toggle(linked, e)
                 chosen = plus(chosen, e)
                 # Only an edge that shares an end with e can have gained a common neighbour.
                 untried |= (self.incident[x] | self.incident[y]) & ~chosen
+        self.linked_edges = chosen
         return chosen

@@ -9,9 +9,9 @@ Whatever stands in v's way after those guesses is outside the prefix. docs/algor
 
 from typing import ClassVar
 
-from distprox.bits import Bits, Ints, has, ints, lowest, members, plus, since, size_of, subset, without
-from distprox.problems.chordal import hole
-from distprox.problems.graphs import Induced, advance
+from distprox.bits import Bits, Ints, around, either, has, ints, lowest, members, plus, since, size_of, subset, without
+from distprox.problems.chordal import closes_hole, hole
+from distprox.problems.graphs import Induced, advance, crowded
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 
@@ -89,6 +89,32 @@ class ProperInterval(Induced):
         found = hole(self.adjacent, within, v, self.layers)
         return found if found else self.net_or_sun(within, v)
 
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """A new obstruction holds v. Unless it is a hole, all of it lies within three steps of v."""
+        close = plus(self.adjacent[v] & kept, v)
+        near = around(self.adjacent, around(self.adjacent, close) & kept | close)
+        blocked = self.nothing
+        for centre in members(close):  # of a claw, with one more leaf to come
+            leaves = self.adjacent[centre] & kept
+            for a in members(leaves if centre == v else plus(self.nothing, v)):
+                for b in members(without(leaves & ~self.adjacent[a], a)):
+                    blocked |= self.adjacent[centre] & ~(self.adjacent[a] | self.adjacent[b])
+        closing = crowded(self.adjacent, kept, v)
+        for u in members(among & ~blocked & (near | closing)):
+            if (has(closing, u) and closes_hole(self.adjacent, kept, v, u)) or (has(near, u) and self.spoils(kept, u)):
+                blocked = plus(blocked, u)
+        return among & blocked
+
+    def spoils(self, kept: Bits, u: int) -> bool:
+        """Whether u would be the centre of a claw, or make a net or a 3-sun."""
+        neighbours = self.adjacent[u] & kept
+        for a in members(neighbours):
+            if plus(self.adjacent[a] & kept, a) == neighbours:
+                return False  # a twin can stand beside a
+            if self.strangers_in(since(neighbours, a + 1) & ~self.adjacent[a]):
+                return True
+        return bool(self.net_or_sun(plus(kept, u), u))
+
     def claw(self, chosen: Bits, v: int) -> Bits:
         """The rest of a claw that has v as a leaf or as its centre."""
         neighbours = self.adjacent[v] & chosen
@@ -115,11 +141,13 @@ class ProperInterval(Induced):
         """
         for a in members(self.adjacent[v] & chosen):
             at_a = plus(self.adjacent[a] & chosen, a)
+            corners = self.nothing  # each has a neighbour that a lacks, and lacks one that a has
             for b in members(at_a):
                 at_b = plus(self.adjacent[b] & chosen, b)
-                if subset(at_a, at_b) or subset(at_b, at_a):
-                    continue
-                for c in members(since(at_a & at_b, b + 1)):
+                corners = either(subset(at_a, at_b) | subset(at_b, at_a), corners, plus(corners, b))
+            for b in members(corners):
+                at_b = plus(self.adjacent[b] & chosen, b)
+                for c in members(since(corners & at_b, b + 1)):
                     at_c = plus(self.adjacent[c] & chosen, c)
                     found = self.one_of_each(at_a & ~(at_b | at_c), at_b & ~(at_a | at_c), at_c & ~(at_a | at_b))
                     if not found:
