@@ -1,4 +1,4 @@
-"""The benchmark's inputs. Each size is chosen so that distprox finishes in a few seconds."""
+"""The benchmark's inputs. Each size is chosen so that distprox finishes within seconds."""
 
 import random
 from typing import Any, NamedTuple
@@ -10,7 +10,6 @@ class Case(NamedTuple):
     problem: str
     family: str
     order: int
-    target: int | None = None
 
     @property
     def k(self) -> int | None:
@@ -38,32 +37,35 @@ class Case(NamedTuple):
         return f"Les Mis, {n}{', oriented' * directed}", graph
 
 
-# For each problem: its target as a multiple of clingo's rate, and the orders of its dense, sparse and real graphs.
+# For each problem: the orders of its dense, sparse and real graphs.
 PLAN = {
-    "bipartite": (None, 54, 46, 39),
-    "connected-bipartite": (25, 51, 45, 65),
-    "edge-bipartite": (25, 19, 26, 19),
-    "forest": (25, 48, 39, 39),
-    "tree": (25, 48, 39, 65),
-    "independent-set": (25, 250, 69, 77),
-    "chordal": (5, 35, 36, 43),
-    "connected-chordal": (5, 35, 36, 41),
-    "dag": (5, 68, 48, 55),
-    "connected-dag": (5, 68, 44, 53),
-    "edge-chordal": (1, 12, 15, 16),
-    "degenerate": (1, 25, 30, 30),
-    "edge-degenerate": (1, 9, 19, 9),
-    "proper-interval": (1, 29, 33, 51),
-    "connected-proper-interval": (1, 30, 42, 76),
-    "edge-dag": (1, 12, 20, 16),
-    "connected-edge-dag": (1, 12, 17, 15),
-    "clique": (None, 262, 4000, 77),
+    "bipartite": (54, 46, 39),
+    "connected-bipartite": (51, 45, 65),
+    "edge-bipartite": (19, 26, 19),
+    "forest": (48, 39, 39),
+    "tree": (48, 39, 65),
+    "independent-set": (250, 69, 77),
+    "chordal": (35, 36, 43),
+    "connected-chordal": (35, 36, 41),
+    "dag": (68, 48, 55),
+    "connected-dag": (68, 44, 53),
+    "edge-chordal": (12, 15, 16),
+    "degenerate": (25, 30, 30),
+    "connected-degenerate": (25, 30, 30),
+    "edge-degenerate": (9, 19, 9),
+    "proper-interval": (29, 33, 51),
+    "connected-proper-interval": (30, 42, 76),
+    "edge-dag": (12, 20, 16),
+    "connected-edge-dag": (12, 17, 15),
+    "clique": (262, 4000, 77),
 }
+# Multiples of clingo's rate, as the geometric mean of a problem's rows.
+TARGETS = {"forest": 200, "degenerate": 75, "dag": 60, "chordal": 40, "proper-interval": 15}
 CASES = [
-    Case("bipartite", "headline", 40, 100),
+    Case("bipartite", "headline", 40),
     *(
-        Case(problem, family, order, target)
-        for problem, (target, *orders) in PLAN.items()
+        Case(problem, family, order)
+        for problem, orders in PLAN.items()
         for family, order in zip(("dense", "sparse", "real"), orders, strict=True)
     ),
 ]

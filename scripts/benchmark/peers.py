@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import networkx as nx
+from clingo import Control
 
 GRAPHILLION_BYTES = 4 << 30
 
@@ -44,11 +45,8 @@ _CONNECTED = """
 """
 
 
-def clingo(graph: Any, problem: str, k: int | None, seconds: float) -> Measure:
-    """Subset-maximal models, by the domain heuristic. They are counted, and never passed to Python."""
-    from clingo import Control
-
-    name, graph = problem.replace("tree", "connected-forest"), nx.convert_node_labels_to_integers(graph)
+def _grounded(graph: Any, problem: str, k: int | None, flags: list[str], goal: str = "") -> Any:
+    name = problem.replace("tree", "connected-forest")
     program = [
         f"vertex(0..{len(graph) - 1}).",
         *(f"edge({u},{v})." for u, v in graph.edges),
@@ -56,17 +54,36 @@ def clingo(graph: Any, problem: str, k: int | None, seconds: float) -> Measure:
         "adjacent(U,V) :- on(U,V). adjacent(V,U) :- on(U,V). #show in/1.",
         _RULES[name.removeprefix("connected-").removeprefix("edge-")],
         _CONNECTED * name.startswith("connected-"),
+        goal,
     ]
-    start = time.process_time()
-    control = Control(
-        ["0", "--heuristic=Domain", "--enum-mode=domRec", "--dom-mod=true,show", "-Wnone", f"-ck={k or 0}"]
-    )
+    control = Control(["0", *flags, "-Wnone", f"-ck={k or 0}"])
     control.add("base", [], " ".join(program))
     control.ground([("base", [])])
+    return control
+
+
+def _solved(control: Any, seconds: float, models: str, start: float) -> Measure:
+    """Models are counted, and never passed to Python."""
     with control.solve(async_=True) as solving:
         finished = solving.wait(seconds)
         solving.cancel()
-    return Measure(int(control.statistics["summary"]["models"]["enumerated"]), finished, time.process_time() - start)
+    return Measure(int(control.statistics["summary"]["models"][models]), finished, time.process_time() - start)
+
+
+def clingo(graph: Any, problem: str, k: int | None, seconds: float) -> Measure:
+    """Subset-maximal models, by the domain heuristic."""
+    graph, start = nx.convert_node_labels_to_integers(graph), time.process_time()
+    control = _grounded(graph, problem, k, ["--heuristic=Domain", "--enum-mode=domRec", "--dom-mod=true,show"])
+    return _solved(control, seconds, "enumerated", start)
+
+
+def clingo_best(graph: Any, problem: str, k: int | None, seconds: float) -> Measure:
+    """All optimal models, by unsatisfiable cores. The nodes are 0 to n − 1, and each element has a whole `cost`."""
+    start, edges = time.process_time(), (((u, v), cost) for u, v, cost in graph.edges(data="cost"))
+    goal = "".join(f"cost({x},{cost})." for x, cost in (edges if "edge-" in problem else graph.nodes(data="cost")))
+    goal += "#minimize {W,X : cost(X,W), not in(X)}."
+    control = _grounded(graph, problem, k, ["--opt-mode=optN", "--opt-strategy=usc", "--project"], goal)
+    return _solved(control, seconds, "optimal", start)
 
 
 def graphillion(graph: Any, problem: str, _k: int | None, _seconds: float) -> Measure:
@@ -88,8 +105,8 @@ def networkx(graph: Any, _problem: str, _k: int | None, _seconds: float) -> Meas
 def igraph(graph: Any, _problem: str, _k: int | None, _seconds: float) -> Measure:
     from igraph import Graph
 
-    converted, start = Graph.from_networkx(graph), time.process_time()
-    return Measure(len(converted.maximal_cliques()), True, time.process_time() - start)
+    start = time.process_time()  # with the conversion, as for distprox
+    return Measure(len(Graph.from_networkx(graph).maximal_cliques()), True, time.process_time() - start)
 
 
 Peer = Callable[[Any, str, int | None, float], Measure]

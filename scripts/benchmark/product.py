@@ -19,7 +19,7 @@ UNREACHABLE = 1 << 62
 
 
 def warm(graph: Any, problem: str, **options: Any) -> None:
-    distprox.summarize(graph, problem, **{"kernel": "compiled", **options, "limit": 1})
+    distprox.summarize(graph, problem, **{"kernel": "compiled", **options, "limit": 2})
 
 
 def measure(graph: Any, problem: str, **options: Any) -> Measure:
@@ -30,6 +30,23 @@ def measure(graph: Any, problem: str, **options: Any) -> Measure:
     return Measure(summary.count, summary.complete, time.process_time() - start)
 
 
+def by_each_method(graph: Any, problem: str, **options: Any) -> tuple[Measure, str, float]:
+    """The measure of `auto`, the method that it chose, and the seconds of the better one. Each is the best of two."""
+    methods = [method for method in ("proximity", "branching") if _serves(graph, problem, method, options)]
+    chosen = distprox.summarize(graph, problem, kernel="compiled", limit=UNREACHABLE, **options).method
+    ours = min((measure(graph, problem, **options) for _ in range(2)), key=lambda run: run.seconds)
+    runs = [measure(graph, problem, method=m, time_limit=1.1 * ours.seconds, **options) for m in methods * 2]
+    return ours, chosen, min([ours.seconds, *(run.seconds for run in runs if run.finished)])
+
+
+def _serves(graph: Any, problem: str, method: str, options: dict[str, Any]) -> bool:
+    try:
+        warm(graph, problem, method=method, **options)
+    except distprox.InputError:
+        return False
+    return True
+
+
 class Process(NamedTuple):
     seconds: float  # on the wall clock
     cpu_seconds: float
@@ -37,11 +54,18 @@ class Process(NamedTuple):
     peak_bytes: int
 
 
-def command(*arguments: Any, stall: float = 0) -> Process:
+def command(*arguments: Any, stall: float = 0, kernel: str | None = "compiled", cache: str | None = None) -> Process:
     """Run the command, and discard its output, after leaving it unread for `stall` seconds."""
     start = time.perf_counter()
-    line = [sys.executable, "-m", "distprox", *map(str, arguments), "--kernel", "compiled", "--quiet"]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    line = [
+        sys.executable,
+        "-m",
+        "distprox",
+        *map(str, arguments),
+        *(["--kernel", kernel, "--quiet"] if kernel else []),
+    ]
+    environment = {**os.environ, "DISTPROX_CACHE": cache} if cache else None
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as process:
         assert process.stdout
         peak = ThreadPoolExecutor(1).submit(_peak_bytes, process.pid)
         process.stdout.read(1)
