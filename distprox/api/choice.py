@@ -13,6 +13,7 @@ from distprox.search.pairwise import Pairwise
 from distprox.search.problem import Searchable
 
 LARGE = 512  # elements, beyond which no method leads for sure
+COUNTABLE = range(25, 4097)  # elements. With fewer, any search is brief; with more, the sets are too wide.
 
 
 def kernel_for(subject: Subject, method: Method) -> type[Searchable] | None:
@@ -23,10 +24,27 @@ def kernel_for(subject: Subject, method: Method) -> type[Searchable] | None:
     return next((kind for kind in kinds if method.serves(kind)), None)
 
 
+def counter(subject: Subject, options: Options, listing: bool) -> Method | None:
+    """The method that does not list, if it may run. If it was named and may not, the error names one that can."""
+    method = next(method for method in METHODS if not method.lists)
+    hindrances = {
+        f"cannot serve {subject.problem}": not kernel_for(subject, method),
+        "only counts, so it lists nothing but a --sample": listing and options["sample"] is None,
+        "takes no --limit": options["limit"] is not None,
+        "takes no --part": options["part"] != (1, 1),
+        "takes no --space": options["space"] != "auto",
+    }
+    hindrance = next((text for text, holds in hindrances.items() if holds), None)
+    if hindrance and options["method"] == method.name:
+        other = allowed(subject, {**options, "method": "auto"}, False)[-1]
+        raise InputError(f"--method {method.name} {hindrance}; use --method {other.name}")
+    return method if options["method"] in ("auto", method.name) and not hindrance else None
+
+
 def allowed(subject: Subject, options: Options, best: bool) -> list[Method]:
-    """The methods that may run, in the order of `METHODS`. A request that none serves is an error that names one."""
+    """The searches that may run, in the order of `METHODS`. A request that none serves is an error that names one."""
     name, space, divided = options["method"], options["space"], options["part"] != (1, 1)
-    able = [method for method in METHODS if kernel_for(subject, method)]
+    able = [method for method in METHODS if method.lists and kernel_for(subject, method)]
     named = [method for method in able if name in ("auto", method.name)]
     if not named:
         raise InputError(f"--method {name} cannot serve {subject.problem}; use --method {able[0].name}")

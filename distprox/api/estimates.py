@@ -32,7 +32,8 @@ def estimate_of(subject: Subject, options: Options) -> Estimate:
     refuse(options, "an estimate", "best", "within", "limit", "part", "output", "sample", "ray")
     seconds = SECONDS if options["time_limit"] is None else options["time_limit"]
     options = {**options, "workers": 1, "time_limit": LISTING_SHARE * seconds}
-    run = Run.start(subject, {**options, "limit": 1 << 62}, listing=False)  # a limit makes it visit every solution
+    visiting: Options = {**options, "limit": 1 << 62}  # a limit makes it visit every solution
+    run = Run.start(subject, {**visiting, "method": "auto"} if options["method"] == "components" else visiting, False)
     if (listed := run.finish()).complete:
         return Estimate(listed.count, listed.count, listed.count, listed.seconds)
     counted = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False).finish()

@@ -151,8 +151,9 @@ class HullOptions(Reading, Settings, Filters, total=False):
     sample: Annotated[int | None, Option(
         "In a listing: N uniform draws, with replacement, in place of all solutions.", "N", whole(), swept=False)]
     seed: Annotated[int | None, Option("For a sample or an estimate. By default 0.", "S", whole(), swept=False)]
-    method: Annotated[Literal["auto", "proximity", "branching"], Option(
-        "Proximity search alone bounds the delay. Branching is often faster, and filters prune it.", default="auto")]
+    method: Annotated[Literal["auto", "proximity", "branching", "components"], Option(
+        "Proximity search alone bounds the delay. Branching is often faster, and filters prune it. "
+        "Components only counts, without visiting the solutions.", default="auto")]
     space: Annotated[Literal["auto", "polynomial", "exponential"], Option(
         "exponential remembers every solution. Without --method, polynomial is proximity search where it can be.",
         default="auto")]

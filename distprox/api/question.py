@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.api.best import Best
-from distprox.api.choice import allowed, fastest, kernel_for
+from distprox.api.choice import COUNTABLE, allowed, counter, fastest, kernel_for
 from distprox.api.options import Options, Settings, checked, refuse
 from distprox.api.subject import Subject
 from distprox.bits import set_of
@@ -65,9 +65,10 @@ class Question:
     part: tuple[int, int]
     best: Best | None = None
     notes: list[str] = field(default_factory=list)  # for the user
-    # Neither of these goes into a result file.
+    # None of these goes into a result file.
     tallied: bool = False  # each element's frequency is wanted
     sample: int | None = None
+    rivals: Sequence[Method] = ()  # the searches to fall back on, if `method` is only an attempt
 
     @classmethod
     def ask(cls, subject: Subject, options: Options, listing: bool, tallied: bool = False) -> Self:
@@ -77,10 +78,12 @@ class Question:
         if sample is not None:
             refuse(options, "a sample", "limit", "part", "output")
         best = Best.asked(subject, options, notes)
-        methods, part = allowed(subject, options, best is not None), cast(tuple[int, int], options["part"])
+        counting, part = counter(subject, options, listing), cast(tuple[int, int], options["part"])
+        named = counting and options["method"] == counting.name
+        methods = [counting] if counting and named else allowed(subject, options, best is not None)
         if problem and options["kernel"] == "compiled":
             raise InputError("a problem of your own runs interpreted, and cannot be compiled")
-        branching = any(method.name == "branching" for method in methods)
+        branching = any(method.name != "proximity" for method in methods)
         if problem:
             valid = [v for v, element in enumerate(subject.elements) if problem.valid(frozenset([element]))]
         forced, groups = ([], [valid]) if problem else plan(subject.spec, subject.instance, branching)
@@ -98,13 +101,26 @@ class Question:
         wanted = *sizes, subject.indices(options["containing"]), subject.indices(options["avoiding"])
         question = cls(subject, forced, groups, staged, methods[0], listing, *wanted, options["complement"], part, best)
         question.notes, question.tallied, question.sample = notes, tallied, sample
-        if len(methods) > 1:
-            question.method = fastest(subject, options, methods, lambda method: question.largest_job(method, options))
-        if best and question.method.name == "proximity":
-            notes.append("Proximity search has no ceiling on weights, so it finds the best by visiting every solution.")
-        if sample is not None:
-            notes.append("To draw this sample, the search must first visit every solution that it could hold.")
+        if counting and not named and len(groups[-1] if staged else question.searched) in COUNTABLE:
+            question.method, question.rivals = counting, methods
+        else:
+            question.take(question.fastest(methods, options))
         return question
+
+    def fastest(self, methods: Sequence[Method], options: Options) -> Method:
+        if len(methods) == 1:
+            return methods[0]
+        return fastest(self.subject, options, methods, lambda method: self.largest_job(method, options))
+
+    def take(self, method: Method) -> None:
+        """Settle on a method, and note what it costs."""
+        self.method, self.rivals = method, ()
+        if self.best and method.name == "proximity":
+            self.notes.append(
+                "Proximity search has no ceiling on weights, so it finds the best by visiting every solution."
+            )
+        if self.sample is not None and method.lists:
+            self.notes.append("To draw this sample, the search must first visit every solution that it could hold.")
 
     @property
     def polynomial(self) -> bool:
@@ -125,8 +141,9 @@ class Question:
         if not surveyed:
             return Collector(*common)
         apart = self.staged or (self.groups and (self.min_size, self.max_size) == (0, len(self.subject.elements)))
+        surveyor = self.method if self.method.lists else next(m for m in METHODS if m.name == "branching")
         surveys = [
-            replace(job, wanted=replace(job.wanted, rising=True), keep=True)
+            replace(job, method=surveyor, wanted=replace(job.wanted, rising=True), keep=True)
             for job in (self._jobs(self.groups, settings, True) if apart and not self.staged else jobs)
         ]
         return SurveyingCollector(*common, surveys=surveys, within=self.best.within if self.best else None)
@@ -156,6 +173,8 @@ class Question:
             wanted = Filter(*sizes, held, shunned, weights, tallied=self.tallied)
             job = Job(build, len(group), self.method, wanted, keep, settings["kernel"], memory)
             job.modules = custom.modules_of(self.subject.custom) if self.subject.custom else ()
+            if self.sample is not None:
+                job.draws = self.sample, f"{cast(Options, settings)['seed'] or 0} {len(jobs)}"
             jobs.append(job if self.listing else alike.setdefault((shape, wanted), job))
         return jobs
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from typing import Any, Self, cast
 
+from distprox.api.attempt import Attempt
 from distprox.api.options import Options, Settings
 from distprox.api.question import Question, Summary
 from distprox.api.results import summary_of
@@ -20,6 +21,7 @@ from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.collector import Collector
+from distprox.runtime.counting.obstructions import OutgrownError
 from distprox.runtime.estimating import Outlook
 from distprox.runtime.loop import Loop, Status
 from distprox.runtime.messages import Packed
@@ -35,7 +37,8 @@ class Run:
         """A summary stands for a run that is complete already."""
         self.question, self.settings, self._state = question, settings, collector
         self.ended = isinstance(collector, Summary)  # before it was resumed
-        self._create: Callable[[], ResultWriter] | None = None
+        self.tell: Callable[[str], None] = warnings.warn  # for the notes that arise while it runs
+        self._create: Callable[[bool], ResultWriter] | None = None  # the file; with True, in place of its own
         self._took_part: dict[int, str] = {}
 
     @classmethod
@@ -57,7 +60,9 @@ class Run:
             header = question.header()
             if (header["labels"], header["universe"]) != (subject.labels, subject.universe):
                 warnings.warn(f"{path} cannot hold some labels as they are, so it has them as text.", stacklevel=4)
-            run._create = lambda: ResultWriter.create(path, header, force)
+            run._create = lambda again: ResultWriter.create(
+                path, question.header() if again else header, again or force
+            )
         return run
 
     @classmethod
@@ -77,6 +82,8 @@ class Run:
                 return cls(question, settings, summary_of(question, [past]))
             if question.staged and settings["limit"] is not None:
                 raise InputError(f"{path} multiplies the counts of separate components, so it takes no limit")
+            if not question.method.lists and settings["limit"] is not None:
+                raise InputError(f"{path} counts without visiting the solutions, so it takes no limit")
             if question.subject.universe is not None:
                 question.subject.custom = recover(question.subject, maker)
             collector = question.collector(settings)
@@ -128,22 +135,52 @@ class Run:
             pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"], lazy))
             self._took_part = pool.took_part = {}
             if self._create:  # only now, so that a cluster that cannot be reached costs no file
-                collector.writer = self._create()
-            batches = stack.enter_context(
-                contextlib.closing(Loop(collector, pool, self.settings["time_limit"], watch).batches())
-            )
+                collector.writer = self._create(False)
+            batches = stack.enter_context(contextlib.closing(self._found(collector, pool, watch)))
             yield from batches if self.question.sample is None else self._drawn(batches, collector)
+
+    def _found(self, collector: Collector, pool: Pool, watch: Watch | None) -> Generator[Packed, None, None]:
+        """If an attempt fails, a search takes over, and the file begins again to say so."""
+        question, limit, told = self.question, self.settings["time_limit"], len(self.question.notes)
+        attempt = Attempt(question, cast(Options, self.settings), collector) if question.rivals else None
+
+        def watching(status: Status) -> None:
+            if watch:
+                watch(status)
+            if attempt:
+                attempt.watch(status)
+
+        while attempt:
+            before = collector.seconds
+            with contextlib.suppress(OutgrownError):
+                yield from Loop(collector, pool, limit, watching).batches()
+                return
+            limit = None if limit is None else max(0, limit - (collector.seconds - before))
+            if not attempt.go_on():
+                attempt = None
+                for note in question.notes[told:]:
+                    self.tell(note)
+                if self._create:
+                    collector.close()
+                    collector.writer = None  # in case there can be no other
+                    collector.writer = self._create(True)
+        yield from Loop(collector, pool, limit, watch).batches()
 
     def _drawn(self, batches: Iterator[Packed], collector: Collector) -> Iterator[Packed]:
         """Each group gives its own draws. A search that stops short gives none, as they would not be uniform."""
         chance = random.Random(cast(Options, self.settings)["seed"] or 0)
         reservoirs = [Reservoir(self.question.sample or 0, random.Random(chance.random())) for _ in collector.jobs]
+        drawn: dict[int, Packed] = {}  # by a method that draws for itself
         for rows in batches:
-            reservoirs[collector.stage].offer(rows)
+            if collector.job.method.lists or not collector.job.size:
+                reservoirs[collector.stage].offer(rows)
+            else:
+                drawn[collector.stage] = rows
         if not collector.complete:
             raise IncompleteError("the time limit stopped the search before a uniform sample could be drawn")
-        if collector.product.sizes:
-            yield joined([reservoir.draw() for reservoir in reservoirs], [job.size for job in collector.jobs])
+        if collector.product.sizes and self.question.sample:
+            draws = [drawn[stage] if stage in drawn else reservoir.draw() for stage, reservoir in enumerate(reservoirs)]
+            yield joined(draws, [job.size for job in collector.jobs])
 
     def finish(self, pool: Pool | None = None, watch: Watch | None = None) -> Summary:
         with contextlib.closing(self.batches(pool, watch, lazy=False)) as batches:

@@ -16,7 +16,7 @@ RATE_SECONDS = 5.0
 FIRST_LINE_SECONDS, MOST_LINE_SECONDS = 10.0, 600.0  # the gaps in a log double from one to the other
 UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
 COMPILING = "Compiling the kernel, or loading it if an earlier run has"
-DIVIDING = "Dividing the search into parts"
+DIVIDING = "Listing obstructions, or dividing the search into parts"
 
 
 def duration(seconds: float) -> str:

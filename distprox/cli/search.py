@@ -92,7 +92,7 @@ class Runner(contextlib.ExitStack):
 
     def follow(self, run: Run, file: str | None, graph: int | None) -> bool:
         """Carry it out, and return whether its solutions were printed."""
-        question, outlook = run.question, run.outlook()
+        question, outlook, run.tell = run.question, run.outlook(), self.progress.note
         self.progress.prefix = f"graph {graph}: " if graph else ""
         for note in question.notes:
             self.progress.note(note)

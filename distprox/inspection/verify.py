@@ -76,7 +76,7 @@ def _solutions(archive: Archive, sample: int | None, seed: int) -> Iterator[tupl
 def recount(question: Question, settings: Settings) -> Run:
     """The whole question as a count, by a method that differs as much as any does from the one that ran."""
     subject, used = question.subject, question.method
-    others = [method for method in METHODS if method is not used and kernel_for(subject, method)]
+    others = [method for method in METHODS if method is not used and method.lists and kernel_for(subject, method)]
     if subject.custom and subject.custom.candidates and used.name == "proximity":  # subsets may not inherit validity
         others = [method for method in others if method.name == "proximity"]
     if not others:

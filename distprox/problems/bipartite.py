@@ -5,12 +5,14 @@ the part of the prefix that v touches is coloured as in S or the other way round
 on one side of S. Dropping v's neighbours on the other side loses none of the prefix.
 """
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from distprox.bits import Bits, around, either, has, lowest, meets, members, plus, size_of, without
 from distprox.problems.cycles import Cyclic
 from distprox.problems.graphs import OnEdges, advance, component, spread
 from distprox.problems.instance import Instance
+from distprox.problems.obstructions import chordless_cycles, odd_cycles
 from distprox.search.hereditary import Hereditary
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
@@ -19,6 +21,8 @@ from distprox.search.touching import TouchingFirst
 
 class Bipartite(Cyclic):
     """In a prefix, `side` holds the neighbours of the current component's left side."""
+
+    listable: ClassVar[bool] = True
 
     left: Bits = 0  # of the prepared solution
 
@@ -72,6 +76,9 @@ class Bipartite(Cyclic):
                 fewest, joinable = exits if size_of(exits) < size_of(fewest) else fewest, joinable + 1
         return fewest if joinable > 1 else self.nothing
 
+    def obstructions(self) -> Iterator[Bits]:
+        return (cycle if size_of(cycle) % 2 else 0 for cycle in chordless_cycles(self.adjacent, self.adjacent))
+
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         """Those with a neighbour on each side of v's component."""
         layer, this, other = plus(self.nothing, v), self.nothing, self.nothing
@@ -100,6 +107,7 @@ class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
     """
 
     implies: ClassVar[bool] = True
+    listable: ClassVar[bool] = True
     most_candidates = 2
     layers: list[Bits]
 
@@ -123,6 +131,9 @@ class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
             step = lowest(self.incident[goal] & within & around(self.incident, without(self.layers[d], goal)))
             found, goal = found ^ plus(self.nothing, step), self.ends[2 * step] + self.ends[2 * step + 1] - goal
         return found
+
+    def obstructions(self) -> Iterator[Bits]:
+        return odd_cycles(len(self.incident), self.ends)
 
     def blocked(self, kept: Bits, e: int, among: Bits) -> Bits:
         return among & self.implied(kept, self.nothing, e)[1]

@@ -4,7 +4,7 @@ Under maximum cardinality search, the earlier neighbours of each vertex of a cho
 one maximal clique of its neighbours in the solution, each in turn.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from distprox.bits import (
@@ -23,6 +23,7 @@ from distprox.bits import (
 )
 from distprox.problems.graphs import Induced, OnEdges, component, crowded, joined, path, spread
 from distprox.problems.instance import Instance
+from distprox.problems.obstructions import chordless_cycles
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, Prefix, Ranked
 
@@ -80,6 +81,8 @@ def maximal_cliques(adjacent: Sequence[Bits], vertices: Bits, cliques: list[Bits
 
 
 class Chordal(Induced, Ranked):
+    listable: ClassVar[bool] = True
+
     cliques: list[Bits]
     levels: list[Bits]  # of the current walk: row j holds the vertices with at least j chosen neighbours
     depth: int  # the last row that is not empty
@@ -97,6 +100,9 @@ class Chordal(Induced, Ranked):
 
     def obstruction(self, within: Bits, v: int) -> Bits:
         return hole(self.adjacent, within, v, self.layers)
+
+    def obstructions(self) -> Iterator[Bits]:
+        return (cycle if cycle.bit_count() > 3 else 0 for cycle in chordless_cycles(self.adjacent, self.adjacent))
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         blocked = self.nothing

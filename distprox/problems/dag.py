@@ -7,15 +7,19 @@ there v drops the one kind or the other.
 A set of arcs is acyclic when it is so in the line digraph, where the arcs out of an arc's head are its out-neighbours.
 """
 
+from collections.abc import Iterator
 from typing import ClassVar, Final
 
 from distprox.bits import Bits, Ints, Table, has, ints, members, plus, size_of, without
 from distprox.problems.graphs import Induced, clique_around, incidence, path, spread, table
 from distprox.problems.instance import Instance
+from distprox.problems.obstructions import chordless_cycles
 from distprox.search.problem import Candidates
 
 
 class Dag(Induced):
+    listable: ClassVar[bool] = True
+
     successors: Final[Table]
     predecessors: Final[Table]
     mutual: Final[Table]  # those that are both
@@ -48,6 +52,9 @@ class Dag(Induced):
         if not self.predecessors[v] & within:
             return self.nothing
         return path(self.successors, self.predecessors, v, without(within, v), plus(self.nothing, v), self.layers)
+
+    def obstructions(self) -> Iterator[Bits]:
+        return chordless_cycles(self.successors, self.predecessors)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         """Those that follow a descendant of v and precede an ancestor."""

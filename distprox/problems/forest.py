@@ -4,17 +4,20 @@ When a forest is grown one component at a time, each vertex has at most one earl
 neighbours in the solution, each in turn.
 """
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from distprox.bits import Bits, Ints, either, has, lowest, members, plus, shared, without
 from distprox.problems.cycles import Cyclic
 from distprox.problems.graphs import crowded, edge_surplus, path, smallest
+from distprox.problems.obstructions import chordless_cycles
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 
 
 class Forest(Cyclic):
     dense: ClassVar[bool] = True
+    listable: ClassVar[bool] = True
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         neighbours = self.adjacent[v] & solution
@@ -42,6 +45,9 @@ class Forest(Cyclic):
                 if found:
                     return found | alone
         return self.nothing
+
+    def obstructions(self) -> Iterator[Bits]:
+        return chordless_cycles(self.adjacent, self.adjacent)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         return among & crowded(self.adjacent, kept, v)

@@ -1,5 +1,6 @@
 """Independent sets and cliques: sets in which no two vertices conflict. The one candidate drops v's conflicts."""
 
+from collections.abc import Iterator
 from typing import ClassVar, Final
 
 from distprox.bits import Bits, Table, before, members, plus, since, size_of
@@ -11,6 +12,8 @@ from distprox.search.ranked import NONE, ById, Prefix
 
 
 class IndependentSet(ById, Pairwise):
+    listable: ClassVar[bool] = True
+
     conflicts: Final[Table]  # type: ignore[misc]
 
     def __init__(self, instance: Instance) -> None:
@@ -22,6 +25,9 @@ class IndependentSet(ById, Pairwise):
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.conflicts[v], v))
+
+    def obstructions(self) -> Iterator[Bits]:
+        return (1 << u | 1 << v for v, others in enumerate(self.conflicts) for u in members(before(others, v)))
 
     def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
         return clique_around(self.conflicts, within, v) if self.conflicts[v] & within else self.nothing, 1

@@ -99,6 +99,9 @@ class Collector:
                 self.writer.batch(Batch(listed, self.stage, solutions))
         return solutions if listed else solutions[:0]
 
+    def restart_stage(self) -> None:
+        self.tally, self.work = Tally(), None
+
     def end_stage(self) -> None:
         self.product = self.product.times(self.tally, self.offset)
         self.offset += self.job.size

@@ -1,5 +1,6 @@
 """A job, which is one search as a worker sees it, and the method that carries it out."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -24,12 +25,17 @@ class Job:
     wanted: Filter = field(default_factory=Filter)
     keep: bool = False  # the collector wants the solutions, not just their number
     kernel: str = "auto"
-    memory_limit: int | None = None  # in bytes, for all shards together
+    memory_limit: int | None = None  # in bytes, for all workers together
     modules: tuple[str, ...] = ()  # where the user's own code in `build` comes from
     # Hints from a survey: the size and best weight of each independent group in turn, and a best solution.
     groups: tuple[tuple[int, int], ...] = ()
     guide: Bits = 0
     on_threads: bool = True  # it has not been sent to another process
+    # For a method that does not list: the number of solutions to draw, and their seed; the most work that it may do;
+    # and what it finds out once, in the driver, for all workers.
+    draws: tuple[int, str] | None = None
+    effort: float = math.inf
+    tables: Any = None
     _problem: Searchable | None = None
 
     @property
@@ -82,6 +88,7 @@ class Coordinator(Protocol):
 class Method(Protocol):
     name: str
     space: str  # in exponential space the result file remembers every solution
+    lists: bool = True  # it visits each solution. If not, it only counts and draws them.
 
     def serves(self, problem: type[Searchable]) -> bool: ...
 

@@ -111,7 +111,8 @@ class SurveyingCollector(Collector):
             groups = tuple((job.size, best) for job, best in zip(self.surveys, bests, strict=True))
             self.jobs = [_floored(self.jobs[0], sum(bests) - slack, groups=groups, guide=self._heaviest())]
             return
-        alike = {job: _floored(job, best - slack) for job, best in zip(self.jobs, bests, strict=True)}
+        pairs = zip(self.jobs, bests, strict=True)
+        alike = {job: _floored(job, best - slack, groups=((job.size, best),)) for job, best in pairs}
         self.jobs = [alike[job] for job in self.jobs]
         if slack:  # groups are counted apart with some slack only if each element weighs 1
             self.wanted = replace(self.wanted, min_size=self.forced + sum(bests) - slack)

@@ -38,7 +38,8 @@ class Worker:
 
     @functools.cached_property
     def account(self) -> Account:
-        kind = f"{type(self.search).__name__} {type(self.problem).__name__} {min(self.words, MOST_FIXED_WORDS + 1)}"
+        problem = type(self.problem).__name__ if hasattr(self.search, "problem") else "for any problem"
+        kind = f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
         return _accounts.setdefault(kind, Account(kind))
 
     @property

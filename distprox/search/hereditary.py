@@ -4,6 +4,7 @@ An *obstruction* is a minimal invalid set, connectivity aside. A *witness* for v
 looking for an obstruction through v.
 """
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from distprox.bits import Bits, Ints, has, lowest, members, plus, size_of, subset, without
@@ -15,6 +16,7 @@ DEAD, LEAF = -1, -2
 class Hereditary(Searchable):
     implies: ClassVar[bool] = False  # it has `implied`
     dense: ClassVar[bool] = False  # it has `surplus`
+    listable: ClassVar[bool] = False  # it has `obstructions`
 
     witnesses: list[Bits]  # the last one for each element: a cache, so nothing is undone, sent or saved
 
@@ -27,6 +29,10 @@ class Hereditary(Searchable):
 
         Any such part keeps a search exact. A small one that needs v makes it fast.
         """
+        raise NotImplementedError
+
+    def obstructions(self) -> Iterator[Bits]:
+        """For counting by components: each once, with empty sets between them if it may be long. It is not compiled."""
         raise NotImplementedError
 
     def touching(self, chosen: Bits) -> Bits:

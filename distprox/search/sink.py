@@ -1,6 +1,6 @@
 """Where a traversal puts its solutions: they are filtered and counted, and kept only if someone wants them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 from distprox.bits import Bits, Ints, Kernel, Rows, compilable, ints, meets, members, size_of, subset
@@ -23,7 +23,7 @@ class Filter:
         return sum(self.weights[v] for v in members(solution))
 
     def passes(self, solution: Bits) -> bool:
-        return Sink(size_of(solution), 1 + solution.bit_length() // 64, self).emit(solution)
+        return Sink(size_of(solution), 1 + solution.bit_length() // 64, replace(self, tallied=False)).emit(solution)
 
 
 @compilable

@@ -55,12 +55,12 @@ def test_count_never_returns_a_partial_number():
     assert distprox.count(nx.cycle_graph(9), "independent-set", limit=100, time_limit=100) == perrin(9)
     for limit in ({"limit": 5}, {"time_limit": 0.05}):
         with pytest.raises(distprox.IncompleteError):
-            distprox.count(nx.cycle_graph(200), "independent-set", kernel="python", **limit)
+            distprox.count(nx.cycle_graph(200), "independent-set", kernel="python", method="branching", **limit)
 
 
-def test_a_stopped_count_by_components_is_a_true_lower_bound():
+def test_a_stopped_count_of_several_groups_is_a_true_lower_bound():
     graph = nx.disjoint_union_all([nx.cycle_graph(5), nx.cycle_graph(150), nx.cycle_graph(160)])
-    summary = distprox.summarize(graph, "independent-set", time_limit=0.2, kernel="python")
+    summary = distprox.summarize(graph, "independent-set", time_limit=0.2, kernel="python", method="branching")
     assert not summary.complete
     assert summary.count % 5 == 0 < summary.count
     assert nx.is_dominating_set(graph, summary.largest)

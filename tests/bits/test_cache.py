@@ -8,7 +8,10 @@ from pathlib import Path
 
 import distprox
 
-COUNT = "import distprox, networkx as nx; print(distprox.count(nx.karate_club_graph(), 'clique', kernel='compiled'))"
+COUNT = (
+    "import distprox, networkx as nx; "
+    "print(distprox.count(nx.karate_club_graph(), 'clique', kernel='compiled', method='branching'))"
+)
 ROOT = Path(distprox.__file__).parents[1]
 
 

@@ -60,7 +60,7 @@ def test_a_stopped_run_says_so_and_resumes(cli):
     assert "distprox resume r.msgpack" in stopped.err
     assert cli("resume", "r.msgpack", "--limit", 8).out == "at least 8\n"
     assert cli("resume", "r.msgpack").out == cli("resume", "r.msgpack").out == f"{len(FORESTS)}\n"
-    timed = cli("count", "independent-set", "nx:cycle_graph(200)", "--time-limit", 0.1, "--kernel", "python", "--json")
+    timed = cli("count", "tree", "nx:grid_2d_graph(9,9)", "--time-limit", 0.1, "--kernel", "python", "--json")
     assert json.loads(timed.out)["complete"] is False
     assert "time limit" in timed.err
 

@@ -73,7 +73,7 @@ def test_a_failed_cell_is_recorded_and_tried_again(cli, plan):
 
 
 def test_a_cell_out_of_time_runs_again_only_with_more(cli):
-    text = 'problems = "independent-set"\ninputs = ["nx:cycle_graph(200)", "nx:cycle_graph(5)"]\ntime_limit = '
+    text = 'problems = "tree"\ninputs = ["nx:grid_2d_graph(9,9)", "nx:cycle_graph(5)"]\ntime_limit = '
     for seconds, report in (
         ("0.2", "1 time limit, 1 complete"),
         ("0.2", "2 skipped"),

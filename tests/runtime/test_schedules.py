@@ -125,3 +125,31 @@ def test_a_task_that_kills_every_worker_ends_the_run():
     pool.deaths = 0
     with pytest.raises(ClusterError, match="died in a row"):
         Run.start(case(0)[0], checked({"kernel": "python", "method": "branching"}), False).finish(Pool(pool))
+
+
+def test_every_cube_once_under_any_schedule(monkeypatch, tmp_path):
+    """Counts by components stop again and again, and go on from their file, with other workers."""
+    seen = Counter()
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    for seed in range(300):
+        chance, (subject, expected) = random.Random(seed), case(seed % 6 * 6 + (0, 2, 4, 5)[seed // 6 % 4])
+        path = tmp_path / f"{seed}.msgpack" if seed % 2 else None
+        if (within := chance.choice([None, None, 0, 1])) is not None:
+            expected = {solution for solution in expected if len(solution) >= max(map(len, expected)) - within}
+        options = {"method": "components", "kernel": "python", "output": path, "within": within}
+        run = Run.start(subject, checked(options), False, tallied=not path)
+
+        def interrupt(_status, chance=chance):
+            if chance.random() < 0.03:
+                raise KeyboardInterrupt
+
+        while not run.summary.complete:
+            try:
+                run.finish(Pool(Chaos(chance, seen)), interrupt if path else None)
+            except KeyboardInterrupt:
+                seen["resumed"] += 1
+                run = Run.resume(path, checked({"kernel": "python"}))
+        assert run.summary.sizes == Counter(map(len, expected)), seed
+        assert run.summary.largest in expected, seed
+        assert path or run.frequencies == [sum(v in solution for solution in expected) for v in subject.elements], seed
+    assert seen["deaths"] > 100 and seen["resumed"] > 50

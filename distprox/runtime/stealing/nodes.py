@@ -5,9 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from distprox.bits import Rows
+from distprox.bits import Bits, Rows
 from distprox.runtime.job import Job
-from distprox.runtime.stealing.roots import Node
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.worker import Worker
 from distprox.search.branching import SETS, BranchingSearch
@@ -15,9 +14,9 @@ from distprox.search.hereditary import Hereditary
 from distprox.search.pairwise import BURST, NARROW, NarrowingSearch, Pairwise
 
 
-def stack_of(nodes: Sequence[Node], size: int) -> Stack:
+def stack_of(nodes: Sequence[Sequence[Bits]], size: int, sets: int = SETS) -> Stack:
     words = -(-size // 64)
-    return Rows.of([bits for node in nodes for bits in node], words).words.view(np.int64).reshape(-1, SETS * words)
+    return Rows.of([bits for node in nodes for bits in node], words).words.view(np.int64).reshape(-1, sets * words)
 
 
 class BranchingWorker(Worker):

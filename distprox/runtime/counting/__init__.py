@@ -1,0 +1,1 @@
+"""The components method: it counts solutions, and draws them, without visiting them."""

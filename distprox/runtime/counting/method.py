@@ -1,0 +1,55 @@
+"""The components method. Its cubes are dealt, stolen and saved as the nodes of a search are."""
+
+import math
+from collections.abc import Callable
+
+from distprox.runtime.counting.obstructions import obstructions_of
+from distprox.runtime.counting.worker import Count, CountingWorker
+from distprox.runtime.job import Coordinator, Job, Start
+from distprox.runtime.messages import Event, Instruction, Post, Send, thaw
+from distprox.runtime.stealing import stacks
+from distprox.runtime.stealing.coordinator import Stealing, StealingCoordinator
+from distprox.runtime.stealing.nodes import stack_of
+from distprox.runtime.stealing.stacks import Stack
+from distprox.search.hereditary import Hereditary
+from distprox.search.problem import Searchable
+
+
+class Components(Stealing):
+    name, lists = "components", False
+
+    def serves(self, problem: type[Searchable]) -> bool:
+        return issubclass(problem, Hereditary) and problem.listable and not problem.connected
+
+    def worker(self, job: Job, post: Post) -> CountingWorker:
+        return CountingWorker(job)
+
+    def columns(self, size: int) -> int:
+        return 2 * -(-size // 64)
+
+    def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack:
+        return stack_of([(job.wanted.containing, job.wanted.avoiding)], job.size, 2)
+
+    def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
+        """The last share goes back to the same worker, so it has the cube that this is in the middle of."""
+        return [share[::-1] for share in reversed(stacks.deal(stack[::-1], shares))]
+
+    def length(self, job: Job, seconds: float) -> float:
+        """It cannot be guessed: the cache decides it."""
+        return math.inf
+
+    def coordinator(self, job: Job, start: Start) -> Coordinator | None:
+        job.tables = job.tables or obstructions_of(job, start.go_on)
+        if job.tables is None:
+            return None
+        work = self.first(job, 1, 1, start.go_on) if start.work is None else thaw(start.work, self.columns(job.size))
+        return CountingCoordinator(self, job.size, work, start.pace)
+
+
+class CountingCoordinator(StealingCoordinator):
+    def handle(self, event: Event) -> list[Instruction]:
+        instructions, workers = super().handle(event), len(self.running) + len(self.idle)
+        return [
+            Send(i.worker, Count(i.request.stack, i.request.seconds, workers)) if isinstance(i, Send) else i
+            for i in instructions
+        ]
