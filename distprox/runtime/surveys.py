@@ -17,6 +17,8 @@ from distprox.runtime.job import Job
 from distprox.runtime.messages import Found, Packed
 from distprox.runtime.tally import Tally
 
+MOST_GUESSED = 1024  # elements; with more, even one solution may take long, interpreted
+
 
 @dataclass
 class Finding:
@@ -126,7 +128,7 @@ class SurveyingCollector(Collector):
         if not self._guessed and self.stage < 0:
             self._guessed = True
             for g in self.order[self.stage :]:
-                for solution in self.surveys[g].some_solution():
+                for solution in self.surveys[g].some_solution() if self.surveys[g].size <= MOST_GUESSED else ():
                     self._offer(self.findings[g], self.surveys[g], solution)
 
     @staticmethod

@@ -64,6 +64,7 @@ def test_compiled_kernels_tally_on_several_threads():
 def test_the_table_of_frequencies(cli):
     Path("g.csv").write_text("from,to\n=a,b\nb,c\nc,=a\nc,d\nd,b\n")
     job = ["frequencies", "dag", "g.csv", "--best", "--complement"]
+    assert cli("frequencies", "forest", "nx:karate_club_graph", "--best").out.count(" none\n") == 4
     assert [line.split() for line in cli(*job).out.splitlines()[2:]] == [
         ["b", "1", "50.0%", "some"],
         ["c", "1", "50.0%", "some"],

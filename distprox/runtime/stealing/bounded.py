@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # A search that has lasted this long has stalled. Loading HiGHS takes several times as long.
 STALL_SECONDS = 0.03
+SLOWER = 15  # so much more slowly does time count while the kernel is yet to be compiled, which may be all it needs
 # HiGHS then gets a turn each time that the search has lasted this much longer, and as long as the search has had.
 PATIENCE = 2
 LEAST_TURN, LONGEST_TURN = 0.25, 8.0
@@ -48,8 +49,8 @@ class BoundedWorker(BranchingWorker):
             self.bound = self._errand(APPRAISE, self.root[1]).bound
         self.search.sink.floor, before = max(self.job.wanted.floor, request.floor), self.seconds
         found, stack = super().answer(request._replace(stack=stack))
-        if self.compiled or self.job.kernel == "python" or not self.problem.compiles:
-            self.searched += self.seconds - before
+        awaiting = not self.compiled and self.job.kernel == "auto" and self.problem.compiles
+        self.searched += (self.seconds - before) / (SLOWER if awaiting else 1)
         return Searched(found._replace(bound=self.bound), stack)
 
     def cancel(self) -> None:
