@@ -25,7 +25,9 @@ def pages_with(language):
 @pages_with("console")
 def test_commands(page, tmp_path):
     for language, name in (("toml", "plan.toml"), ("python", "paths.py")):
-        (tmp_path / name).write_text("".join(blocks(page, language)[:1]))
+        (tmp_path / name).write_text(
+            "".join([b for b in blocks(page, language) if "class " in b or name != "paths.py"][:1])
+        )
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         command, _, expected = example.partition("\n")
