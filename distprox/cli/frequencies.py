@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from distprox.api.frequencies import Frequencies, in_files
-from distprox.api.options import checked
+from distprox.api.options import Options, checked
 from distprox.api.results import Archive
 from distprox.api.run import Run
 from distprox.api.sources import with_named
 from distprox.cli import output
-from distprox.cli.search import Runner, read, refuse_overwriting
+from distprox.cli.canvas import KINDS, Canvas, kind_of
+from distprox.cli.search import Runner, numbered, read, refuse_overwriting
 from distprox.errors import InputError
 from distprox.formats.files import is_result_file
 from distprox.formats.lines import spell_elements
@@ -27,22 +28,35 @@ def frequencies(given: dict[str, Any]) -> None:
         raise InputError("frequencies takes PROBLEM and INPUT, or result files that end in .msgpack")
     if path and is_result_file(path):
         raise InputError("frequencies writes a table; `list -o` writes a result file, which it can read")
-    with Runner(given, path, {**output.STYLES, ".json": "json"}) as runner:
+    picture = path if path and kind_of(path) in KINDS else None
+    with Runner(given, None if picture else path, {**output.STYLES, ".json": "json"}) as runner:
         options = checked(given)
         if path is not None:
             refuse_overwriting(path, arguments[-1], options)
+
+        def report(found: Frequencies, graph: int | None, canvas: Canvas | None) -> None:
+            """A picture has room for the top elements only, so the table is printed too."""
+            runner.out.line(_table(found, runner.out.style, graph))
+            if canvas:
+                canvas.save(*canvas.pictures.shade(found, canvas.kind))
+
         if saved:
-            archive = Archive(arguments, options["complement"] or None)
-            runner.out.line(_table(in_files(archive, with_named(archive.question.subject, options)), runner.out.style))
+            canvas, archive = _canvas(picture, None, options), Archive(arguments, options["complement"] or None)
+            report(in_files(archive, with_named(archive.question.subject, options)), None, canvas)
             for gap in archive.gaps():
                 runner.progress.warn(f"Incomplete: {gap}")
             return
         for graph, subject in read(arguments[0], arguments[1], options, runner.progress):
+            canvas = _canvas(picture, graph, options)
             run = Run.start(subject, with_named(subject, options), listing=False, tallied=True)
             runner.follow(run, None, graph)
             summary = replace(run.summary, complete=run.summary.complete and run.question.part == (1, 1))
-            runner.out.line(_table(Frequencies(run.question, summary, run.frequencies), runner.out.style, graph))
+            report(Frequencies(run.question, summary, run.frequencies), graph, canvas)
             runner.conclude(run, None, graph, False)
+
+
+def _canvas(path: str | None, graph: int | None, options: Options) -> Canvas | None:
+    return Canvas(numbered(path, graph), options["force"]) if path else None
 
 
 def _table(found: Frequencies, style: Style, graph: int | None = None) -> str:

@@ -1,6 +1,5 @@
 """`info`, `verify`, `draw` and `check`."""
 
-import io
 import json
 import os
 import re
@@ -13,11 +12,11 @@ from distprox.api.options import checked
 from distprox.api.results import Archive
 from distprox.api.sources import graphs
 from distprox.api.subject import load
+from distprox.cli.canvas import Canvas
 from distprox.cli.messages import say
 from distprox.cli.progress import Progress
 from distprox.cli.search import start_pool
-from distprox.errors import DistproxError, InputError
-from distprox.formats.files import create_locked, refuse_existing, write_all
+from distprox.errors import InputError
 from distprox.formats.parsing import counted
 from distprox.formats.read import summarize
 from distprox.inspection.verify import recount as count_again
@@ -92,24 +91,12 @@ def draw(
     complement: bool | None,
     force: bool,
 ) -> None:
-    path = output or f"{os.path.splitext(files[0])[0]}.png"
-    kind = os.path.splitext(path)[1].lower()[1:]
-    if kind not in ("png", "svg"):
-        raise InputError(f"the name {path} must end in .png or .svg")
-    if not force:
-        refuse_existing(path)
-    try:
-        from distprox.inspection import pictures
-    except ImportError as error:
-        raise DistproxError(f"drawing needs {error.name}: install distprox with its `plot` extra") from None
+    canvas = Canvas(output or f"{os.path.splitext(files[0])[0]}.png", force)
     archive = Archive(files, complement)
     listed = archive.summary.count if archive.question.listing else 0
     usual = [None] * bool(archive.summary.count) + sorted({1 + listed * quarter // 4 for quarter in range(4) if listed})
-    picture = io.BytesIO()
-    notes = pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, picture, kind)
-    with create_locked(path, force) as file:
-        write_all(file, picture.getvalue())
-    say(*(f"Incomplete: {gap}" for gap in archive.gaps()), *notes, f"Wrote {path}.")
+    picture = canvas.pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, canvas.kind)
+    canvas.save(picture.data, [*(f"Incomplete: {gap}" for gap in archive.gaps()), *picture.notes])
 
 
 def _chosen(text: str) -> list[int | None]:

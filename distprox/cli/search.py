@@ -35,8 +35,7 @@ def search(given: dict[str, Any], listing: bool) -> None:
         if path is not None and not resuming:
             refuse_overwriting(path, source, options)
         for graph, subject in read(problem, source, options, runner.progress):
-            stem, suffix = os.path.splitext(path or "")
-            file = None if not saved else f"{stem}-{graph}{suffix}" if graph else path
+            file = numbered(path, graph) if saved else None
             run = Run.start(subject, with_named(subject, {**options, "output": file}), listing, resuming)
             runner.run(run, file, graph)
 
@@ -51,6 +50,12 @@ def start_pool(settings: Settings, progress: Progress) -> contextlib.AbstractCon
     if settings["ray"]:
         progress.waiting("Starting Ray" if settings["ray"] == "local" else "Connecting to Ray")
     return open_pool(settings["workers"] or (None if settings["ray"] else usable_cores()), settings["ray"])
+
+
+def numbered(path: str, graph: int | None) -> str:
+    """The name of a file for one graph among several."""
+    stem, suffix = os.path.splitext(path)
+    return f"{stem}-{graph}{suffix}" if graph else path
 
 
 def refuse_overwriting(path: str, source: str, options: Options) -> None:

@@ -42,3 +42,29 @@ def test_a_note_says_when_the_font_lacks_a_character(cli, label, lacking):
     Path("g.csv").write_text(f"source,target\na,{label}\n", "utf-8")
     cli("list", "forest", "g.csv", "-o", "r.msgpack")
     assert (f"font lacks characters of 1 label, such as {label}" in cli("draw", "r.msgpack").err) == lacking
+
+
+def test_frequencies_shade_the_graph_and_name_the_top_elements(cli):
+    Path("g.txt").write_text("hub a\nhub b\na b\nhub c\nhub d\nc d\nd leaf\n")
+    table = cli("frequencies", "forest", "g.txt", "--best", "--complement", "-o", "f.svg").out
+    found = texts("f.svg")
+    assert "100.0%" in table and {"forest: 1 optimal", "the top 1 of 6 elements"} <= set(found)
+    assert (found.count("hub"), found.count("leaf")) == (2, 1)
+    assert "--force" in cli("frequencies", "forest", "g.txt", "-o", "f.svg", status=2).err
+    cli("list", "edge-bipartite", "g.txt", "-o", "r.msgpack", "--limit", "2")
+    cli("frequencies", "r.msgpack", "-o", "f.svg", "--force")
+    assert {"edge-bipartite: at least 2 in all", "d,leaf"} <= set(texts("f.svg"))
+
+
+def test_each_graph_of_a_file_gets_its_own_picture(cli):
+    cli("frequencies", "independent-set", "nx:nonisomorphic_trees(4)", "-o", "f.png")
+    assert sorted(path.name for path in Path().glob("*.png")) == ["f-1.png", "f-2.png"]
+
+
+def test_a_large_dense_graph_has_faint_edges_and_names_only_on_highlighted_vertices(cli):
+    Path("g.txt").write_text("".join(f"v{u} v{v}\n" for u in range(70) for v in range(u) if (u + v) % 5))
+    cli("list", "independent-set", "g.txt", "-o", "r.msgpack", "--limit", "1")
+    cli("draw", "r.msgpack", "-s", "1", "--no-histogram", "-o", "p.svg")
+    names = {text for text in texts("p.svg") if text.startswith("v")}
+    assert names and names <= set(cli("show", "r.msgpack").out.split())
+    assert "stroke-opacity: 0.1" in Path("p.svg").read_text()

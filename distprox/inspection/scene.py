@@ -1,0 +1,156 @@
+"""An input laid out in the plane, with a solution or the elements' shares marked on it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import scipy  # noqa: F401  networkx lays graphs out with it
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Colormap, to_rgba
+from matplotlib.patches import FancyArrowPatch, Polygon
+from matplotlib.transforms import Bbox
+
+from distprox.api.question import Question
+from distprox.api.subject import Subject
+from distprox.errors import InputError
+from distprox.formats.lines import spell_elements
+from distprox.inspection.definitions import convex_hull
+
+CHOSEN, LEFT_OUT, FAINT, KEPT, RIM, OBSTACLE = "#1f6fb2", "#d95f02", "#b4bbc4", "#555555", "#7a828c", "#222222"
+MOST_LABELLED = 60  # vertices. With more, only the marked ones get names, where those fit.
+MOST_TRIED = 300  # names; no more would fit
+MOST_ARROWS, MOST_STRESS_LAYOUT = 500, 300
+CLEAR_EDGES = 120  # so many can be told apart at full strength
+SIDES = ((0, 1, "center", "bottom"), (0, -1, "center", "top"), (1, 0, "left", "center"), (-1, 0, "right", "center"))
+
+
+def on_edges(subject: Subject) -> bool | None:
+    """Whether the elements are edges; None if they are not vertices either."""
+    labels = set(subject.labels)
+    if subject.universe is None or set(subject.universe) <= labels:
+        return subject.pairs
+    return all(isinstance(e, tuple) and len(e) == 2 and set(e) <= labels for e in subject.universe) or None
+
+
+class Scene:
+    def __init__(self, question: Question) -> None:
+        self.complement, self.subject = question.complement, question.subject
+        self.instance, self.on_edges = self.subject.instance, on_edges(self.subject)
+        if self.on_edges is None:
+            raise InputError("these elements are neither vertices nor edges; `--solutions none` draws the histogram")
+        order, edges = self.instance.order, self.instance.edges
+        self.places = _floats(self.instance.points) if self.instance.points else _layout(order, edges)
+        self.ends = np.array(edges, np.intp).reshape(-1, 2)
+        self.names = spell_elements(self.subject.labels, "text", False)
+        self.written: set[str] = set()  # the names that are in the picture
+        self.area = 170 if order <= MOST_LABELLED else float(np.clip(6000 / order, 2, 40))
+        self.colour = LEFT_OUT if self.complement else CHOSEN
+        self._marks: list[tuple[Axes, Any, Any]] = []
+
+    def solution(self, axes: Axes, shown: frozenset[Any]) -> None:
+        marks = self._values(dict.fromkeys(shown, 1.0)) > 0
+        if self.on_edges:
+            marked, colour = marks, self.colour
+        else:
+            inside = marks != self.complement
+            marked, colour = inside[self.ends].all(axis=1), KEPT if self.complement else CHOSEN
+            if corners := convex_hull(p for p, held in zip(self.instance.points, inside, strict=False) if held):
+                axes.add_patch(Polygon(_floats(corners), facecolor=f"{CHOSEN}30", edgecolor=CHOSEN, linewidth=1.2))
+        self._edges(axes, ~marked, [FAINT], 0.7, len(marked))
+        self._edges(axes, marked, [colour], 1.3, int(marked.sum()))
+        self._vertices(axes, marks.astype(float), [self.colour if mark else "white" for mark in marks])
+
+    def shares(self, axes: Axes, shares: Sequence[float], shades: Colormap) -> None:
+        values = self._values(dict(zip(self.subject.elements, shares, strict=True)))
+        marked = values > 0 if self.on_edges else np.zeros(len(self.ends), bool)
+        self._edges(axes, ~marked, [FAINT], 0.7, len(marked))
+        if self.on_edges:
+            rising = np.argsort(values)[np.count_nonzero(~marked) :]
+            self._edges(axes, rising, shades(np.maximum(values[rising], 0.15)), 1.5, len(rising))
+        self._vertices(axes, values, shades(values))
+
+    def name_vertices(self) -> None:
+        """Only once the figure's layout is fixed: what fits depends on it."""
+        degrees = np.bincount(self.ends.ravel(), minlength=len(self.places))
+        for axes, weights, dark in self._marks:
+            taken: list[Bbox] = []
+            for v in np.lexsort((-degrees, -weights))[:MOST_TRIED]:
+                if weights[v] or len(self.places) <= MOST_LABELLED:
+                    self._name(axes, v, dark[v], taken)
+
+    def _values(self, of: dict[Any, float]) -> Any:
+        """For each edge, or each vertex."""
+        labels = self.subject.labels
+        if not self.on_edges:
+            return np.array([of.get(label, 0.0) for label in labels])
+        of = of if self.subject.directed else {(v, u): value for (u, v), value in of.items()} | of
+        return np.array([of.get((labels[u], labels[v]), 0.0) for u, v in self.instance.edges])
+
+    def _edges(self, axes: Axes, which: Any, colours: Any, width: float, among: int) -> None:
+        """The more there are, the thinner and fainter, so that the ink stays about the same."""
+        lines, strength = self.places[self.ends[which]], min(1, (CLEAR_EDGES / max(1, among)) ** 0.7)
+        shades = [to_rgba(colour, max(0.05, strength)) for colour in colours]
+        width *= max(0.4, math.sqrt(strength))
+        if self.subject.directed and among <= MOST_ARROWS:
+            gap = math.sqrt(self.area) / 2
+            style: Any = {"arrowstyle": "-|>", "mutation_scale": 8, "connectionstyle": "arc3,rad=0.1", "shrinkB": gap}
+            for at, (tail, head) in enumerate(lines):
+                axes.add_patch(FancyArrowPatch(tail, head, color=shades[at % len(shades)], linewidth=width, **style))
+        else:
+            axes.add_collection(LineCollection(list(lines), colors=shades, linewidths=width))
+
+    def _vertices(self, axes: Axes, values: Any, fills: Any) -> None:
+        """The values and the fills are of the elements."""
+        weights, dark = values, values > 0.7
+        if self.on_edges:
+            weights, dark, fills = np.zeros(len(self.places)), np.zeros(len(self.places), bool), "white"
+            np.maximum.at(weights, self.ends, values[:, None])
+        xs, ys = self.places.T
+        axes.scatter(xs, ys, s=self.area, facecolors=fills, edgecolors=RIM, linewidths=0.6, zorder=3)
+        if self.instance.obstacles:
+            xs, ys = _floats(self.instance.obstacles).T
+            axes.scatter(xs, ys, s=36, c=OBSTACLE, marker="x", zorder=5)
+        axes.set_aspect("equal", "datalim")
+        axes.set_axis_off()
+        self._marks.append((axes, weights, dark))
+
+    def _name(self, axes: Axes, v: int, dark: bool, taken: list[Bbox]) -> None:
+        name, place, small = self.names[v], tuple(self.places[v]), len(self.places) <= MOST_LABELLED
+        if small and len(name) <= 2:
+            axes.annotate(name, place, size=6.5, color="white" if dark else "black", ha="center", va="center_baseline")
+            self.written.add(name)
+            return
+        backing = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+        text = axes.annotate(name, place, (0, 0), textcoords="offset points", size=6, zorder=6, bbox=backing)
+        gap = math.sqrt(self.area) / 2 + 1.5
+        for x, y, across, up in (*SIDES, *SIDES[:small]):  # in a small graph every name is written
+            text.set(position=(gap * x, gap * y), horizontalalignment=across, verticalalignment=up)
+            box = text.get_window_extent().padded(1)
+            if not box.count_overlaps(taken) and axes.bbox.containsx(box.x0) and axes.bbox.containsx(box.x1):
+                break
+        else:
+            if not small:
+                text.remove()
+                return
+        taken.append(box)
+        self.written.add(name)
+
+
+def _floats(points: Sequence[Any]) -> Any:
+    try:
+        return np.array(points, float)
+    except OverflowError:
+        raise InputError("a coordinate is too large to draw") from None
+
+
+def _layout(order: int, edges: Sequence[tuple[int, int]]) -> Any:
+    graph = nx.empty_graph(order)
+    graph.add_edges_from(edges)
+    if 2 < order <= MOST_STRESS_LAYOUT and nx.is_connected(graph):
+        places = nx.kamada_kawai_layout(graph)
+    else:
+        places = nx.spring_layout(graph, seed=0)
+    return np.array([places[v] for v in range(order)]).reshape(order, 2)
