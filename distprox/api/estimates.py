@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from distprox.api.options import Options, refuse
-from distprox.api.question import Question
+from distprox.api.question import Question, Summary
 from distprox.api.run import Run
 from distprox.api.subject import Subject
+from distprox.runtime.compiling import COMPILE_SECONDS
 from distprox.runtime.estimating import Estimator, Interval
 from distprox.runtime.job import Job
 
 SECONDS = 3.0
-# Of that time: for a count, which may just finish; and for a listing, to see its pace. The descents get the rest.
-COUNTING_SHARE, LISTING_SHARE = 0.25, 0.1
+# Of that time: for a count, which may just finish; and for each of two listings. The descents get the rest.
+COUNTING_SHARE, LISTING_SHARE = 0.2, 0.06
 DESCENTS = 12  # in each half of that
 GOOD_ERROR = math.log(2)
 
@@ -33,13 +34,15 @@ def estimate_of(subject: Subject, options: Options) -> Estimate:
     seconds = SECONDS if options["time_limit"] is None else options["time_limit"]
     options = {**options, "workers": 1, "time_limit": LISTING_SHARE * seconds}
     visiting: Options = {**options, "limit": 1 << 62}  # a limit makes it visit every solution
-    run = Run.start(subject, {**visiting, "method": "auto"} if options["method"] == "components" else visiting, False)
+    if options["method"] == "components":
+        visiting["method"] = "auto"
+    run = Run.start(subject, visiting, listing=False)
     if (listed := run.finish()).complete:
         return Estimate(listed.count, listed.count, listed.count, listed.seconds)
     counted = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False).finish()
     ends = [counted.count] * 3
     if not counted.complete:
-        interval = _interval(run.question, options, (1 - COUNTING_SHARE - LISTING_SHARE) * seconds)
+        interval = _interval(run.question, options, (1 - COUNTING_SHARE - 2 * LISTING_SHARE) * seconds)
         if interval is None:
             return Estimate()
         middle, error = interval
@@ -47,8 +50,14 @@ def estimate_of(subject: Subject, options: Options) -> Estimate:
         if ends[2] < (known := max(listed.count, counted.count)):
             return Estimate()
         ends = [max(end, known) for end in ends]
-    listing = float(Decimal(ends[0]) * Decimal(listed.seconds) / listed.count) if listed.count else math.inf
-    return Estimate(ends[0], ends[1], ends[2], listing if listing < math.inf else None)
+    if options["kernel"] == "auto" and not subject.custom and _seconds(ends[0], listed) > COMPILE_SECONDS:
+        listed = Run.start(subject, {**visiting, "kernel": "compiled"}, listing=False).finish()  # as a long one is
+    return Estimate(ends[0], ends[1], ends[2], listing if (listing := _seconds(ends[0], listed)) < math.inf else None)
+
+
+def _seconds(count: int, listed: Summary) -> float:
+    """For so many solutions, at the pace of a listing."""
+    return float(Decimal(count) * Decimal(listed.seconds) / listed.count) if listed.count else math.inf
 
 
 def _interval(question: Question, options: Options, seconds: float) -> Interval | None:
