@@ -100,6 +100,11 @@ def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool, loops:
         if not from_file:
             raise DirectionError(f"{spec.name} needs an undirected graph; pass graph.to_undirected()")
         notes.append(f"The graph is directed; {spec.name} reads it as undirected.")
+    if directed and graph.loops and loops is None and graph.idle_loops:
+        loops = "drop"
+        notes.append(
+            "Ignored the diagonal of a weighted matrix under its order; --loops keep makes each entry a cycle."
+        )
     if directed and graph.loops and loops is None:
         held = f"{counted(len(graph.loops), 'loop')}; each is a cycle, so no solution holds"
         notes.append(f"The graph has {held} {'one' if spec.on_edges else 'its vertex'}. --loops drop ignores them.")

@@ -27,7 +27,8 @@ class Graph:
     `edges` are distinct, without loops, in the order and orientation of the file. If `directed` is False each
     unordered pair appears once. It is None if the file does not say; then, as for True, u→v and v→u are two entries.
     `merged` counts the entries of the file that repeated an earlier edge or loop. `both_ends` says that u→v and v→u
-    are one edge, listed from both its ends, and not two parallel ones.
+    are one edge, listed from both its ends, and not two parallel ones. `idle_loops` says that the format gives
+    its loops no meaning.
     """
 
     labels: list[Hashable]
@@ -39,6 +40,7 @@ class Graph:
     merged: int = 0
     both_ends: bool = False
     attributes: Attributes = field(default_factory=Attributes, compare=False)
+    idle_loops: bool = False
 
     def undirected(self) -> Graph:
         """This graph without directions: of two opposite arcs, the first stays."""
@@ -74,7 +76,7 @@ class GraphBuilder:
         self.both_ends = both_ends
         self.labels: list[Hashable] = []
         self.notes: list[str] = []
-        self.entries = 0
+        self.entries, self.idle_loops = 0, False
         self.attributes = Attributes()
         self._names: dict[str, dict[int, Cell]] = {name: {} for name in ([wanted.label] if wanted.label else NAMING)}
         self._index: dict[Hashable, int] = {}
@@ -175,7 +177,7 @@ class GraphBuilder:
             notes += unused_names(labels, self._names)
         edges, loops = [pair for pair in pairs if pair[0] != pair[1]], [u for u, v in pairs if u == v]
         attributes = replace(self.attributes, edges=entries)
-        return Graph(labels, edges, loops, directed, self.format, notes, merged, both_ends, attributes)
+        return Graph(labels, edges, loops, directed, self.format, notes, merged, both_ends, attributes, self.idle_loops)
 
     def _edges(self) -> Iterable[Edge]:
         vertices = list(range(len(self.labels)))  # so that the pairs share their numbers

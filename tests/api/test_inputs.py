@@ -174,6 +174,13 @@ def test_merged_edges_are_a_warning_where_they_could_change_the_answer(given, pr
     assert ["1 parallel edge" in str(warning.message) for warning in caught] == [True] * warns
 
 
+def test_the_diagonal_of_a_linear_ordering_problem_counts_only_if_asked(cli, file):
+    question = "count", "edge-dag", file("2\n7 3\n2 0\n"), "--best", "--weight", "weight", "--complement"
+    assert "--loops keep" in (done := cli(*question)).err and "optimum: 2 " in done.err
+    assert "optimum: 9 " in cli(*question, "--loops", "keep").err
+    assert "1 loop" in cli("count", "dag", file("2\n1 1\n1 0\n")).err
+
+
 def test_a_dag_problem_notes_its_loops_unless_told_what_to_do(cli):
     Path("g.sif").write_text("a pd a b\nb pd b\nc pd a\n")
     assert "2 loops" in (noted := cli("list", "dag", "g.sif")).err

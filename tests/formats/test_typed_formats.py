@@ -128,3 +128,8 @@ def test_random_graphs_come_back(read, tmp_path, seed):
         graph = read(text)
         assert len(graph.labels) == order
         assert set(arcs(graph).split("|")) == {f"{u}>{v}" for u, v in original.edges}
+
+
+def test_weighted_edges_that_are_symmetric_by_chance_stay_edges(read):
+    graph = read("1 2 3\n2 3 1\n3 1 2\n")
+    assert arcs(graph) == "1>2|2>3|3>1" and noted(graph, "--format matrix")

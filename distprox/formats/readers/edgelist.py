@@ -146,6 +146,8 @@ def _doubts(sample: list[Row], separator: str | None) -> Iterator[str]:
     column_numbers = separator and below and first == [str(at) for at in range(len(first))]
     if column_numbers and (len(first) > 2 or not {"0", "1"} <= below):
         yield f"Line {line} was read as an edge. If it is the header that pandas writes, make it source,target."
+    if 2 < len(rows) == len(first) and rows == [list(column) for column in zip(*rows, strict=False)]:
+        yield "The table is square and symmetric. If it is an adjacency matrix, pass --format matrix."
     firsts, further = {fields[0] for fields in rows}, {field for fields in rows for field in fields[2:]}
     if len(rows) > 3 and len(firsts) == len(rows) and len(further) > len(rows) // 2 and further <= firsts:
         yield "The further columns hold vertices too. If the rows are adjacency lists, pass --format adjlist."

@@ -77,7 +77,9 @@ def resembles(table: Table) -> bool:
         return certain or (matched and shape.order == 2 and (binary or diagonal == {0}))
     sparse = any(fractions[:2]) and sum(row.count(0) for row in values) >= size
     wide = shape.order > _WIDEST_EDGE_ROW
-    if certain or binary or diagonal == {0} or symmetric or sparse or (matched and wide):
+    # A few weighted edges, such as those of a triangle, may be symmetric by chance.
+    edgelike = not (wide or shape.skip or shape.labelled or any(fractions[:2])) and all(r[0] != r[1] for r in values)
+    if certain or binary or diagonal == {0} or (symmetric and not edgelike) or sparse or (matched and wide):
         return True
     if matched or wide:
         edges = "--columns 2,3" if matched else "--columns 1,2"
@@ -147,6 +149,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
             if not is_zero(cell):
                 plain = cell == "1" and wanted.weight is None
                 builder.add(row, columns[at], None, None if plain else {UNNAMED: cell}, line)
+                # Linear ordering problems come in this layout, and their diagonal is in no ranking.
+                builder.idle_loops = builder.idle_loops or (shape.sized and cell != "1" and as_float(cell) != 1)
     if builder.is_symmetric():
         builder.directed = None
     if titles := shape.skip - (shape.sized or shape.header is not None):
