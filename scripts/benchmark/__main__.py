@@ -16,6 +16,7 @@ import peers
 import product
 from selections import best, filters
 from table import Rows, at_most, ratio, versus
+from totals import attempts, counts, estimates
 from waits import first, large, sizes
 
 import distprox
@@ -109,19 +110,18 @@ def parts(**_: Any) -> Rows:
         yield f"{problem} on G({order}, 0.3)", f"{sum(run.count for run in runs):,}", ratio(spread)
 
 
-SECTIONS = {
-    section.__name__: section
-    for section in (problems, best, filters, hulls, parallel, output, memory, parts, sizes, large, first)
-}
+QUESTIONS = problems, hulls, best, filters, counts, attempts, estimates
+SECTIONS = {section.__name__: section for section in (*QUESTIONS, parallel, output, memory, parts, sizes, large, first)}
 
 
 @click.command(help=__doc__)
 @click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)), metavar="[SECTION]...")
-@click.option("--only", multiple=True, metavar="PROBLEM", help="For `problems` and `sizes`. May be repeated.")
+@click.option("--only", multiple=True, metavar="PROBLEM", help="For the sections on several problems. May be repeated.")
 @click.option("--file", metavar="GRAPH", help="The input of `large`.")
 @click.option(
     "--questions", metavar="FILE.jsonl", help="For `best`: a file and a problem on each line, and any options."
 )
+@click.option("--counts", metavar="FILE.jsonl", help="The same for `counts`.")
 def main(sections: Sequence[str], **options: Any) -> None:
     for name in sections or SECTIONS:
         for number, row in enumerate(SECTIONS[name](**options)):

@@ -1,9 +1,19 @@
 """The benchmark's inputs. Each size is chosen so that distprox finishes within seconds."""
 
+import json
 import random
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
+
+from distprox.api.best import Best
+from distprox.api.options import checked
+from distprox.api.sources import subject_of
+
+Asked = tuple[str, Any, str, dict[str, Any]]  # a name, an input, a problem and its options
+OPTIONS = ("k", "weight", "loops")
 
 
 class Case(NamedTuple):
@@ -75,3 +85,21 @@ def plane(points: int, obstacles: int) -> tuple[list[tuple[int, int]], list[tupl
     chance = random.Random(1)
     places = [(chance.randrange(10**6), chance.randrange(10**6)) for _ in range(points + obstacles)]
     return places[:points], places[points:]
+
+
+def listed(path: Path) -> Iterator[Asked]:
+    for line in map(json.loads, path.read_text().splitlines()):
+        options = {name: line[name] for name in OPTIONS if name in line}
+        name = line["file"] + "".join(f", {name} {value}" for name, value in options.items())
+        yield name, path.parent / line["file"], line["problem"], options
+
+
+def costed(given: Any, problem: str, options: dict[str, Any]) -> Any:
+    """The input as distprox reads it, for a peer."""
+    subject = subject_of(given, problem, asked := checked({**options, "best": True}))
+    graph = nx.empty_graph(subject.instance.order, nx.DiGraph if subject.directed else nx.Graph)
+    graph.add_edges_from(subject.instance.edges)
+    parts = (graph.edges[edge] for edge in subject.instance.edges) if subject.pairs else graph.nodes.values()
+    for part, cost in zip(parts, Best.asked(subject, asked, []).weights, strict=True):
+        part["cost"] = cost
+    return graph

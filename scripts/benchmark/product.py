@@ -30,11 +30,20 @@ def measure(graph: Any, problem: str, **options: Any) -> Measure:
     return Measure(summary.count, summary.complete, time.process_time() - start)
 
 
+def fastest(graph: Any, problem: str, repeats: int, **options: Any) -> tuple[Measure, str]:
+    """The best of a count and so many repeats, as the first may load kernels; and its method."""
+    runs = []
+    for _ in range(repeats + 1):
+        start = time.process_time()
+        summary = distprox.summarize(graph, problem, kernel="compiled", **options)
+        runs.append((Measure(summary.count, summary.complete, time.process_time() - start), summary.method))
+    return min(runs, key=lambda run: run[0].seconds)
+
+
 def by_each_method(graph: Any, problem: str, **options: Any) -> tuple[Measure, str, float]:
     """The measure of `auto`, the method that it chose, and the seconds of the better one. Each is the best of two."""
     methods = [method for method in ("proximity", "branching") if _serves(graph, problem, method, options)]
-    chosen = distprox.summarize(graph, problem, kernel="compiled", limit=UNREACHABLE, **options).method
-    ours = min((measure(graph, problem, **options) for _ in range(2)), key=lambda run: run.seconds)
+    ours, chosen = fastest(graph, problem, 1, limit=UNREACHABLE, **options)
     runs = [measure(graph, problem, method=m, time_limit=1.1 * ours.seconds, **options) for m in methods * 2]
     return ours, chosen, min([ours.seconds, *(run.seconds for run in runs if run.finished)])
 

@@ -1,6 +1,5 @@
 """The benchmark's sections on best solutions and on filters."""
 
-import json
 import random
 import statistics
 import time
@@ -9,21 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import click
+import inputs
 import networkx as nx
 import peers
 import product
 from table import Rows, ratio
 
 import distprox
-from distprox.api.best import Best
-from distprox.api.options import checked
-from distprox.api.sources import subject_of
 
 SECONDS = 10
-OPTIONS = ("k", "weight", "loops")
 
 
-def _generated() -> Iterator[tuple[str, Any, str, dict[str, Any]]]:
+def _generated() -> Iterator[inputs.Asked]:
     chance = random.Random(1)
     ranking = nx.DiGraph()
     for u, v in nx.complete_graph(24).edges:  # the stronger side wins three games in four
@@ -36,33 +32,17 @@ def _generated() -> Iterator[tuple[str, Any, str, dict[str, Any]]]:
     yield "a tournament of 24, weighted", ranking, "edge-dag", {"weight": "weight"}
 
 
-def _listed(path: Path) -> Iterator[tuple[str, Any, str, dict[str, Any]]]:
-    for line in map(json.loads, path.read_text().splitlines()):
-        options = {name: line[name] for name in OPTIONS if name in line}
-        name = line["file"] + "".join(f", {name} {value}" for name, value in options.items())
-        yield name, path.parent / line["file"], line["problem"], options
-
-
-def _costed(given: Any, problem: str, options: dict[str, Any]) -> Any:
-    """The input as distprox reads it, for a peer."""
-    subject = subject_of(given, problem, asked := checked({**options, "best": True}))
-    graph = nx.empty_graph(subject.instance.order, nx.DiGraph if subject.directed else nx.Graph)
-    graph.add_edges_from(subject.instance.edges)
-    parts = (graph.edges[edge] for edge in subject.instance.edges) if subject.pairs else graph.nodes.values()
-    for part, cost in zip(parts, Best.asked(subject, asked, []).weights, strict=True):
-        part["cost"] = cost
-    return graph
-
-
 def best(questions: str | None, **_: Any) -> Rows:
     yield "problem", "graph", "left out", "best solutions", "CPU seconds", "clingo", "against clingo"
     ratios = []
-    for name, given, problem, options in _listed(Path(questions)) if questions else _generated():
+    for name, given, problem, options in inputs.listed(Path(questions)) if questions else _generated():
         asked = {"best": True, "complement": True, "kernel": "compiled", "time_limit": SECONDS, **options}
         distprox.summarize(given, problem, **asked)
         start = time.process_time()
         ours, seconds = distprox.summarize(given, problem, **asked), time.process_time() - start
-        theirs = peers.measure(peers.clingo_best, _costed(given, problem, options), problem, options.get("k"), SECONDS)
+        theirs = peers.measure(
+            peers.clingo_best, inputs.costed(given, problem, options), problem, options.get("k"), SECONDS
+        )
         cells = [f"over {SECONDS}", ""]
         if theirs and theirs.finished:
             if ours.complete and ours.count != theirs.count:
