@@ -3,7 +3,6 @@
 import functools
 import math
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import cast
@@ -20,39 +19,46 @@ from distprox.runtime.loop import Status
 from distprox.runtime.messages import Post
 from distprox.runtime.race import GLANCE_SECONDS
 from distprox.runtime.stealing.coordinator import Stealing
-from distprox.runtime.stealing.descent import Guess, descent
+from distprox.runtime.stealing.descent import descent
 from distprox.runtime.worker import MOST_INTERPRETED_SIZE
 
-SHARE = 0.03  # of the search's length, which is a guess
+SHARE = 0.035  # of the search's length, which is a guess
+LEAD = 2  # it goes on beyond that while it counts so many times as fast as the search would
 FIRST_TURN = 0.02  # seconds. Most counts that succeed take no more, which spares choosing among the searches.
+SHORTEST_TURN = 0.008  # seconds. To begin one takes about as long.
 FUTILE_SHARE = 0.8  # of a time limit. With nothing counted by then, a search at least finds some solutions.
 # A sample must repeat, so its budget is in the kernel's work: at first, for each solution, and if those are unknown.
 FIRST_EFFORT, EFFORT_EACH, BLIND_EFFORT = 2e5, 2, 2e8
-# One descent takes about this share of the length that it guesses, within these seconds.
-DESCENT_SHARE, SHORTEST_DESCENT, LONGEST_DESCENT = 0.002, 0.003, 0.1
+GUESS_SECONDS = 0.3  # at most, for the length of a search
 
 
 class Attempt:
-    """It goes in turns, each with a larger budget. A turn begins the stage again, and keeps the stages before."""
+    """It goes in turns, each with a larger budget for a stage. A turn begins that again, and keeps those before."""
 
     def __init__(self, question: Question, options: Options, collector: Collector) -> None:
         self.question, self.options, self.collector = question, options, collector
         self.branching = cast(Stealing, question.rivals[-1])
         self.search: Method | None = None
-        self.end, self.workers = -math.inf, 1
+        self.budget, self.began, self.stage, self.workers = -math.inf, 0.0, collector.stage, 1
+        self.rates: dict[Job, float] = {}  # of the search, on one worker
         self.futile = math.inf if options["time_limit"] is None else FUTILE_SHARE * options["time_limit"]
         self.turns = self._timed() if question.sample is None else self._repeatable()
 
     def watch(self, status: Status) -> None:
         self.workers = max(self.workers, status.workers)
-        if self.collector.stage >= 0 and (status.seconds > self.end or self._hopeless()):
-            raise OutgrownError
+        if (collector := self.collector).stage != self.stage:
+            self.began, self.stage = status.seconds, collector.stage
+        if collector.stage >= 0:
+            spent, rate = status.seconds - self.began, self.rates.get(collector.job)
+            leading = rate is not None and collector.tally.count > LEAD * rate * self.workers * spent
+            if (spent > self.budget and not leading) or self._hopeless():
+                raise OutgrownError
 
     def go_on(self) -> bool:
         """Once a turn is over: begin the next, or else hand the jobs to a search and return False."""
         self.collector.restart_stage()
         if not self._hopeless() and (seconds := next(self.turns, None)) is not None:
-            self.end = self.collector.seconds + seconds
+            self.began, self.budget = self.collector.seconds, seconds
             return True
         self.question.take(self._search())
         for job in self.collector.jobs:
@@ -80,21 +86,35 @@ class Attempt:
                 return
             if not warm:
                 yield self._turn("python", min(interpreted(), COMPILE_SECONDS) / 10)
-        if warm:
+        kernel, known = "python" if asked == "python" else "compiled", _cached(searched)
+        if warm and not known:  # which may spare compiling the search
             yield self._turn("compiled", spent := FIRST_TURN)
-        if not _cached(searched) and interpreted() < COMPILE_SECONDS:
+        if not known and interpreted() < COMPILE_SECONDS:
             return
-        method = self._search() if isinstance(self._search(), Stealing) else self.branching
-        kernel = "python" if asked == "python" else "compiled"
-        length = sum(_length(replace(job, method=method, kernel=kernel)) for job in self._ahead())
-        if (seconds := SHARE * length / self.workers) > spent:
-            yield self._turn(kernel if warm or length > COMPILE_SECONDS else "python", seconds)
+        length = self._length(self.branching, kernel)
+        if warm and not spent and SHARE * length > FIRST_TURN:
+            yield self._turn("compiled", spent := FIRST_TURN)
+        if (
+            SHARE * length > FIRST_TURN
+            and isinstance(search := self._search(), Stealing)
+            and search is not self.branching
+        ):
+            length = self._length(search, kernel)
+        if (seconds := SHARE * length / self.workers) > max(spent, SHORTEST_TURN):
+            yield self._turn(kernel if warm or length > 3 * COMPILE_SECONDS else "python", seconds)
+
+    def _length(self, search: Stealing, kernel: str) -> float:
+        """In seconds, on one worker. It also notes the rates."""
+        ahead = self._ahead()
+        guesses = [search.guess(replace(job, method=search, kernel=kernel), GUESS_SECONDS) for job in ahead]
+        self.rates = {job: g.solutions / g.seconds for job, g in zip(ahead, guesses, strict=True) if g.solutions}
+        return sum(guess.seconds for guess in guesses)
 
     def _repeatable(self) -> Iterator[float]:
         yield self._effort(FIRST_EFFORT)
         kernel = "python" if self.options["kernel"] == "python" else "compiled"
         jobs = (replace(job, method=self.branching, kernel=kernel, guide=0) for job in self._ahead())
-        guesses = [next(_guesses(job, 256, math.inf))[0] for job in jobs]
+        guesses = [descent(*self.branching.scout(job), 256, np.random.default_rng(0), math.inf) for job in jobs]
         effort = max(EFFORT_EACH * g.solutions if g and (g.solutions or g.exact) else BLIND_EFFORT for g in guesses)
         if effort > FIRST_EFFORT:
             yield self._effort(effort)
@@ -116,26 +136,3 @@ class Attempt:
 
 def _cached(job: Job) -> bool:
     return bool(job.method.worker(replace(job, tables=None, keep=False), Post()).account.cached)
-
-
-def _guesses(job: Job, population: int, seconds: float) -> Iterator[tuple[Guess | None, float]]:
-    """Each is from a larger population than the last, and comes with the time that it took."""
-    worker = job.method.worker(replace(job, keep=False), Post())
-    if worker.due:
-        worker.compile()
-    root, chance = cast(Stealing, job.method).first(job, 1, 1, lambda _: True), np.random.default_rng(0)
-    assert root is not None
-    while True:
-        start = time.monotonic()
-        yield descent(worker, root, population, chance, start + seconds), time.monotonic() - start
-        population *= 4
-
-
-def _length(job: Job) -> float:
-    """Of a search, in seconds."""
-    length = math.inf
-    for guess, took in _guesses(job, 16, 5 * LONGEST_DESCENT):
-        length = guess.seconds if guess else length
-        if not guess or guess.exact or took > min(max(DESCENT_SHARE * length, SHORTEST_DESCENT), LONGEST_DESCENT):
-            break
-    return length

@@ -79,7 +79,6 @@ def fastest(subject: Subject, options: Options, methods: Sequence[Method], job_o
         return rival  # its first solution takes one pass, with nothing compiled
     if job.size == 0 or (lead == "branching" and not large) or issubclass(subject.spec.kernel, Pairwise):
         return branching
-    jobs = [job, job_of(rival)]
-    if reverse and lead == "proximity" and not large:
-        jobs.reverse()
-    return race(jobs[0], jobs[1], options["limit"], options["time_limit"]).method
+    other = job_of(rival)
+    favourite = other if reverse and lead == "proximity" and not large else job
+    return race(job, other, favourite, limit, options["time_limit"]).method

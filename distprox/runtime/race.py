@@ -1,43 +1,59 @@
 """A short race between two methods, where no rule on the input can tell which is faster."""
 
 import math
+import sys
 from dataclasses import replace
+from typing import cast
 
 from distprox.runtime.backends.pool import open_pool
 from distprox.runtime.collector import Collector
 from distprox.runtime.job import Job
 from distprox.runtime.loop import Loop
 from distprox.runtime.messages import Post
+from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.tally import Tally
 from distprox.runtime.worker import MOST_INTERPRETED_SIZE
 from distprox.search.sink import Filter
 
 GLANCE_SECONDS = 0.03  # for a guess at the job's length; four times that if it could save a compilation
 SPEED_UP = 80  # of a compiled kernel, roughly
-WORTH_COMPILING_SECONDS = 20.0
-HEAT_SHARE, SHORTEST_HEAT, LONGEST_HEAT = 0.04, 0.01, 0.25  # of the job's length, and in seconds
+WORTH_RACING_SECONDS, WORTH_COMPILING_SECONDS = 0.05, 20.0
+HEAT_SHARE, SHORTEST_HEAT, LONGEST_HEAT = 0.03, 0.015, 0.25  # of the job's length, and in seconds
 FEW = 10_000  # solutions, which come too soon for a race to matter, or for its first moments to foretell them
-MARGIN = 1.15  # by which the rival must win
+MARGIN = 1.15  # by which the favourite must lose
+FRESH_MARGIN = 1.75  # to a visited set, which slows as ever fewer neighbours are new
 
 
-def race(favourite: Job, rival: Job, limit: int | None, time_limit: float | None) -> Job:
-    """The faster of one job by two methods. Nothing is compiled for this unless the job is long."""
+def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit: float | None) -> Job:
+    """The faster of one job by two methods. Nothing is compiled for this unless the job is long.
+
+    The first is by branching, whose first moments flatter it. So descents judge it, if the job is likely to finish.
+    """
     if favourite.kernel == "python" or (limit is not None and limit < FEW):
         return favourite
-    for job in (favourite, rival):
+    for job in (scouted, rival):
         job.problem()  # so that its copies share the tables
-    cached = all(job.method.worker(replace(job, keep=False), Post()).account.cached for job in (favourite, rival))
-    worthwhile = 4 * SHORTEST_HEAT if cached else WORTH_COMPILING_SECONDS
-    length = math.inf if time_limit is None else time_limit
-    if length >= worthwhile and favourite.size <= MOST_INTERPRETED_SIZE:
-        guess = favourite.method.length(replace(favourite, kernel="python"), GLANCE_SECONDS * (1 if cached else 4))
-        length = min(length, (guess or 0) / SPEED_UP)
+    cached = all(job.method.worker(replace(job, keep=False), Post()).account.cached for job in (scouted, rival))
+    worthwhile = WORTH_RACING_SECONDS if cached else WORTH_COMPILING_SECONDS
+    length, method = math.inf if time_limit is None else time_limit, cast(Stealing, scouted.method)
     if length < worthwhile:
         return favourite
-    pace = _rate(favourite, heat := min(max(HEAT_SHARE * length, SHORTEST_HEAT), LONGEST_HEAT))
-    if pace == math.inf or (limit or math.inf) / pace < worthwhile:
-        return favourite
-    return rival if _rate(rival, heat) > MARGIN * pace else favourite
+    pace, small = 0.0, scouted.size <= MOST_INTERPRETED_SIZE
+    if small and not (cached and "numba" in sys.modules):
+        glance = method.length(replace(scouted, kernel="python"), GLANCE_SECONDS * (1 if cached else 4))
+        if glance / SPEED_UP < worthwhile:
+            return favourite
+    if small:
+        whole = method.guess(replace(scouted, kernel="compiled"), LONGEST_HEAT)
+        if whole.seconds < worthwhile:
+            return scouted
+        if whole.seconds < 4 * length and whole.solutions < 4 * (limit or math.inf):
+            pace, length = whole.solutions / whole.seconds, min(length, whole.seconds)
+    heat = min(max(HEAT_SHARE * length, SHORTEST_HEAT), LONGEST_HEAT)
+    if (pace := pace or _rate(scouted, heat)) == math.inf or (limit or math.inf) / pace < worthwhile:
+        return scouted
+    margin = 1 / MARGIN if favourite is rival else MARGIN if rival.method.space == "polynomial" else FRESH_MARGIN
+    return rival if _rate(rival, heat) > margin * pace else scouted
 
 
 def _rate(job: Job, seconds: float) -> float:

@@ -9,6 +9,7 @@ import distprox
 from distprox.bits import cache
 from distprox.runtime import compiling, race, worker
 from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.descent import Guess
 from tests.common import perrin, wait_for
 
 WAYS = [{"space": "polynomial"}, {"space": "exponential"}, {"method": "branching"}]
@@ -72,7 +73,7 @@ def test_a_short_job_and_a_first_solution_compile_nothing(compiled, monkeypatch)
 @pytest.mark.parametrize("winner", ["proximity", "branching"])
 @pytest.mark.parametrize("problem", ["bipartite", "edge-dag"])
 def test_a_long_job_goes_to_the_winner_of_a_race(problem, winner, monkeypatch):
-    monkeypatch.setattr(Stealing, "length", lambda *_: math.inf)
+    monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(0, math.inf, False))
     monkeypatch.setattr(race, "_rate", lambda job, _: 2 if job.method.name == winner else 1)
     graph = nx.gnm_random_graph(6, 12, 1, "dag" in problem)
     with distprox.maximal_subgraphs(graph, problem) as solutions:

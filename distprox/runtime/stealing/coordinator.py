@@ -10,6 +10,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from distprox.runtime.job import Coordinator, Job, Method, Start
 from distprox.runtime.messages import Done, Event, Instruction, Joined, Lost, Post, Send, freeze, thaw
 from distprox.runtime.pace import Pace
 from distprox.runtime.stealing import stacks
-from distprox.runtime.stealing.descent import descent
+from distprox.runtime.stealing.descent import Guess, descent
 from distprox.runtime.stealing.stacks import Search, Stack
 
 MOST_SHARES = 8  # more would make shares so small that the thieves come straight back
+# Of a search, to guess its length. Narrow descents mostly fall short, and an interpreted one is narrow.
+SHARE, INTERPRETED_SHARE = 0.015, 0.25
 
 
 class Stealing(Method):
@@ -37,14 +40,26 @@ class Stealing(Method):
         return stacks.deal(stack, shares)
 
     def length(self, job: Job, seconds: float) -> float:
+        return self.guess(job, seconds).seconds
+
+    def guess(self, job: Job, seconds: float) -> Guess:
+        """From ever wider descents, in a small share of the length that they show, and within these seconds."""
+        worker, root = self.scout(job)
+        share, population = (SHARE, 512 if job.size <= 128 else 64) if worker.compiled else (INTERPRETED_SHARE, 8)
+        start, chance, last = time.monotonic(), np.random.default_rng(0), Guess(0, math.inf, False)
+        while found := descent(worker, root, population, chance, start + seconds):
+            last, population = found, 4 * population
+            if found.exact or 4 * (time.monotonic() - start) > min(seconds, share * found.seconds):
+                break
+        return last
+
+    def scout(self, job: Job) -> tuple[Any, Stack]:
+        """A worker for descents, in the calling thread, and where they start."""
         worker, root = self.worker(replace(job, keep=False), Post()), self.first(job, 1, 1, lambda _: True)
         if worker.due:
             worker.compile()
         assert root is not None
-        guess = descent(
-            worker, root, 64 if worker.compiled else 4, np.random.default_rng(0), time.monotonic() + seconds
-        )
-        return math.inf if guess is None else guess.seconds
+        return worker, root
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
         new = start.work is None

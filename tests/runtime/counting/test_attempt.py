@@ -17,7 +17,7 @@ CYCLE = nx.cycle_graph(30)
 @pytest.fixture
 def patient(monkeypatch):
     """No attempt runs out of time."""
-    monkeypatch.setattr(attempt, "_length", lambda _: math.inf)
+    monkeypatch.setattr(attempt.Attempt, "_length", lambda *_: math.inf)
 
 
 def test_auto_counts_what_no_search_could(patient):
@@ -35,7 +35,7 @@ def test_a_limit_or_a_space_keeps_a_count_a_search(options, patient):
 @pytest.mark.parametrize("best", [False, True])
 def test_it_falls_back_and_the_file_says_so(cause, best, monkeypatch, tmp_path):
     """The triangle is counted first, and is kept."""
-    monkeypatch.setattr(attempt, "_length", lambda _: 0 if cause == "time" else math.inf)
+    monkeypatch.setattr(attempt.Attempt, "_length", lambda *_: 0 if cause == "time" else math.inf)
     monkeypatch.setattr(obstructions, "MOST_OBSTRUCTIONS", 10 if cause == "obstructions" else 100)
     graph, path = nx.disjoint_union(CYCLE, nx.complete_graph(3)), tmp_path / "count.msgpack"
     options = {"best": best, "memory_limit": 5000 if cause == "memory" else None, "kernel": "python"}
