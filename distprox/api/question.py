@@ -65,10 +65,10 @@ class Question:
     part: tuple[int, int]
     best: Best | None = None
     notes: list[str] = field(default_factory=list)  # for the user
-    # None of these goes into a result file.
+    rivals: Sequence[Method] = ()  # the searches to fall back on, if `method` is only an attempt
+    # Neither of these goes into a result file.
     tallied: bool = False  # each element's frequency is wanted
     sample: int | None = None
-    rivals: Sequence[Method] = ()  # the searches to fall back on, if `method` is only an attempt
 
     @classmethod
     def ask(cls, subject: Subject, options: Options, listing: bool, tallied: bool = False) -> Self:
@@ -248,6 +248,7 @@ class Question:
         """What format 1 can say is written in format 1, so that its parts combine with those of any release."""
         subject, instance = self.subject, self.subject.instance
         later = {"format": 2, "method": self.method.name, "best": self.best and self.best.header()}
+        later |= {"attempt": True} if self.rivals else {}
         return (later if self.best or self.method.name != "proximity" else {}) | {
             "problem": subject.problem,
             "options": {"k": instance.k, **{name: getattr(self, name) for name in _OPTIONS}},
@@ -279,9 +280,9 @@ class Question:
         kind = header.get("method", "proximity"), "polynomial" if options["polynomial"] else "exponential"
         method = next(method for method in METHODS if (method.name, method.space) == kind)
         best = Best.from_header(header["best"]) if header.get("best") else None
-        return cls(
-            subject, method=method, best=best, **header["plan"], **{name: options[name] for name in _OPTIONS[1:]}
-        )
+        rivals = allowed(subject, checked({}), best is not None) if header.get("attempt") else ()
+        asked = {name: options[name] for name in _OPTIONS[1:]}
+        return cls(subject, method=method, best=best, rivals=rivals, **header["plan"], **asked)
 
 
 _ASKED = {

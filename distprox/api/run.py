@@ -86,10 +86,14 @@ class Run:
                 raise InputError(f"{path} counts without visiting the solutions, so it takes no limit")
             if question.subject.universe is not None:
                 question.subject.custom = recover(question.subject, maker)
+            if settings.get("method") == name:
+                question.rivals = ()
             collector = question.collector(settings)
             collector.take_up(writer, past)
             stack.pop_all()
-        return cls(question, settings, collector)
+        run = cls(question, settings, collector)
+        run._create = lambda _: ResultWriter.create(path, question.header(), True)
+        return run
 
     @property
     def saving(self) -> bool:
@@ -134,7 +138,7 @@ class Run:
             stack.callback(collector.close)
             pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"], lazy))
             self._took_part = pool.took_part = {}
-            if self._create:  # only now, so that a cluster that cannot be reached costs no file
+            if self._create and not self.saving:  # only now, so that a cluster that cannot be reached costs no file
                 collector.writer = self._create(False)
             batches = stack.enter_context(contextlib.closing(self._found(collector, pool, watch)))
             yield from batches if self.question.sample is None else self._drawn(batches, collector)
@@ -143,11 +147,12 @@ class Run:
         """If an attempt fails, a search takes over, and the file begins again to say so."""
         question, limit, told = self.question, self.settings["time_limit"], len(self.question.notes)
         attempt = Attempt(question, cast(Options, self.settings), collector) if question.rivals else None
+        begun = collector.stage if collector.tally.count else None  # a turn would discard what was counted and saved
 
         def watching(status: Status) -> None:
             if watch:
                 watch(status)
-            if attempt:
+            if attempt and collector.stage != begun:
                 attempt.watch(status)
 
         while attempt:
@@ -155,6 +160,7 @@ class Run:
             with contextlib.suppress(OutgrownError):
                 yield from Loop(collector, pool, limit, watching).batches()
                 return
+            begun = None
             limit = None if limit is None else max(0, limit - (collector.seconds - before))
             if not attempt.go_on():
                 attempt = None
