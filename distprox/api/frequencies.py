@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distprox.api.options import Options, refuse
+from distprox.api.options import Options, Reading, declared, refuse
 from distprox.api.question import Question, Summary
 from distprox.api.results import Archive
 from distprox.api.selection import Selection
+from distprox.errors import InputError
 from distprox.runtime.messages import Packed
 
 ROWS_AT_ONCE = 1 << 22  # times elements
@@ -23,26 +24,38 @@ class Frequencies(NamedTuple):
 
 
 def in_files(archive: Archive, options: Options) -> Frequencies:
-    """Of the solutions that pass the filters. With `best` size decides, as a file keeps no unused weights."""
-    refuse(options, "a result file", "weight", "weights", "k", "limit", "part")
-    question, subject = archive.question, archive.question.subject
+    """Of the solutions that pass the filters. `best` goes by the run's weights if it used any, and else by size."""
+    refuse(options, "a result file", "weight", "weights", "k", "limit", "part", "sample", *declared(Reading))
+    question, subject, best = archive.question, archive.question.subject, archive.question.best
     elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
     selection = Selection(options["min_size"], options["max_size"], *elements)
+    weights = np.array(best.weights if best else [1] * len(subject.elements), np.int64)
 
     def selected() -> Iterator[Packed]:
-        return (rows[selection.of(question, rows)] for rows in archive.rows())
+        for rows in archive.rows():
+            passed = rows[selection.of(question, rows)]
+            yield from np.array_split(passed, 1 + len(passed) * len(weights) // ROWS_AT_ONCE)
 
-    if question.best:
-        refuse(options, "a file of best solutions", "within")
-    elif options["best"] or options["within"] is not None:
-        largest = max((int(np.bitwise_count(rows).sum(axis=1).max(initial=0)) for rows in selected()), default=0)
-        least = largest + len(question.forced) - int(options["within"] or 0)
-        selection = selection._replace(min_size=max(least, selection.min_size or 0))
-    numbers, sizes = np.zeros(len(subject.elements), np.int64), Counter[int]()
+    least = None
+    if options["best"] or options["within"] is not None:
+        top = max((int((question.membership(rows) @ weights).max(initial=-1)) for rows in selected()), default=-1)
+        least = max(0, top - (options["within"] or 0) // (best.unit if best else 1))
+        if best and archive.summary.complete and least < _lightest(archive):
+            raise InputError("the file may lack some of these solutions; list them again with a greater --within")
+    numbers, sizes = np.zeros(len(weights), np.int64), Counter[int]()
     for rows in selected():
-        for some in np.array_split(rows, 1 + len(rows) * len(numbers) // ROWS_AT_ONCE):
-            shown = question.shown(some)
-            numbers += shown.sum(axis=0)
-            sizes.update(shown.sum(axis=1).tolist())
+        shown = question.shown(rows[question.membership(rows) @ weights >= least] if least else rows)
+        numbers += shown.sum(axis=0)
+        sizes.update(shown.sum(axis=1).tolist())
     summary = replace(archive.summary, count=sizes.total(), sizes=dict(sorted(sizes.items())))
-    return Frequencies(question, summary, numbers.tolist())
+    part = question.part if len(archive.files) == 1 else (1, 1)
+    return Frequencies(replace(question, part=part), summary, numbers.tolist())
+
+
+def _lightest(archive: Archive) -> int:
+    """A finished file of best solutions holds all that weigh this much or more."""
+    question, example = archive.question, archive.summary.largest
+    if not question.best or example is None:
+        return 0
+    weighed = zip(question.best.weights, question.subject.elements, strict=True)
+    return sum(w for w, element in weighed if (element in example) != question.complement) - question.best.within

@@ -145,10 +145,10 @@ def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> 
     >>> frequencies(nx.path_graph(4), "independent-set")
     {0: 2, 1: 1, 2: 1, 3: 2}
     """
+    refuse(checked(options), "frequencies", "output")
     if problem is None and isinstance(graph, str | os.PathLike):
         question, summary, numbers = in_files(Archive([graph], options.get("complement")), checked(options))
     else:
-        refuse(checked(options), "frequencies", "output")
         run = _start(graph, problem, options, listing=False, tallied=True)
         question, summary, numbers = run.question, run.finish(), run.frequencies
     if not summary.complete:

@@ -14,7 +14,7 @@ from distprox.cli import output
 from distprox.cli.canvas import KINDS, Canvas, kind_of
 from distprox.cli.search import Runner, numbered, read, refuse_overwriting
 from distprox.errors import InputError
-from distprox.formats.files import is_result_file
+from distprox.formats.files import is_device, is_result_file
 from distprox.formats.lines import spell_elements
 from distprox.formats.spelling import Style
 
@@ -29,7 +29,10 @@ def frequencies(given: dict[str, Any]) -> None:
     if path and is_result_file(path):
         raise InputError("frequencies writes a table; `list -o` writes a result file, which it can read")
     picture = path if path and kind_of(path) in KINDS else None
-    with Runner(given, None if picture else path, {**output.STYLES, ".json": "json"}) as runner:
+    styles: dict[str, Style] = {**output.STYLES, ".json": "json"}
+    if path and not (picture or path == "-" or is_device(path) or f".{kind_of(path)}" in styles):
+        raise InputError(f"the name {path} must end in .txt, .csv or .json; or, for a picture, in .png or .svg")
+    with Runner(given, None if picture else path, styles) as runner:
         options = checked(given)
         if path is not None:
             refuse_overwriting(path, arguments[-1], options)
@@ -85,4 +88,7 @@ def _rows(found: Frequencies, names: list[str], style: Style) -> Iterator[tuple[
     for number, name in sorted(zip(found.numbers, names, strict=True), key=lambda pair: -pair[0]):
         share = number / count if count else 0
         where = "some" if 0 < number < count else ("all" if number else "none") + " so far" * (not whole)
-        yield name, str(number), f"{share:.6g}" if style == "csv" else f"{share:.1%}", where
+        percent = f"{share:.1%}"
+        if where == "some":  # rounding must not contradict that
+            percent = {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(percent, percent)
+        yield name, str(number), f"{share:.6g}" if style == "csv" else percent, where
