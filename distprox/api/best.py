@@ -1,12 +1,14 @@
 """What makes a solution best: its weight, in whole units, so that sums and ties are exact."""
 
 import math
+import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 from distprox.api.options import Options
 from distprox.api.subject import Subject
+from distprox.errors import InputError
 
 MOST_UNITS = 1 << 62  # in all the elements together
 
@@ -29,7 +31,9 @@ class Best(NamedTuple):
         distinct, unit = set(exact), Fraction(1)
         if any(distinct):
             unit = Fraction(math.gcd(*(w.numerator for w in distinct)), math.lcm(*(w.denominator for w in distinct)))
-        if (total := sum(exact)) > MOST_UNITS * unit:
+        if (total := sum(exact)) > sys.float_info.max:
+            raise InputError(f"the weights add up to more than {sys.float_info.max:.1e}; scale them down")
+        if total > MOST_UNITS * unit:
             unit = Fraction(10) ** math.ceil(math.log10(total.numerator) - math.log10(total.denominator * 10**18))
             notes.append(
                 f"The weights are too fine for exact sums, so they were rounded to multiples of {float(unit):g}."

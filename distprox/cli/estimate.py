@@ -28,6 +28,8 @@ def estimate(given: dict[str, Any]) -> None:
 def _sentence(found: Estimate) -> str:
     if found.count is None:
         return "cannot tell: the trials disagree, or are too few; a longer --time-limit may help"
+    if found.high == 0:
+        return "no solution passes the filters"
     count, low, high = (
         f"{Decimal(number or 0):.1e}".replace("+", "") for number in (found.count, found.low, found.high)
     )

@@ -74,3 +74,8 @@ def test_parts_and_sweeps(cli):
     cli("sweep", "p.toml")
     header, *rows = (line.split(",") for line in Path("p.csv").read_text().splitlines())
     assert [[row[header.index(name)] for name in ("count", "optimum")] for row in rows] == [["20", "3"], ["35", "3"]]
+
+
+def test_weights_beyond_a_float_are_refused():
+    with pytest.raises(distprox.InputError, match="scale them down"):
+        distprox.summarize(nx.path_graph(2), "independent-set", best=True, weight={0: 10**400, 1: 0.5})

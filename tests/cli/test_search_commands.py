@@ -199,3 +199,7 @@ def test_the_time_limit_holds_while_a_part_is_found(cli):
     assert (stopped.out, "part 1/2 only" in stopped.err) == ("at least 0\n", True)
     other = cli("count", "forest", PETERSEN, "--part", "2/2").out
     assert int(cli("resume", "r.msgpack").out) + int(other) == len(FORESTS)
+
+
+def test_an_estimate_of_nothing_says_so(cli):
+    assert cli("estimate", "forest", "nx:petersen_graph", "--min-size", 9).out == "no solution passes the filters\n"
