@@ -55,6 +55,8 @@ def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool =
         if len(made.universe) > MOST_ELEMENTS:
             raise InputError(f"brute force takes at most {MOST_ELEMENTS} elements, not {len(made.universe)}")
         expected = Counter(_brute_force(made))
+        if not made.candidates and (fault := _uninherited(made, expected)):
+            return Counterexample(given, "polynomial", error=fault, method="branching")
         for method, space in _ways(made):
             try:
                 # A wrong rank can make the search go round in a circle.
@@ -73,6 +75,18 @@ def _ways(problem: Problem) -> Iterator[tuple[Any, Any]]:
             yield "proximity", "polynomial"
     if not problem.connected and (problem.witness or not problem.candidates):
         yield "branching", "polynomial"
+
+
+def _uninherited(problem: Problem, solutions: Iterable[frozenset[Any]]) -> str:
+    """A listing may be right without that, but the best solutions would not be."""
+    level = set(solutions)
+    while level:
+        below = {chosen - {v}: chosen for chosen in level for v in chosen if len(chosen) > 1}
+        for subset, chosen in below.items():
+            if not problem.valid(subset):
+                return f"{set(chosen)} is valid, but its subset {set(subset)} is not; give the problem `candidates`"
+        level = set(below)
+    return ""
 
 
 def _brute_force(problem: Problem) -> list[frozenset[Any]]:

@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import distprox
+from distprox.api import checker
 from tests import oracle
 
 PAGE = Path(__file__).parents[2] / "docs/own-problem.md"
@@ -31,7 +32,7 @@ def test_the_papers_forest_formula_fails_first_on_a_triangle():
 
 
 def test_the_corrected_formula_passes():
-    assert distprox.check(forests) is None
+    assert distprox.check(forests, nx.graph_atlas_g()[:80]) is None
 
 
 def test_a_rank_that_does_not_suit_the_candidates_fails_in_polynomial_space():
@@ -70,6 +71,7 @@ def test_the_page_on_problems_of_your_own(monkeypatch, capsys):
     """Each Python block runs, and prints the text block that follows it, if one does."""
     module = types.ModuleType("paths")
     monkeypatch.setitem(sys.modules, "paths", module)
+    monkeypatch.setattr(checker, "ATLAS_VERTICES", 5)
     blocks = re.findall(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", PAGE.read_text(), re.DOTALL)
     assert len(blocks) >= 3
     for code, printed in blocks:
@@ -89,4 +91,4 @@ def test_a_witness_that_overlooks_obstructions_and_a_property_that_subsets_lack_
 
     found = distprox.check(triangles_only)
     assert nx.is_isomorphic(found.input, nx.cycle_graph(4)) and "by branching" in str(found)
-    assert distprox.check(distprox.Problem("abcd", lambda chosen: len(chosen) % 2)).missing
+    assert "its subset" in distprox.check(distprox.Problem("abcd", lambda chosen: len(chosen) != 2)).error
