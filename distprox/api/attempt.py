@@ -1,9 +1,8 @@
 """`auto` tries to count by components, for a small share of the time that a search would take, and then searches."""
 
-import functools
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -17,7 +16,7 @@ from distprox.runtime.counting.obstructions import OutgrownError
 from distprox.runtime.job import Job, Method
 from distprox.runtime.loop import Status
 from distprox.runtime.messages import Post
-from distprox.runtime.race import GLANCE_SECONDS
+from distprox.runtime.race import GLANCE_SECONDS, SHORTEST_HEAT, SPEED_UP, rate
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import descent
 from distprox.runtime.worker import MOST_INTERPRETED_SIZE
@@ -30,13 +29,18 @@ FUTILE_SHARE = 0.8  # of a time limit. With nothing counted by then, a search at
 # A sample must repeat, so its budget is in the kernel's work: at first, for each solution, and if those are unknown.
 FIRST_EFFORT, EFFORT_EACH, BLIND_EFFORT = 2e5, 2, 2e8
 GUESS_SECONDS = 0.3  # at most, for the length of a search
+LONGEST_COLD_TURN, FEW_OBSTRUCTIONS = 0.5, 1000
+COLD_SHARE = 0.25  # of the wait for a search that is interpreted, or yet to be compiled
+WORTH_COMPILING = 3 * COMPILE_SECONDS  # the length of a search that repays compiling the counter
 
 
 class Attempt:
     """It goes in turns, each with a larger budget for a stage. A turn begins that again, and keeps those before."""
 
-    def __init__(self, question: Question, options: Options, collector: Collector) -> None:
-        self.question, self.options, self.collector = question, options, collector
+    def __init__(
+        self, question: Question, options: Options, collector: Collector, tell: Callable[[Status], None]
+    ) -> None:
+        self.question, self.options, self.collector, self.tell = question, options, collector, tell
         self.branching = cast(Stealing, question.rivals[-1])
         self.search: Method | None = None
         self.budget, self.began, self.stage, self.workers = -math.inf, 0.0, collector.stage, 1
@@ -49,8 +53,8 @@ class Attempt:
         if (collector := self.collector).stage != self.stage:
             self.began, self.stage = status.seconds, collector.stage
         if collector.stage >= 0:
-            spent, rate = status.seconds - self.began, self.rates.get(collector.job)
-            leading = rate is not None and collector.tally.count > LEAD * rate * self.workers * spent
+            spent, pace = status.seconds - self.began, self.rates.get(collector.job)
+            leading = pace is not None and collector.tally.count > LEAD * pace * self.workers * spent
             if (spent > self.budget and not leading) or self._hopeless():
                 raise OutgrownError
 
@@ -74,41 +78,57 @@ class Attempt:
 
     def _timed(self) -> Iterator[float]:
         """Nothing is loaded or compiled for this unless a search would need as much."""
-        largest, asked, spent = self.collector.jobs[-1], self.options["kernel"], 0.0
-        searched, warm = (
-            replace(largest, method=self.branching, kernel="python"),
-            asked != "python" and _cached(largest),
-        )
-        small = asked == "auto" and largest.size <= MOST_INTERPRETED_SIZE
-        interpreted = functools.cache(lambda: self.branching.length(searched, GLANCE_SECONDS) if small else math.inf)
-        if small and not (warm and "numba" in sys.modules):
-            if interpreted() < NUMBA_SECONDS / 2:
+        kernel, spent = "python" if self.options["kernel"] == "python" else "compiled", SHORTEST_TURN
+        counter, scout = self._ready(self.question.method), self._ready(self.branching)
+        if not (counter and scout and (self.options["kernel"] != "auto" or "numba" in sys.modules)):
+            if (slow := self._glance()) < NUMBA_SECONDS / 2:
                 return
-            if not warm:
-                yield self._turn("python", min(interpreted(), COMPILE_SECONDS) / 10)
-        kernel, known = "python" if asked == "python" else "compiled", _cached(searched)
-        if warm and not known:  # which may spare compiling the search
-            yield self._turn("compiled", spent := FIRST_TURN)
-        if not known and interpreted() < COMPILE_SECONDS:
-            return
-        length = self._length(self.branching, kernel)
-        if warm and not spent and SHARE * length > FIRST_TURN:
-            yield self._turn("compiled", spent := FIRST_TURN)
-        if (
-            SHARE * length > FIRST_TURN
-            and isinstance(search := self._search(), Stealing)
-            and search is not self.branching
-        ):
-            length = self._length(search, kernel)
-        if (seconds := SHARE * length / self.workers) > max(spent, SHORTEST_TURN):
-            yield self._turn(kernel if warm or length > 3 * COMPILE_SECONDS else "python", seconds)
-
-    def _length(self, search: Stealing, kernel: str) -> float:
-        """In seconds, on one worker. It also notes the rates."""
+            wait = 0 if any(map(self._ready, self.question.rivals)) else COMPILE_SECONDS
+            if not counter:
+                yield from self._cold(slow, wait)
+            elif not scout:
+                yield self._turn(kernel, spent := FIRST_TURN + min(slow, wait) * COLD_SHARE)
+            if not scout and (slow < 2 * COMPILE_SECONDS or not self._scouting()):
+                return
         ahead = self._ahead()
-        guesses = [search.guess(replace(job, method=search, kernel=kernel), GUESS_SECONDS) for job in ahead]
+        guesses = [self.branching.guess(replace(j, method=self.branching, kernel=kernel), GUESS_SECONDS) for j in ahead]
         self.rates = {job: g.solutions / g.seconds for job, g in zip(ahead, guesses, strict=True) if g.solutions}
-        return sum(guess.seconds for guess in guesses)
+        length = sum(guess.seconds for guess in guesses)
+        if SHARE * length > FIRST_TURN:
+            if counter and spent < FIRST_TURN:
+                yield self._turn(kernel, spent := FIRST_TURN)
+            if (search := self._search()) is not self.branching and ahead[-1] in self.rates:
+                self.rates[ahead[-1]] = pace = rate(replace(ahead[-1], method=search, kernel=kernel), SHORTEST_HEAT)
+                length = min(length, guesses[-1].solutions / pace)
+        if (seconds := SHARE * length / self.workers) > spent and (counter or length > WORTH_COMPILING):
+            yield self._turn(kernel, seconds)
+
+    def _cold(self, slow: float, wait: float) -> Iterator[float]:
+        """Turns before the counter is compiled. With few obstructions it is likely to win, so it is compiled first."""
+        yield self._turn("python", min(slow / 10, FIRST_TURN + wait / 10 + SHARE * slow / SPEED_UP, LONGEST_COLD_TURN))
+        if (tables := self.collector.job.tables) and len(tables.sets) <= FEW_OBSTRUCTIONS:
+            seconds = min(COLD_SHARE * slow, 2 * COMPILE_SECONDS)
+            yield self._turn("auto" if seconds > COMPILE_SECONDS else "python", seconds)
+
+    def _ready(self, method: Method) -> bool:
+        """Whether its kernel takes no decision to compile."""
+        job = replace(self.collector.jobs[-1], method=method, tables=None, keep=False)
+        return self.options["kernel"] != "auto" or bool(method.worker(job, Post()).account.cached)
+
+    def _glance(self) -> float:
+        """The seconds of an interpreted search. A short guess gets a second look, as it may end the attempt."""
+        job = replace(self.collector.jobs[-1], method=self.branching, kernel="python")
+        if job.size > MOST_INTERPRETED_SIZE:
+            return math.inf
+        slow = self.branching.length(job, GLANCE_SECONDS)
+        return self.branching.length(job, GUESS_SECONDS) if NUMBA_SECONDS < slow < 2 * COMPILE_SECONDS else slow
+
+    def _scouting(self) -> bool:
+        """Whether branching is compiled in any case, to search or to race."""
+        if self._search() is not self.branching:
+            return self._ready(self.branching)
+        self.tell(Status(0, self.collector.seconds, 0, 0, compiling=True, dividing=True))
+        return True
 
     def _repeatable(self) -> Iterator[float]:
         yield self._effort(FIRST_EFFORT)
@@ -132,7 +152,3 @@ class Attempt:
         for job in self.collector.jobs:
             job.effort = effort
         return math.inf
-
-
-def _cached(job: Job) -> bool:
-    return bool(job.method.worker(replace(job, tables=None, keep=False), Post()).account.cached)

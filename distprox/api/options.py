@@ -16,6 +16,7 @@ from distprox.errors import InputError
 from distprox.formats.files import FilePath, is_result_file
 
 MOST_WORKERS = 1 << 16
+MOST_DRAWS = 10**7  # they are all held in memory
 
 Check = Callable[[str, Any], Any]  # of a name and a value that is not the default
 
@@ -149,7 +150,8 @@ class HullOptions(Reading, Settings, Filters, total=False):
         "The attribute or column that holds the elements' weights; in the library, also a mapping.", "NAME")]
     weights: Annotated[FilePath | None, Option("A table of elements and their weights.", "FILE")]
     sample: Annotated[int | None, Option(
-        "In a listing: N uniform draws, with replacement, in place of all solutions.", "N", whole(), swept=False)]
+        "In a listing: N uniform draws, with replacement, in place of all solutions.", "N", whole(0, MOST_DRAWS),
+        swept=False)]
     seed: Annotated[int | None, Option("For a sample or an estimate. By default 0.", "S", whole(), swept=False)]
     method: Annotated[Literal["auto", "proximity", "branching", "components"], Option(
         "Proximity search alone bounds the delay. Branching is often faster, and filters prune it. "

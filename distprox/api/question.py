@@ -77,6 +77,8 @@ class Question:
             refuse(options, "a count", "sample")
         if sample is not None:
             refuse(options, "a sample", "limit", "part", "output")
+        elif options["seed"] is not None:
+            notes.append("The seed changes nothing without --sample.")
         best = Best.asked(subject, options, notes)
         counting, part = counter(subject, options, listing), cast(tuple[int, int], options["part"])
         named = counting and options["method"] == counting.name

@@ -120,7 +120,7 @@ class Run:
         """Of each element, in a run that tallies them."""
         assert isinstance(self._state, Collector)
         total = self._state.total()
-        return self.question.frequencies(total.count, total.members)
+        return self.question.frequencies(total.count, total.holding())
 
     def outlook(self) -> Callable[[], float | None]:
         """A function that guesses the share of the search that is done, if it can."""
@@ -146,7 +146,8 @@ class Run:
     def _found(self, collector: Collector, pool: Pool, watch: Watch | None) -> Generator[Packed, None, None]:
         """If an attempt fails, a search takes over, and the file begins again to say so."""
         question, limit, told = self.question, self.settings["time_limit"], len(self.question.notes)
-        attempt = Attempt(question, cast(Options, self.settings), collector) if question.rivals else None
+        options = cast(Options, self.settings)
+        attempt = Attempt(question, options, collector, watch or (lambda _: None)) if question.rivals else None
         begun = collector.stage if collector.tally.count else None  # a turn would discard what was counted and saved
 
         def watching(status: Status) -> None:

@@ -58,7 +58,10 @@ def verify(
         again = None
         if recount and not verdict.faults:
             with start_pool(settings := checked(workers), progress) as pool:
-                again, ours = count_again(archive.question, settings).finish(pool, progress.update), archive.summary
+                run = count_again(archive.question, settings)
+                if run.question.method.name == "proximity" or not run.question.best:
+                    progress.note(f"The recount is by {run.question.method.name}, and must visit every solution.")
+                again, ours = run.finish(pool, progress.update), archive.summary
             if (again.sizes, again.optimum) != (ours.sizes, ours.optimum):
                 found = f"{again.count:,} solutions, of sizes {again.sizes}"
                 found += f", and the optimum {again.optimum}" * (again.optimum != ours.optimum)

@@ -19,6 +19,7 @@ from distprox.formats.files import is_result_file, refuse_existing
 from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.runtime.backends.pool import Pool, open_pool
+from distprox.runtime.counting.obstructions import OutgrownError
 from distprox.runtime.loop import Status
 from distprox.runtime.machine import usable_cores
 
@@ -120,7 +121,7 @@ class Runner(contextlib.ExitStack):
         except BaseException as error:
             for line in output.unproven(question, run.summary) if isinstance(error, KeyboardInterrupt) else ():
                 error.add_note(line)
-            if file and run.saving:
+            if file and run.saving and not isinstance(error, OutgrownError):
                 error.add_note(_how_to_resume(file, graph))
             elif self.out.path:
                 error.add_note(f"{self.out.path} is incomplete.")

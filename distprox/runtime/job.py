@@ -42,6 +42,11 @@ class Job:
     def row_bytes(self) -> int:
         return -(-self.size // 8)
 
+    @property
+    def heaviest(self) -> int:
+        """No set of an allowed size weighs more."""
+        return sum(sorted(self.wanted.weights, reverse=True)[: max(0, self.wanted.max_size)])
+
     def problem(self) -> Searchable:
         """A kernel for the calling thread. Its tables are built once in each process."""
         with _building:

@@ -7,6 +7,7 @@ from typing import cast
 
 from distprox.runtime.backends.pool import open_pool
 from distprox.runtime.collector import Collector
+from distprox.runtime.compiling import COMPILE_SECONDS, NUMBA_SECONDS
 from distprox.runtime.job import Job
 from distprox.runtime.loop import Loop
 from distprox.runtime.messages import Post
@@ -33,7 +34,8 @@ def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit
         return favourite
     for job in (scouted, rival):
         job.problem()  # so that its copies share the tables
-    cached = all(job.method.worker(replace(job, keep=False), Post()).account.cached for job in (scouted, rival))
+    ready = {job: job.method.worker(replace(job, keep=False), Post()).account.cached for job in (scouted, rival)}
+    cached = all(ready.values())
     worthwhile = WORTH_RACING_SECONDS if cached else WORTH_COMPILING_SECONDS
     length, method = math.inf if time_limit is None else time_limit, cast(Stealing, scouted.method)
     if length < worthwhile:
@@ -41,6 +43,8 @@ def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit
     pace, small = 0.0, scouted.size <= MOST_INTERPRETED_SIZE
     if small and not (cached and "numba" in sys.modules):
         glance = method.length(replace(scouted, kernel="python"), GLANCE_SECONDS * (1 if cached else 4))
+        if glance < (2 * NUMBA_SECONDS if ready[favourite] and not cached else COMPILE_SECONDS):
+            return scouted  # interpreted, it is nearly always the faster
         if glance / SPEED_UP < worthwhile:
             return favourite
     if small:
@@ -50,15 +54,15 @@ def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit
         if whole.seconds < 4 * length and whole.solutions < 4 * (limit or math.inf):
             pace, length = whole.solutions / whole.seconds, min(length, whole.seconds)
     heat = min(max(HEAT_SHARE * length, SHORTEST_HEAT), LONGEST_HEAT)
-    if (pace := pace or _rate(scouted, heat)) == math.inf or (limit or math.inf) / pace < worthwhile:
+    if (pace := pace or rate(scouted, heat)) == math.inf or (limit or math.inf) / pace < worthwhile:
         return scouted
     margin = 1 / MARGIN if favourite is rival else MARGIN if rival.method.space == "polynomial" else FRESH_MARGIN
-    return rival if _rate(rival, heat) > margin * pace else scouted
+    return rival if rate(rival, heat) > margin * pace else scouted
 
 
-def _rate(job: Job, seconds: float) -> float:
+def rate(job: Job, seconds: float) -> float:
     """Solutions a second, on one thread. It is infinite if the job ends in that time."""
-    job = replace(job, kernel="compiled", keep=False, memory_limit=None)
+    job = replace(job, kernel="python" if job.kernel == "python" else "compiled", keep=False, memory_limit=None)
     collector = Collector([job], Tally.of([0]), Filter(), False, (1, 1), None)
     with open_pool(1, None) as pool:
         for _ in Loop(collector, pool, seconds, None).batches():

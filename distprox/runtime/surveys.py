@@ -36,7 +36,7 @@ class SurveyingCollector(Collector):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.findings = [Finding(sum(job.wanted.weights)) for job in self.surveys]
+        self.findings = [Finding(job.heaviest) for job in self.surveys]
         self.order = sorted(range(len(self.surveys)), key=lambda g: self.surveys[g].size)  # the hardest comes last
         self.stage, self.whole_part, self.forced = -len(self.surveys), self.part, min(self.product.sizes, default=0)
         self.possible, self._guessed = bool(self.product.sizes), False

@@ -14,6 +14,7 @@ class Tally:
     sizes: dict[int, int] = field(default_factory=dict)
     examples: dict[int, Bits] = field(default_factory=dict)
     members: Counter[int] = field(default_factory=Counter)  # the solutions that hold each element, if that was asked
+    factors: tuple[tuple[int, "Tally"], ...] = ()  # of a product, with their offsets. They have its members.
 
     @classmethod
     def of(cls, solutions: list[Bits]) -> Self:
@@ -39,16 +40,20 @@ class Tally:
 
     def times(self, other: "Tally", offset: int) -> "Tally":
         """The unions of a solution from each tally. The other's elements are numbered from `offset` on."""
-        product, own, theirs = Tally(), self.count, other.count
-        product.members.update({v: number * theirs for v, number in self.members.items()})
-        product.members.update({v + offset: number * own for v, number in other.members.items()})
+        product = Tally(factors=(*self.factors, (offset, other)) if other.members else self.factors)
         for size, number in other.sizes.items():
             example = other.examples[size] << offset
             for own_size, own_number in self.sizes.items():
                 product.record(own_size + size, own_number * number, self.examples[own_size] | example)
         return product
 
+    def holding(self) -> dict[int, int]:
+        """Of a product: the solutions that hold each element."""
+        count = self.count
+        shares = ((offset, factor.members, count and count // factor.count) for offset, factor in self.factors)
+        return {v + offset: number * others for offset, held, others in shares for v, number in held.items()}
+
     def within(self, smallest: int, largest: int) -> "Tally":
-        """`members` stays as it is, so a run that tallies them must have nothing to take out here."""
+        """The factors stay as they are, so a run that tallies members must have nothing to take out here."""
         sizes = {size: self.sizes[size] for size in sorted(self.sizes) if smallest <= size <= largest}
-        return Tally(sizes, {size: self.examples[size] for size in sizes}, self.members)
+        return Tally(sizes, {size: self.examples[size] for size in sizes}, factors=self.factors)

@@ -79,3 +79,8 @@ def test_parts_and_sweeps(cli):
 def test_weights_beyond_a_float_are_refused():
     with pytest.raises(distprox.InputError, match="scale them down"):
         distprox.summarize(nx.path_graph(2), "independent-set", best=True, weight={0: 10**400, 1: 0.5})
+
+
+def test_a_greatest_size_caps_the_bound():
+    wheels = nx.disjoint_union_all([nx.wheel_graph(6)] * 20)
+    assert distprox.summarize(wheels, "forest", best=True, max_size=70, time_limit=0, kernel="python").bound <= 70

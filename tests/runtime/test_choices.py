@@ -74,7 +74,7 @@ def test_a_short_job_and_a_first_solution_compile_nothing(compiled, monkeypatch)
 @pytest.mark.parametrize("problem", ["bipartite", "edge-dag"])
 def test_a_long_job_goes_to_the_winner_of_a_race(problem, winner, monkeypatch):
     monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(0, math.inf, False))
-    monkeypatch.setattr(race, "_rate", lambda job, _: 2 if job.method.name == winner else 1)
+    monkeypatch.setattr(race, "rate", lambda job, _: 2 if job.method.name == winner else 1)
     graph = nx.gnm_random_graph(6, 12, 1, "dag" in problem)
     with distprox.maximal_subgraphs(graph, problem) as solutions:
         assert solutions.summary.method == winner

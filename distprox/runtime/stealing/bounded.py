@@ -32,6 +32,7 @@ class BoundedWorker(BranchingWorker):
         self.root = root_of(cast(Hereditary, self.problem), job.wanted) or (0, 0, 0)
         self.program: Program | None = None
         self.bound: int | None = None
+        self.heaviest = job.heaviest
         self.searched, self.next_turn = 0.0, STALL_SECONDS
 
     def kernel(self, problem: Hereditary) -> BoundedSearch:
@@ -48,6 +49,8 @@ class BoundedWorker(BranchingWorker):
         if rising and self.bound is None:
             self.bound = self._errand(APPRAISE, self.root[1]).bound
         self.search.sink.floor, before = max(self.job.wanted.floor, request.floor), self.seconds
+        if self.search.sink.floor > self.heaviest:
+            stack = stack[:0]
         found, stack = super().answer(request._replace(stack=stack))
         awaiting = not self.compiled and self.job.kernel == "auto" and self.problem.compiles
         self.searched += (self.seconds - before) / (SLOWER if awaiting else 1)

@@ -47,7 +47,10 @@ class Stealing(Method):
         worker, root = self.scout(job)
         share, population = (SHARE, 512 if job.size <= 128 else 64) if worker.compiled else (INTERPRETED_SHARE, 8)
         start, chance, last = time.monotonic(), np.random.default_rng(0), Guess(0, math.inf, False)
-        while found := descent(worker, root, population, chance, start + seconds):
+        # The first has longer, as no guess at all would be taken for an endless search.
+        while found := descent(
+            worker, root, population, chance, start + seconds * (1 if last.seconds < math.inf else 4)
+        ):
             last, population = found, 4 * population
             if found.exact or 4 * (time.monotonic() - start) > min(seconds, share * found.seconds):
                 break

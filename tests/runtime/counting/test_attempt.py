@@ -9,6 +9,8 @@ import pytest
 import distprox
 from distprox.api import attempt
 from distprox.runtime.counting import obstructions
+from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.descent import Guess
 from tests.common import perrin
 
 CYCLE = nx.cycle_graph(30)
@@ -17,7 +19,7 @@ CYCLE = nx.cycle_graph(30)
 @pytest.fixture
 def patient(monkeypatch):
     """No attempt runs out of time."""
-    monkeypatch.setattr(attempt.Attempt, "_length", lambda *_: math.inf)
+    monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(0, math.inf, False))
 
 
 def test_auto_counts_what_no_search_could(patient):
@@ -35,7 +37,7 @@ def test_a_limit_or_a_space_keeps_a_count_a_search(options, patient):
 @pytest.mark.parametrize("best", [False, True])
 def test_it_falls_back_and_the_file_says_so(cause, best, monkeypatch, tmp_path):
     """The triangle is counted first, and is kept."""
-    monkeypatch.setattr(attempt.Attempt, "_length", lambda *_: 0 if cause == "time" else math.inf)
+    monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(0, 0 if cause == "time" else math.inf, False))
     monkeypatch.setattr(obstructions, "MOST_OBSTRUCTIONS", 10 if cause == "obstructions" else 100)
     graph, path = nx.disjoint_union(CYCLE, nx.complete_graph(3)), tmp_path / "count.msgpack"
     options = {"best": best, "memory_limit": 5000 if cause == "memory" else None, "kernel": "python"}
