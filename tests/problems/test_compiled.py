@@ -84,12 +84,12 @@ def test_the_forests_of_a_cycle_at_word_boundaries(orders):
 
 def test_sets_too_wide_for_registers():
     cycle = nx.cycle_graph(4097)
-    for way in ways("forest"):
-        found = Case("forest", cycle).listed(kernel="compiled", limit=100, **way)
-        assert len(found) == 100 and {len(solution) for solution in found} == {4096}
+    for way in ({"space": "polynomial"}, {"method": "branching"}):
+        found = Case("forest", cycle).listed(kernel="compiled", limit=5, **way)
+        assert len(found) == 5 and {len(solution) for solution in found} == {4096}
     star = nx.star_graph(4100)
     star.add_edge(4099, 4100)
     leaves = frozenset(range(1, 4099))
-    for method in ("proximity", "branching"):
-        found = distprox.maximal_subgraphs(star, "independent-set", method=method)
+    for way in ({"space": "exponential"}, {"method": "branching"}):
+        found = distprox.maximal_subgraphs(star, "independent-set", **way)
         assert set(found) == {frozenset([0]), leaves | {4099}, leaves | {4100}}

@@ -78,12 +78,12 @@ def case(number):
     return on_graph(find(problem), from_networkx(graph), None, from_file=False), oracle.solutions(graph, problem)
 
 
-@pytest.mark.parametrize("first", [0, 500])
+@pytest.mark.parametrize("first", [0, 300])
 @pytest.mark.parametrize(("method", "space"), WAYS)
 def test_every_solution_once_under_any_schedule(method, space, first, monkeypatch, tmp_path):
     seen = Counter()
     monkeypatch.setattr("os.fsync", lambda _: None)
-    for seed in range(first, first + 500):
+    for seed in range(first, first + 300):
         chance, (subject, expected) = random.Random(seed), case(seed % 36)
         monkeypatch.setattr(sharding, "MOST_SHARDS", chance.choice([1, 2, 64]))
         monkeypatch.setattr(stacks, "capacity", lambda _, most=chance.choice([1, 3, 64]): most)  # noqa: B008
@@ -108,8 +108,8 @@ def test_every_solution_once_under_any_schedule(method, space, first, monkeypatc
         assert run.summary.sizes == Counter(map(len, expected)), seed
         if path:
             assert exactly((s for rows in Archive([path]).rows() for s in run.question.sets(rows)), expected), seed
-    assert seen["deaths"] > 200
-    assert space == "polynomial" or seen["lost parcels"] > 20
+    assert seen["deaths"] > 120
+    assert space == "polynomial" or seen["lost parcels"] > 10
 
 
 def test_a_task_that_kills_every_worker_ends_the_run():

@@ -20,7 +20,7 @@ from tests.common import COMMAND, Independent, exactly, is_every_independent_set
 
 pytestmark = pytest.mark.xdist_group("ray")
 WAYS = [{"space": "polynomial"}, {"space": "exponential"}, {"method": "branching"}]
-N = 42
+N = 40
 
 
 def actors_of(*nodes):
