@@ -30,23 +30,25 @@ def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit
 
     The first is by branching, whose first moments flatter it. So descents judge it, if the job is likely to finish.
     """
-    if favourite.kernel == "python" or (limit is not None and limit < FEW):
+    if limit is not None and limit < FEW:
         return favourite
     for job in (scouted, rival):
         job.problem()  # so that its copies share the tables
     ready = {job: job.method.worker(replace(job, keep=False), Post()).account.cached for job in (scouted, rival)}
-    cached = all(ready.values())
+    cached, interpreted = all(ready.values()), favourite.kernel == "python"
     worthwhile = WORTH_RACING_SECONDS if cached else WORTH_COMPILING_SECONDS
     length, method = math.inf if time_limit is None else time_limit, cast(Stealing, scouted.method)
     if length < worthwhile:
         return favourite
     pace, small = 0.0, scouted.size <= MOST_INTERPRETED_SIZE
-    if small and not (cached and "numba" in sys.modules):
+    if small and (interpreted or not (cached and "numba" in sys.modules)):
         glance = method.length(replace(scouted, kernel="python"), GLANCE_SECONDS * (1 if cached else 4))
         if glance < (2 * NUMBA_SECONDS if ready[favourite] and not cached else COMPILE_SECONDS):
             return scouted  # interpreted, it is nearly always the faster
         if glance / SPEED_UP < worthwhile:
             return favourite
+    if interpreted:
+        return favourite
     if small:
         whole = method.guess(replace(scouted, kernel="compiled"), LONGEST_HEAT)
         if whole.seconds < worthwhile:
