@@ -9,7 +9,7 @@ from distprox.api.question import Question, Summary
 from distprox.api.run import Run
 from distprox.api.subject import Subject
 from distprox.runtime.compiling import COMPILE_SECONDS
-from distprox.runtime.estimating import Estimator, Interval
+from distprox.runtime.estimating import FEWEST_FOR_A_HINT, Estimator, Interval
 from distprox.runtime.job import Job
 
 SECONDS = 3.0
@@ -72,7 +72,8 @@ def _interval(question: Question, options: Options, seconds: float) -> Interval 
         half = max(0.01, seconds * job.size**2 / left / 2)
         estimators = [Estimator(way, [options["seed"] or 0, number]) for way in question.estimable(job)]
         for turn in (0, 1) if estimators else ():  # another method gets the second half if the first does badly
-            estimator = estimators[-turn if job not in found or found[job].error > GOOD_ERROR else 0]
+            early = estimators[0].interval(FEWEST_FOR_A_HINT)
+            estimator = estimators[-turn if not early or early.error > GOOD_ERROR else 0]
             estimator.work(half, half / DESCENTS)
             other = estimator is not estimators[0] and job in found
             if (interval := estimator.interval()) and not (other and interval.error > found[job].error):

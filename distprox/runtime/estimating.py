@@ -14,10 +14,12 @@ from distprox.runtime.messages import Post
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess, descent
 
-FEWEST_DESCENTS = 6
-FIRST_POPULATION, MOST_WORDS = 16, 1 << 22  # of one level
+FEWEST_DESCENTS, FEWEST_FOR_A_HINT = 6, 2
+MOST_WORDS = 1 << 22  # of one level
 MOST_ERROR = 0.4  # relative; beyond it a few lucky descents decide the mean
-OUTLOOK_AFTER, OUTLOOK_EVERY, OUTLOOK_SHARE = 3.0, 1.0, 0.02  # seconds, seconds, and of the driver's time
+OUTLOOK_AFTER, FIRST_LOOK, LONGEST_LOOK = 2.0, 0.04, 0.5  # seconds
+REFUTED = math.log(1.1)  # a guess that the search has passed by so much is not shown
+OUTLOOK_SHARE = 0.04  # of the driver's time, in which the workers go on
 
 
 class Interval(NamedTuple):
@@ -33,34 +35,37 @@ class Estimator:
         root = cast(Stealing, job.method).first(job, 1, 1, lambda _: True)
         assert root is not None
         self.root, self.chance = root, np.random.default_rng(seed)
-        self.population = FIRST_POPULATION
+        self.population = 0
         self.guesses: list[Guess] = []  # all with that population
 
-    def work(self, seconds: float, each: float) -> None:
-        """Descend for so long. The population grows until one descent takes about `each`."""
+    def work(self, seconds: float, each: float) -> bool:
+        """Descend for so long, and say whether any descent ended. The population grows until one takes about `each`."""
         if self.worker.due:
             self.worker.compile()
-        deadline = time.monotonic() + seconds
+        self.population = self.population or self.worker.breadth
+        deadline, ended = time.monotonic() + seconds, self.exact
         while not self.exact and (start := time.monotonic()) < deadline:
             if (guess := descent(self.worker, self.root, self.population, self.chance, deadline)) is None:
-                return
+                break
             self.guesses.append(guess)
+            ended = True
             growth = min(
                 8, each / max(time.monotonic() - start, 1e-6), MOST_WORDS / self.root.shape[1] / self.population
             )
             if growth >= 2 and len(self.guesses) == 1 and not guess.exact:
                 self.population, self.guesses = int(self.population * growth), []
+        return ended
 
     @property
     def exact(self) -> bool:
         return bool(self.guesses) and self.guesses[-1].exact
 
-    def interval(self) -> Interval | None:
+    def interval(self, fewest: int = FEWEST_DESCENTS) -> Interval | None:
         """None if the descents disagree, or find nothing."""
         counts = np.array([guess.solutions for guess in self.guesses])
         if self.exact:
             return Interval(math.log(counts[-1]) if counts[-1] else -math.inf, 0)
-        if len(counts) < FEWEST_DESCENTS or not counts.any():
+        if len(counts) < fewest or not counts.any():
             return None
         counts, top = counts / counts.max(), counts.max()
         error = counts.std(ddof=1) / counts.mean() / math.sqrt(len(counts))
@@ -76,7 +81,7 @@ class Outlook:
         self.collector, self.jobs = collector, jobs
         self.estimator: Estimator | None = None
         self.interval: Interval | None = None
-        self._due = time.monotonic() + OUTLOOK_AFTER
+        self._due, self._seconds = time.monotonic() + OUTLOOK_AFTER, FIRST_LOOK
 
     def share(self) -> float | None:
         collector = self.collector
@@ -84,18 +89,19 @@ class Outlook:
             return None
         if time.monotonic() > self._due:
             self._refine()
-            self._due = time.monotonic() + OUTLOOK_EVERY
+            self._due = time.monotonic() + self._seconds / OUTLOOK_SHARE
         if self.interval is None:
             return None
         total = self.interval.middle - math.log(collector.part[1])
         total = min(total, math.log(collector.limit or math.inf))
-        return math.exp(min(math.log(collector.tally.count) - total, math.log(0.99)))
+        share = math.log(collector.tally.count) - total
+        return None if share > REFUTED else math.exp(min(share, math.log(0.99)))
 
     def _refine(self) -> None:
         if self.estimator is None:
             estimators = (Estimator(job, 0) for job in self.jobs())
             self.estimator = next((e for e in estimators if not e.worker.due or e.worker.account.cached), None)
         if self.estimator:
-            seconds = OUTLOOK_SHARE * OUTLOOK_EVERY
-            self.estimator.work(seconds, seconds / 3)
-            self.interval = self.estimator.interval()
+            if not self.estimator.work(self._seconds, self._seconds / 3):
+                self._seconds = min(2 * self._seconds, LONGEST_LOOK)
+            self.interval = self.estimator.interval(FEWEST_FOR_A_HINT)

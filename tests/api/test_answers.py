@@ -147,7 +147,7 @@ def test_an_estimate_never_prints_like_a_count(cli):
 
 
 def test_a_long_search_shows_its_share_and_the_time_left(cli, monkeypatch):
-    for name, value in (("OUTLOOK_AFTER", 0), ("OUTLOOK_EVERY", 0.01), ("OUTLOOK_SHARE", 20)):
+    for name, value in (("OUTLOOK_AFTER", 0), ("FIRST_LOOK", 0.2), ("OUTLOOK_SHARE", 20)):
         monkeypatch.setattr(estimating, name, value)
     for name in ("FIRST_LINE_SECONDS", "MOST_LINE_SECONDS"):
         monkeypatch.setattr(f"distprox.cli.progress.{name}", 0)

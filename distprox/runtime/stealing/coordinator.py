@@ -45,13 +45,11 @@ class Stealing(Method):
     def guess(self, job: Job, seconds: float) -> Guess:
         """From ever wider descents, in a small share of the length that they show, and within these seconds."""
         worker, root = self.scout(job)
-        share, population = (SHARE, 512 if job.size <= 128 else 64) if worker.compiled else (INTERPRETED_SHARE, 8)
+        share, population = SHARE if worker.compiled else INTERPRETED_SHARE, worker.breadth
         start, chance, last = time.monotonic(), np.random.default_rng(0), Guess(0, math.inf, False)
-        # The first has longer, as no guess at all would be taken for an endless search.
-        while found := descent(
-            worker, root, population, chance, start + seconds * (1 if last.seconds < math.inf else 4)
-        ):
-            last, population = found, 4 * population
+        deadline = start + 4 * seconds  # for the first, as no guess at all would be taken for an endless search
+        while found := descent(worker, root, population, chance, deadline, rough=True):
+            last, population, deadline = found, 4 * population, start + seconds
             if found.exact or 4 * (time.monotonic() - start) > min(seconds, share * found.seconds):
                 break
         return last

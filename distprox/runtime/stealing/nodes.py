@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from distprox.bits import Bits, Rows
 from distprox.runtime.job import Job
@@ -12,6 +13,8 @@ from distprox.runtime.worker import Worker
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
 from distprox.search.pairwise import BURST, NARROW, NarrowingSearch, Pairwise
+
+HEIGHTS = 2  # for each doubling of the undecided elements
 
 
 def stack_of(nodes: Sequence[Sequence[Bits]], size: int, sets: int = SETS) -> Stack:
@@ -36,6 +39,16 @@ class BranchingWorker(Worker):
         self._load(request.stack)
         self.run(request.seconds)
         return Searched(self.drain(self.search.sink), self._unload(0))
+
+    @property
+    def breadth(self) -> int:
+        """The least population of a descent. With fewer, its levels cost more than their nodes."""
+        return min(max((1 << 16) // self.job.size, 16), 512) if self.compiled else 8
+
+    def heights(self, stack: Stack) -> NDArray[np.intp]:
+        """Nodes of one height have about as many undecided elements."""
+        undecided = np.bitwise_count(stack[:, self.used : 2 * self.used].view(np.uint64)).sum(axis=1)
+        return cast(NDArray[np.intp], (HEIGHTS * np.log2(undecided + 1)).astype(np.intp))
 
     def descend(self, level: Stack, _deadline: float) -> tuple[int, Stack]:
         """The solutions among some nodes, and the children of the others."""

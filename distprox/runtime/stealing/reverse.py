@@ -62,6 +62,7 @@ class Reverse(Stealing):
 
 class ReverseWorker(Worker):
     quick_start = True
+    breadth = 8  # the least population of a descent
 
     def __init__(self, job: Job, capacity: int) -> None:
         super().__init__(job)
@@ -69,6 +70,9 @@ class ReverseWorker(Worker):
         self.search.quota = self.batch_rows
         if job.keep:
             self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + capacity + 2, self.words)
+
+    def heights(self, stack: Stack) -> None:
+        """A frame shows nothing of how much lies below it."""
 
     def descend(self, level: Stack, deadline: float) -> tuple[int, Stack]:
         """The solutions that some frames emit, and the work that they leave. It hurries once the deadline is past."""
