@@ -8,7 +8,11 @@ import pytest
 
 import distprox
 from distprox.api import attempt
+from distprox.api.options import checked
+from distprox.api.question import Question
+from distprox.api.sources import subject_of
 from distprox.runtime.counting import obstructions
+from distprox.runtime.loop import Status
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess
 from tests.common import perrin
@@ -64,3 +68,18 @@ def test_frequencies_of_more_solutions_than_a_search_could_visit(cli, patient):
     assert (facts["count"], facts["method"]) == (perrin(120), "components")
     total = sum(120 * math.comb(k, 120 - 2 * k) for k in range(40, 61))  # of all their sizes
     assert {number for _, number in facts["frequencies"]} == {total // 120}
+
+
+@pytest.mark.parametrize(("counted", "goes_on"), [(150, False), (250, True)])
+def test_past_its_budget_it_goes_on_only_while_it_is_twice_as_fast_as_the_search(counted, goes_on):
+    options = checked({"kernel": "python"})
+    question = Question.ask(subject_of(CYCLE, "independent-set", options), options, listing=False)
+    trial = attempt.Attempt(question, options, collector := question.collector(options), print)
+    trial.budget, trial.rates = 0.5, {collector.job: 100}
+    collector.tally.record(10, counted, 0)
+    try:
+        trial.watch(Status(counted, 1.0, 1, 1, False))
+    except obstructions.OutgrownError:
+        assert not goes_on
+    else:
+        assert goes_on
