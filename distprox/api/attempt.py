@@ -18,13 +18,13 @@ from distprox.runtime.loop import Status
 from distprox.runtime.messages import Post
 from distprox.runtime.race import GLANCE_SECONDS, SHORTEST_HEAT, SPEED_UP, rate
 from distprox.runtime.stealing.coordinator import Stealing
-from distprox.runtime.stealing.descent import descent
+from distprox.runtime.stealing.descent import Guess, descent
 from distprox.runtime.worker import MOST_INTERPRETED_SIZE
 
-SHARE = 0.035  # of the search's length, which is a guess
+SHARE = 0.03  # of the search's length, which is a guess
 LEAD = 2  # it goes on beyond that while it counts so many times as fast as the search would
-FIRST_TURN = 0.02  # seconds. Most counts that succeed take no more, which spares choosing among the searches.
-SHORTEST_TURN = 0.008  # seconds. To begin one takes about as long.
+FIRST_TURN = 0.05  # seconds. Most counts that succeed take no more, which spares choosing among the searches.
+SHORTEST_TURN = 0.006  # seconds. To begin one takes about as long, and a turn must double the one before.
 FUTILE_SHARE = 0.8  # of a time limit. With nothing counted by then, a search at least finds some solutions.
 # A sample must repeat, so its budget is in the kernel's work: at first, for each solution, and if those are unknown.
 FIRST_EFFORT, EFFORT_EACH, BLIND_EFFORT = 2e5, 2, 2e8
@@ -43,6 +43,7 @@ class Attempt:
         self.question, self.options, self.collector, self.tell = question, options, collector, tell
         self.branching = cast(Stealing, question.rivals[-1])
         self.search: Method | None = None
+        self.guess: Guess | None = None  # at branching on the largest job
         self.budget, self.began, self.stage, self.workers = -math.inf, 0.0, collector.stage, 1
         self.rates: dict[Job, float] = {}  # of the search, on one worker
         self.futile = math.inf if options["time_limit"] is None else FUTILE_SHARE * options["time_limit"]
@@ -73,7 +74,7 @@ class Attempt:
         return self.collector.seconds >= self.futile and not self.collector.tally.count and self.question.sample is None
 
     def _search(self) -> Method:
-        self.search = self.search or self.question.fastest(self.question.rivals, self.options)
+        self.search = self.search or self.question.fastest(self.question.rivals, self.options, self.guess)
         return self.search
 
     def _timed(self) -> Iterator[float]:
@@ -93,14 +94,14 @@ class Attempt:
         ahead = self._ahead()
         guesses = [self.branching.guess(replace(j, method=self.branching, kernel=kernel), GUESS_SECONDS) for j in ahead]
         self.rates = {job: g.solutions / g.seconds for job, g in zip(ahead, guesses, strict=True) if g.solutions}
-        length = sum(guess.seconds for guess in guesses)
+        length, self.guess = sum(guess.seconds for guess in guesses), guesses[-1]
         if SHARE * length > FIRST_TURN:
             if counter and spent < FIRST_TURN:
                 yield self._turn(kernel, spent := FIRST_TURN)
             if (search := self._search()) is not self.branching and ahead[-1] in self.rates:
                 self.rates[ahead[-1]] = pace = rate(replace(ahead[-1], method=search, kernel=kernel), SHORTEST_HEAT)
                 length = min(length, guesses[-1].solutions / pace)
-        if (seconds := SHARE * length / self.workers) > spent and (counter or length > WORTH_COMPILING):
+        if (seconds := SHARE * length / self.workers) > 2 * spent and (counter or length > WORTH_COMPILING):
             yield self._turn(kernel, seconds)
 
     def _cold(self, slow: float, wait: float) -> Iterator[float]:

@@ -9,6 +9,7 @@ from distprox.problems import custom
 from distprox.runtime.job import Job, Method
 from distprox.runtime.methods import METHODS
 from distprox.runtime.race import race
+from distprox.runtime.stealing.descent import Guess
 from distprox.search.pairwise import Pairwise
 from distprox.search.problem import Searchable
 
@@ -66,8 +67,10 @@ def allowed(subject: Subject, options: Options, best: bool) -> list[Method]:
     return fitting if space == "auto" else fitting[:1]
 
 
-def fastest(subject: Subject, options: Options, methods: Sequence[Method], job_of: Callable[[Method], Job]) -> Method:
-    """`job_of` gives the largest job, as a method would get it."""
+def fastest(
+    subject: Subject, options: Options, methods: Sequence[Method], job_of: Callable[[Method], Job], guess: Guess | None
+) -> Method:
+    """`job_of` gives the largest job, as a method would get it. A `guess` at branching on it spares making one."""
     rival, branching = methods[0], next((method for method in methods if method.name == "branching"), None)
     if branching is None or branching is rival:
         return rival
@@ -81,4 +84,4 @@ def fastest(subject: Subject, options: Options, methods: Sequence[Method], job_o
         return branching
     other = job_of(rival)
     favourite = other if reverse and lead == "proximity" and not large else job
-    return race(job, other, favourite, limit, options["time_limit"]).method
+    return race(job, other, favourite, limit, options["time_limit"], guess).method

@@ -26,6 +26,7 @@ from distprox.runtime.job import Job, Method
 from distprox.runtime.messages import Packed
 from distprox.runtime.methods import METHODS
 from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.descent import Guess
 from distprox.runtime.surveys import SurveyingCollector
 from distprox.runtime.tally import Tally
 from distprox.search.sink import Filter
@@ -109,10 +110,10 @@ class Question:
             question.take(question.fastest(methods, options))
         return question
 
-    def fastest(self, methods: Sequence[Method], options: Options) -> Method:
+    def fastest(self, methods: Sequence[Method], options: Options, guess: Guess | None = None) -> Method:
         if len(methods) == 1:
             return methods[0]
-        return fastest(self.subject, options, methods, lambda method: self.largest_job(method, options))
+        return fastest(self.subject, options, methods, lambda method: self.largest_job(method, options), guess)
 
     def take(self, method: Method) -> None:
         """Settle on a method, and note what it costs."""

@@ -81,6 +81,11 @@ class Coordinator(Protocol):
     @property
     def finished(self) -> bool: ...
 
+    @property
+    def backlog(self) -> float:
+        """The share of the solutions found so far that have yet to cost their work."""
+        return 0
+
     def handle(self, event: Event) -> list[Instruction]: ...
 
     def snapshot(self) -> bytes: ...

@@ -12,6 +12,7 @@ from distprox.runtime.job import Job
 from distprox.runtime.loop import Loop
 from distprox.runtime.messages import Post
 from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.descent import Guess
 from distprox.runtime.tally import Tally
 from distprox.runtime.worker import MOST_INTERPRETED_SIZE
 from distprox.search.sink import Filter
@@ -25,10 +26,13 @@ MARGIN = 1.15  # by which the favourite must lose
 FRESH_MARGIN = 1.75  # to a visited set, which slows as ever fewer neighbours are new
 
 
-def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit: float | None) -> Job:
+def race(
+    scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit: float | None, whole: Guess | None
+) -> Job:
     """The faster of one job by two methods. Nothing is compiled for this unless the job is long.
 
     The first is by branching, whose first moments flatter it. So descents judge it, if the job is likely to finish.
+    `whole` is their guess, if they have been made.
     """
     if limit is not None and limit < FEW:
         return favourite
@@ -50,23 +54,28 @@ def race(scouted: Job, rival: Job, favourite: Job, limit: int | None, time_limit
     if interpreted:
         return favourite
     if small:
-        whole = method.guess(replace(scouted, kernel="compiled"), LONGEST_HEAT)
+        whole = whole or method.guess(replace(scouted, kernel="compiled"), LONGEST_HEAT)
         if whole.seconds < worthwhile:
             return scouted
         if whole.seconds < 4 * length and whole.solutions < 4 * (limit or math.inf):
             pace, length = whole.solutions / whole.seconds, min(length, whole.seconds)
-    heat = min(max(HEAT_SHARE * length, SHORTEST_HEAT), LONGEST_HEAT)
+    heat, ends = min(max(HEAT_SHARE * length, SHORTEST_HEAT), LONGEST_HEAT), pace > 0
     if (pace := pace or rate(scouted, heat)) == math.inf or (limit or math.inf) / pace < worthwhile:
         return scouted
-    margin = 1 / MARGIN if favourite is rival else MARGIN if rival.method.space == "polynomial" else FRESH_MARGIN
-    return rival if rate(rival, heat) > margin * pace else scouted
+    steady = ends or rival.method.space == "polynomial"
+    margin = 1 / MARGIN if favourite is rival else MARGIN if steady else FRESH_MARGIN
+    return rival if rate(rival, heat, ends) > margin * pace else scouted
 
 
-def rate(job: Job, seconds: float) -> float:
-    """Solutions a second, on one thread. It is infinite if the job ends in that time."""
+def rate(job: Job, seconds: float, settled: bool = False) -> float:
+    """Solutions a second, on one thread. It is infinite if the job ends in that time.
+
+    A visited set finds solutions long before it expands them. So the rate of a whole job is that of the `settled` ones.
+    """
     job = replace(job, kernel="python" if job.kernel == "python" else "compiled", keep=False, memory_limit=None)
     collector = Collector([job], Tally.of([0]), Filter(), False, (1, 1), None)
     with open_pool(1, None) as pool:
-        for _ in Loop(collector, pool, seconds, None).batches():
+        for _ in (loop := Loop(collector, pool, seconds, None)).batches():
             pass
-    return math.inf if collector.complete else (collector.count + 1) / max(collector.seconds, seconds)
+    share = 1 - loop.coordinator.backlog if settled and loop.coordinator else 1
+    return math.inf if collector.complete else (collector.count * share + 1) / max(collector.seconds, seconds)

@@ -13,6 +13,7 @@ from distprox.api.options import checked
 from distprox.api.sources import subject_of
 
 Asked = tuple[str, Any, str, dict[str, Any]]  # a name, an input, a problem and its options
+CORES = ("degenerate", "connected-degenerate")
 OPTIONS = ("k", "weight", "loops")
 
 
@@ -34,7 +35,7 @@ class Case(NamedTuple):
             return f"G({n}, 0.5)", nx.gnp_random_graph(n, 0.5, seed=1, directed=directed)
         if self.family == "sparse":
             # With fewer edges, nearly all of the graph would be one solution, or each edge a clique.
-            m = n * (60 if self.problem == "clique" else 3 if self.problem == "degenerate" or directed else 2)
+            m = n * (60 if self.problem == "clique" else 3 if directed or self.problem in CORES else 2)
             return f"G({n}, m = {m})", nx.gnm_random_graph(n, m, seed=1, directed=directed)
         # Knuth's co-appearances in Les Misérables, among the characters who have the most.
         novel, chance = nx.les_miserables_graph(), random.Random(1)

@@ -74,10 +74,19 @@ def test_a_short_job_and_a_first_solution_compile_nothing(compiled, monkeypatch)
 @pytest.mark.parametrize("problem", ["bipartite", "edge-dag"])
 def test_a_long_job_goes_to_the_winner_of_a_race(problem, winner, monkeypatch):
     monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(0, math.inf, False))
-    monkeypatch.setattr(race, "rate", lambda job, _: 2 if job.method.name == winner else 1)
+    monkeypatch.setattr(race, "rate", lambda job, *_: 2 if job.method.name == winner else 1)
     graph = nx.gnm_random_graph(6, 12, 1, "dag" in problem)
     with distprox.maximal_subgraphs(graph, problem) as solutions:
         assert solutions.summary.method == winner
+
+
+@pytest.mark.parametrize(("limit", "settled"), [(None, True), (10_000, False)])
+def test_a_visited_set_is_judged_by_what_it_has_expanded_if_the_job_will_end(limit, settled, monkeypatch):
+    asked = []
+    monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(1e6, 100, False))
+    monkeypatch.setattr(race, "rate", lambda job, _, ends=False: asked.append(ends) or 1)
+    distprox.summarize(nx.gnm_random_graph(6, 12, 1, True), "edge-dag", limit=limit, kernel="compiled")
+    assert asked[-1] == settled
 
 
 def test_released_options_keep_their_method():

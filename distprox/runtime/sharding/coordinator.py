@@ -78,9 +78,12 @@ class ShardingCoordinator(Coordinator):
     def finished(self) -> bool:
         return not (self.pending or (self.unclosed and not self.replaying))
 
+    @property
+    def backlog(self) -> float:
+        return sum(piece.stop - piece.start for piece in self._unfinished()) / (self.size * self.progress + 1)
+
     def snapshot(self) -> bytes:
-        pieces = _merged([*self.pending, *self._open_pieces(self.members.values())])
-        return freeze([np.array([piece[:2] for piece in pieces], np.int64)])
+        return freeze([np.array([piece[:2] for piece in self._unfinished()], np.int64)])
 
     def close(self) -> None:
         self.journal.close()
@@ -149,6 +152,9 @@ class ShardingCoordinator(Coordinator):
     def _open_pieces(self, members: Iterable[Member]) -> list[Piece]:
         return [] if self.replaying else [expansion.piece for member in members for expansion in member.open]
 
+    def _unfinished(self) -> list[Piece]:
+        return _merged([*self.pending, *self._open_pieces(self.members.values())])
+
     def _could_spread(self) -> bool:
         nodes = {member.node for member in self.members.values()}
         used = {self.members[host].node for host in self.hosts}
@@ -157,7 +163,7 @@ class ShardingCoordinator(Coordinator):
         ) >= WORTH_A_REPLAY * len(used)
 
     def _begin_epoch(self) -> None:
-        self.pending = deque(_merged([*self.pending, *self._open_pieces(self.members.values())]))
+        self.pending = deque(self._unfinished())
         turns: Counter[str] = Counter()
         by_turn = defaultdict(list)  # a worker from each node in turn, since shards take memory
         for worker, member in self.members.items():
