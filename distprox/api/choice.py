@@ -25,6 +25,13 @@ def kernel_for(subject: Subject, method: Method) -> type[Searchable] | None:
     return next((kind for kind in kinds if method.serves(kind)), None)
 
 
+def shuns_branching(subject: Subject) -> bool:
+    """Whether it branches only if told to. In a problem with candidates, subsets may not inherit the property."""
+    if subject.universe is None:
+        return subject.spec.lead == "only proximity"
+    return bool(subject.custom and subject.custom.candidates)
+
+
 def counter(subject: Subject, options: Options, listing: bool) -> Method | None:
     """The method that does not list, if it may run. If it was named and may not, the error names one that can."""
     method = next(method for method in METHODS if not method.lists)
@@ -49,7 +56,7 @@ def allowed(subject: Subject, options: Options, best: bool) -> list[Method]:
     named = [method for method in able if name in ("auto", method.name)]
     if not named:
         raise InputError(f"--method {name} cannot serve {subject.problem}; use --method {able[0].name}")
-    if name == "auto" and subject.custom and subject.custom.candidates:  # its subsets may not inherit the property
+    if name == "auto" and shuns_branching(subject):
         named = [method for method in named if method.name == "proximity"]
     if divided and space == "exponential":
         raise InputError("only a run in polynomial space can be divided into parts")

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from distprox.api.choice import kernel_for
+from distprox.api.choice import kernel_for, shuns_branching
 from distprox.api.options import Settings
 from distprox.api.question import Question
 from distprox.api.results import Archive
@@ -77,7 +77,7 @@ def recount(question: Question, settings: Settings) -> Run:
     """The whole question as a count, by a method that differs as much as any does from the one that ran."""
     subject, used = question.subject, question.method
     others = [method for method in METHODS if method is not used and method.lists and kernel_for(subject, method)]
-    if subject.custom and subject.custom.candidates and used.name == "proximity":  # subsets may not inherit validity
+    if shuns_branching(subject):
         others = [method for method in others if method.name == "proximity"]
     if not others:
         raise InputError(f"only one method serves {subject.problem}, so there is no other to count it by")

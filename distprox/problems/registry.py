@@ -24,7 +24,8 @@ class Spec:
     takes_k: bool = False
     peeled: bool = False  # branching takes the vertices in degeneracy order, so that each has few later neighbours
     # The method that was faster on nearly all the inputs measured (branching), or on most (proximity).
-    lead: Literal["branching", "proximity"] | None = None
+    # "only proximity": the solutions are few, and branching can take exponentially longer, even with filters.
+    lead: Literal["branching", "proximity", "only proximity"] | None = None
 
 
 # fmt: off
@@ -42,8 +43,8 @@ PROBLEMS = {spec.name: spec for spec in (
     Spec("edge-degenerate", degenerate.EdgeDegenerate, "k-degenerate edge sets", "edge deletion set", reductions.cores, on_edges=True, takes_k=True, lead="branching"),
     Spec("proper-interval", interval.ProperInterval, "vertex sets that are proper interval graphs", "proper interval deletion set", reductions.components),
     Spec("connected-proper-interval", interval.ConnectedProperInterval, "connected vertex sets that are proper interval graphs", "deletion set"),
-    Spec("hull", hull.Hull, "point sets with no obstacle in their hull", "set of excluded points", input="points"),
-    Spec("connected-hull", hull.ConnectedHull, "connected point sets with no obstacle in their hull", "set of excluded points", input="points"),
+    Spec("hull", hull.Hull, "point sets with no obstacle in their hull", "set of excluded points", input="points", lead="only proximity"),
+    Spec("connected-hull", hull.ConnectedHull, "connected point sets with no obstacle in their hull", "set of excluded points", input="points", lead="only proximity"),
     Spec("dag", dag.Dag, "vertex sets without a directed cycle", "directed feedback vertex set", reductions.strong_components, input="digraph", lead="branching"),
     Spec("connected-dag", dag.ConnectedDag, "connected vertex sets without a directed cycle", "deletion set", input="digraph"),
     Spec("edge-dag", dag.EdgeDag, "arc sets without a directed cycle", "feedback arc set", reductions.strong_components, input="digraph", on_edges=True),

@@ -1,5 +1,6 @@
 """What `auto` decides: when to compile, and which method to run."""
 
+import functools
 import math
 
 import networkx as nx
@@ -83,10 +84,20 @@ def test_a_long_job_goes_to_the_winner_of_a_race(problem, winner, monkeypatch):
 @pytest.mark.parametrize(("limit", "settled"), [(None, True), (10_000, False)])
 def test_a_visited_set_is_judged_by_what_it_has_expanded_if_the_job_will_end(limit, settled, monkeypatch):
     asked = []
-    monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(1e6, 100, False))
+    monkeypatch.setattr(Stealing, "guess", lambda *_: Guess(1e8, 1e4, False))
     monkeypatch.setattr(race, "rate", lambda job, _, ends=False: asked.append(ends) or 1)
     distprox.summarize(nx.gnm_random_graph(6, 12, 1, True), "edge-dag", limit=limit, kernel="compiled")
     assert asked[-1] == settled
+
+
+@pytest.mark.filterwarnings("ignore:Proximity search has no ceiling")
+@pytest.mark.parametrize("options", [{}, {"limit": 5}, {"best": True}, {"containing": 0}, {"part": (1, 2)}], ids=str)
+@pytest.mark.parametrize(("problem", "more"), [("hull", {}), ("connected-hull", {"radius": 9})])
+def test_hulls_branch_only_if_told_to(problem, more, options):
+    ask = functools.partial(
+        distprox.summarize, [(0, 0), (4, 0), (0, 4)], problem, obstacles=[(1, 1)], **more, **options
+    )
+    assert (ask().method, ask(method="branching").method) == ("proximity", "branching")
 
 
 def test_released_options_keep_their_method():
