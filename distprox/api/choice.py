@@ -8,7 +8,7 @@ from distprox.errors import InputError
 from distprox.problems import custom
 from distprox.runtime.job import Job, Method
 from distprox.runtime.methods import METHODS
-from distprox.runtime.race import race
+from distprox.runtime.race import FEW, race, stalls
 from distprox.runtime.stealing.descent import Guess
 from distprox.search.pairwise import Pairwise
 from distprox.search.problem import Searchable
@@ -89,6 +89,8 @@ def fastest(
         return rival  # its first solution takes one pass, with nothing compiled
     if job.size == 0 or (lead == "branching" and not large) or issubclass(subject.spec.kernel, Pairwise):
         return branching
+    led = reverse and lead == "proximity" and not large
+    if limit is not None and limit < FEW:
+        return rival if led or (limit > 1 and not large and not filtered and stalls(job, limit)) else branching
     other = job_of(rival)
-    favourite = other if reverse and lead == "proximity" and not large else job
-    return race(job, other, favourite, limit, options["time_limit"], guess).method
+    return race(job, other, other if led else job, limit, options["time_limit"], guess).method

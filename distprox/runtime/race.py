@@ -22,6 +22,7 @@ SPEED_UP = 80  # of a compiled kernel, roughly
 WORTH_RACING_SECONDS, WORTH_COMPILING_SECONDS = 0.05, 20.0
 HEAT_SHARE, SHORTEST_HEAT, LONGEST_HEAT = 0.03, 0.015, 0.25  # of the job's length, and in seconds
 FEW = 10_000  # solutions, which come too soon for a race to matter, or for its first moments to foretell them
+START, START_SECONDS = 64, 0.5  # solutions that branching finds in that time, interpreted, unless it is stalling
 MARGIN = 1.15  # by which the favourite must lose
 FRESH_MARGIN = 1.75  # to a visited set, which slows as ever fewer neighbours are new
 
@@ -34,8 +35,6 @@ def race(
     The first is by branching, whose first moments flatter it. So descents judge it, if the job is likely to finish.
     `whole` is their guess, if they have been made.
     """
-    if limit is not None and limit < FEW:
-        return favourite
     for job in (scouted, rival):
         job.problem()  # so that its copies share the tables
     ready = {job: job.method.worker(replace(job, keep=False), Post()).account.cached for job in (scouted, rival)}
@@ -72,10 +71,20 @@ def rate(job: Job, seconds: float, settled: bool = False) -> float:
 
     A visited set finds solutions long before it expands them. So the rate of a whole job is that of the `settled` ones.
     """
-    job = replace(job, kernel="python" if job.kernel == "python" else "compiled", keep=False, memory_limit=None)
-    collector = Collector([job], Tally.of([0]), Filter(), False, (1, 1), None)
+    loop = _trial(replace(job, kernel="python" if job.kernel == "python" else "compiled"), seconds, None)
+    collector, share = loop.collector, 1 - loop.coordinator.backlog if settled and loop.coordinator else 1
+    return math.inf if collector.complete else (collector.count * share + 1) / max(collector.seconds, seconds)
+
+
+def stalls(job: Job, limit: int) -> bool:
+    """Whether branching is slow to find its first solutions. On a ring lattice the gaps grow exponentially."""
+    collector = _trial(replace(job, kernel="python"), START_SECONDS, min(limit, START)).collector
+    return not (collector.complete or collector.full)
+
+
+def _trial(job: Job, seconds: float, limit: int | None) -> Loop:
+    collector = Collector([replace(job, keep=False, memory_limit=None)], Tally.of([0]), Filter(), False, (1, 1), limit)
     with open_pool(1, None) as pool:
         for _ in (loop := Loop(collector, pool, seconds, None)).batches():
             pass
-    share = 1 - loop.coordinator.backlog if settled and loop.coordinator else 1
-    return math.inf if collector.complete else (collector.count * share + 1) / max(collector.seconds, seconds)
+    return loop

@@ -100,6 +100,13 @@ def test_hulls_branch_only_if_told_to(problem, more, options):
     assert (ask().method, ask(method="branching").method) == ("proximity", "branching")
 
 
+def test_a_small_limit_goes_to_proximity_search_where_branching_stalls(monkeypatch):
+    ring = distprox.summarize(nx.watts_strogatz_graph(64, 6, 0), "chordal", limit=100, kernel="python")
+    assert (ring.method, ring.count, ring.complete) == ("proximity", 64, True)
+    monkeypatch.setattr(race, "START_SECONDS", 100)
+    assert distprox.summarize(nx.karate_club_graph(), "chordal", limit=100, kernel="python").method == "branching"
+
+
 def test_released_options_keep_their_method():
     for options in ({"space": "polynomial"}, {"space": "exponential"}, {"part": (1, 2)}):
         assert distprox.summarize(nx.petersen_graph(), "forest", kernel="python", **options).method == "proximity"
