@@ -56,16 +56,17 @@ def hulls(**_: Any) -> Rows:
 def parallel(**_: Any) -> Rows:
     yield "job", "way", "one thread, s", "two threads", "target", "two Ray actors", "target"
     for problem, order, options, *targets in (
-        ("bipartite", 52, {"space": "polynomial"}, 1.85, 1.6),
-        ("forest", 58, {"method": "branching"}, 1.85, 1.6),
-        ("bipartite", 47, {"space": "exponential"}, 1.5, 1.2),
+        ("bipartite", 50, {"space": "polynomial"}, 1.85, 1.6),
+        ("forest", 53, {"method": "branching"}, 1.85, 1.6),
+        ("bipartite", 45, {"space": "exponential"}, 1.5, 1.2),
     ):
         graph, [way] = nx.gnp_random_graph(order, 0.3, seed=1), options.values()
         product.warm(graph, problem, **options)
         ways = ({"workers": 1}, {"workers": 2}, {"workers": 2, "ray": "local"})
-        one, *two = (distprox.summarize(graph, problem, kernel="compiled", **options, **more) for more in ways)
-        if any(other.sizes != one.sizes for other in two):
+        runs = [distprox.summarize(graph, problem, kernel="compiled", **options, **more) for more in ways * 3]
+        if any(run.sizes != runs[0].sizes for run in runs):
             raise click.ClickException("the back ends disagree")
+        one, *two = (min(runs[at :: len(ways)], key=lambda run: run.seconds) for at in range(len(ways)))
         cells = ((ratio(one.seconds / run.seconds, target), target) for run, target in zip(two, targets, strict=True))
         yield f"{problem} on G({order}, 0.3)", way, f"{one.seconds:.0f}", *(cell for pair in cells for cell in pair)
 

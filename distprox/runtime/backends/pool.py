@@ -40,6 +40,7 @@ class _Record:
     node: str
     job: int = -1  # the last one sent
     requests: deque[tuple[int, bool]] = field(default_factory=deque)  # each one's job, and whether it only prepares
+    due: bool = False  # to compile before its next slice. A run that ends first is spared that.
     compiling: bool = False  # it has been told to, in this job
 
 
@@ -70,8 +71,11 @@ class Pool:
     def send(self, worker: int, request: Any) -> None:
         record = self.workers[worker]
         if record.job != self._job:
-            record.job, record.compiling = self._job, False
+            record.job, record.due, record.compiling = self._job, False, False
             self._submit(worker, self._shared, True)
+        elif record.due and not record.compiling:
+            record.compiling = True
+            self._submit(worker, None, True)
         self._submit(worker, request, False)
 
     def poll(self, timeout: float) -> Event | None:
@@ -92,9 +96,7 @@ class Pool:
                     return None
                 if isinstance(reply, BaseException):
                     raise reply
-                if reply.due and not record.compiling:
-                    record.compiling = True
-                    self._submit(worker, None, True)
+                record.due |= reply.due
                 if prepared:
                     return None
                 self.took_part[worker] = record.node
