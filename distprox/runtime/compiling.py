@@ -19,6 +19,7 @@ from distprox.runtime.messages import Post
 
 # About what it takes to load Numba, to load a cached kernel after that, and to compile one.
 NUMBA_SECONDS, LOAD_SECONDS, COMPILE_SECONDS = 0.3, 0.02, 4.0
+FIRST_LOAD_SECONDS = 0.9  # for Numba and the first kernel together
 GLANCE_SECONDS = 0.3  # a shorter job is not worth a look at what is left of it
 
 
@@ -40,12 +41,14 @@ class Account:
         with self._lock:
             if self._child:
                 return self._child.poll() is not None
-            if self.cached:
-                return self.loaded or self.spent >= LOAD_SECONDS + NUMBA_SECONDS * ("numba" not in sys.modules)
+            if self.cached and (self.loaded or "numba" in sys.modules):
+                return self.loaded or self.spent >= LOAD_SECONDS
             if self.spent < GLANCE_SECONDS:
                 return False
             if self._left is None:
                 self._left = job.method.length(replace(job, kernel="python"), GLANCE_SECONDS / 5) or 0
+            if self.cached:  # a method that cannot guess gives 0
+                return not self._left or max(self._left - GLANCE_SECONDS, self.spent) > FIRST_LOAD_SECONDS
             # Interpreted threads take one core between them. Ray's actors take all.
             spare = job.on_threads and usable_cores() > 1 and cache.writable(cache.place().parent)
             if spare and (self._left > COMPILE_SECONDS / 2 or self.spent > COMPILE_SECONDS / 4):

@@ -2,6 +2,8 @@
 
 import functools
 import math
+import sys
+from unittest.mock import Mock
 
 import networkx as nx
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import distprox
 from distprox.bits import cache
 from distprox.runtime import compiling, race, worker
+from distprox.runtime.job import Job
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess
 from tests.common import perrin, wait_for
@@ -39,8 +42,21 @@ def cycle_sets(order, **options):
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_a_cached_kernel_takes_over_in_mid_run(way, compiled, monkeypatch):
     monkeypatch.setattr(cache, "is_noted", lambda _: True)
+    monkeypatch.setattr(compiling, "GLANCE_SECONDS", compiling.LOAD_SECONDS)
+    monkeypatch.setattr(compiling, "FIRST_LOAD_SECONDS", 0)
     cycle_sets(38, workers=2, **way)
     assert compiled and compiled[0].account.spent >= compiling.LOAD_SECONDS
+
+
+@pytest.mark.parametrize(
+    ("left", "spent", "due"), [(0.5, 0.4, False), (5, 0.4, True), (None, 0.4, True), (0.5, 2, True)]
+)
+def test_numba_is_loaded_only_if_the_work_left_repays_it(left, spent, due, monkeypatch):
+    monkeypatch.setattr(cache, "is_noted", lambda _: True)
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    account = compiling.Account("any")
+    account.spent = spent
+    assert account.due(Job(list, 1, Mock(length=lambda *_: left))) == due
 
 
 @pytest.mark.parametrize(("left", "compiles"), [(0.1, False), (math.inf, True)])
