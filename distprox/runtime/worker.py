@@ -84,9 +84,10 @@ class Worker:
         timer.stride = timer.countdown = 64 if self.compiled and self.words <= 2 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
         self.search.run()
-        if not self.compiled:
-            self.account.spent += time.thread_time() - used
-        self.seconds += (took := time.perf_counter() - start)
+        took = time.perf_counter() - start
+        if not self.compiled:  # it may have waited for the GIL, which is no part of its cost
+            self.account.spent += (used := time.thread_time() - used)
+        self.seconds += took if self.compiled else used
         return took
 
     def drain(self, sink: Any, refused: Rows | None = None, count: int = 0) -> Found:
