@@ -1,6 +1,6 @@
 """Runs distprox and its peers side by side, checks that finished runs agree, and prints Markdown tables.
 
-With no SECTION it runs them all, in about 50 minutes. Needs Linux and the `bench` extra.
+With no SECTION it runs them all, in about an hour. Needs Linux and the `bench` extra.
 """
 
 import statistics
