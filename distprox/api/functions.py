@@ -10,6 +10,7 @@ from typing import Any, Self, TypeVar, Unpack, get_args
 from distprox.api.estimates import Estimate, estimate_of
 from distprox.api.frequencies import in_files
 from distprox.api.options import HullOptions, Options, Settings, checked, declared, refuse
+from distprox.api.ordering import Ordering
 from distprox.api.question import Summary
 from distprox.api.results import Archive
 from distprox.api.run import Run
@@ -19,6 +20,7 @@ from distprox.formats.files import FilePath
 from distprox.problems.custom import Problem
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Solution = frozenset[Any] | Any  # a tuple with `order`; to name that here would make every caller test for it
 
 
 def _described(function: Function) -> Function:
@@ -32,14 +34,15 @@ def _described(function: Function) -> Function:
     return function
 
 
-class Solutions(Iterator[frozenset[Any]]):
+class Solutions(Iterator[Solution]):
     """A lazy iterator of solutions. Closing it, or dropping it, stops the workers."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._sets = run, _sets(run)
+    def __init__(self, run: Run, keywords: Mapping[str, Any]) -> None:
+        ordering = Ordering.asked(run.question.subject, checked(keywords))
+        self._run, self._sets = run, _sets(run, ordering)
         self._failure: BaseException | None = None
 
-    def __next__(self) -> frozenset[Any]:
+    def __next__(self) -> Solution:
         """After an interruption or an error it raises that again: a plain generator would look finished."""
         if self._failure:
             raise self._failure
@@ -66,10 +69,10 @@ class Solutions(Iterator[frozenset[Any]]):
         self.close()
 
 
-def _sets(run: Run) -> Generator[frozenset[Any], None, None]:
+def _sets(run: Run, ordering: Ordering | None) -> Generator[Solution, None, None]:
     with contextlib.closing(run.batches()) as batches:
         for rows in batches:
-            yield from run.question.sets(rows)
+            yield from ordering.tuples(run.question.membership(rows)) if ordering else run.question.sets(rows)
 
 
 @_described
@@ -78,7 +81,8 @@ def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> S
 
     `graph` is a networkx, igraph or rustworkx graph, a square matrix, a DataFrame, a list of pairs, a dict of lists,
     or the path of a graph file. `problem` is a name that `distprox problems` lists, or makes a `Problem` from the
-    graph. Parallel edges merge. By default undirected problems drop loops; in the DAG problems a loop is a cycle.
+    graph. Parallel edges merge. By default undirected problems drop loops; in the DAG problems a loop is a cycle,
+    and `order=True` yields tuples of nodes in a topological order.
 
     >>> import networkx as nx
     >>> sorted(map(sorted, maximal_subgraphs(nx.complete_graph(3), "bipartite")))
@@ -86,7 +90,7 @@ def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> S
 
     Reference: A. Conte, R. Grossi, A. Marino, T. Uno and L. Versari, Proximity Search for Maximal Subgraph Enumeration.
     """
-    return Solutions(_start(graph, problem, options, listing=True))
+    return Solutions(_start(graph, problem, options, listing=True), options)
 
 
 @_described
@@ -100,13 +104,14 @@ def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Unp
     [[0, 1], [0, 2], [1, 2]]
     """
     problem = "hull" if edges is None and options.get("radius") is None else "connected-hull"
-    return Solutions(_start(points, problem, {**options, "obstacles": obstacles, "edges": edges}, listing=True))
+    given = {**options, "obstacles": obstacles, "edges": edges}
+    return Solutions(_start(points, problem, given, listing=True), given)
 
 
 @_described
 def maximal_sets(problem: Problem, **options: Unpack[Options]) -> Solutions:
     """Yield each maximal valid set of a `Problem` of your own."""
-    return Solutions(_start(problem, None, options, listing=True))
+    return Solutions(_start(problem, None, options, listing=True), options)
 
 
 @_described
@@ -145,7 +150,7 @@ def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> 
     >>> frequencies(nx.path_graph(4), "independent-set")
     {0: 2, 1: 1, 2: 1, 3: 2}
     """
-    refuse(checked(options), "frequencies", "output")
+    refuse(checked(options), "frequencies", "output", "order")
     if problem is None and isinstance(graph, str | os.PathLike):
         question, summary, numbers = in_files(Archive([graph], options.get("complement")), checked(options))
     else:
@@ -168,7 +173,8 @@ def estimate(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Est
     >>> guess.low <= 35 <= guess.high
     True
     """
-    subject = subject_of(graph, problem, given := checked(options))
+    refuse(given := checked(options), "an estimate", "order")
+    subject = subject_of(graph, problem, given)
     for note in subject.notes:
         warnings.warn(note, stacklevel=2)
     return estimate_of(subject, given)
@@ -185,6 +191,8 @@ def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) ->
 
 def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool, tallied: bool = False) -> Run:
     options = checked(keywords)
+    if not listing:
+        refuse(options, "a count", "order")
     subject = subject_of(given, problem, options)
     run = Run.start(subject, options, listing, tallied=tallied)
     for note in (*subject.notes, *run.question.notes):

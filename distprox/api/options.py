@@ -143,6 +143,9 @@ class HullOptions(Reading, Settings, Filters, total=False):
 
     k: Annotated[int | None, Option("For the degenerate problems.", "K", whole())]
     complement: Annotated[bool, switch("Report what each solution leaves out. Filters still see the solution.")]
+    order: Annotated[bool, switch(
+        "In a listing of a DAG problem: each solution's vertices in a topological order, such as a ranking.",
+        swept=False)]
     best: Annotated[bool, switch(
         "Only the heaviest of the solutions that pass the filters; without weights, the largest.")]
     within: Annotated[Any, Option("As best, and also the solutions at most W lighter.", "W", _amount)]

@@ -10,12 +10,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.api.ordering import Ordering
 from distprox.api.question import Question, Summary
 from distprox.api.subject import Subject
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
 from distprox.formats.files import create_locked, is_device, write_all
-from distprox.formats.lines import LineWriter
+from distprox.formats.lines import LineWriter, OrderWriter
 from distprox.formats.spelling import Style
 from distprox.runtime.messages import Packed
 
@@ -76,19 +77,27 @@ class Output:
 class Listing:
     """Writes the solutions of one question. `graph` numbers it, among the graphs of a file that has several."""
 
-    def __init__(self, output: Output, question: Question, graph: int | None = None) -> None:
-        self.output, self.question, self.graph = output, question, graph
+    def __init__(
+        self, output: Output, question: Question, graph: int | None = None, ordering: Ordering | None = None
+    ) -> None:
+        self.output, self.question, self.graph, self.ordering = output, question, graph, ordering
+        self._orders = OrderWriter(ordering.labels if ordering else (), output.style)
         self._lines = LineWriter(question.subject.elements, output.style, question.subject.pairs)
         output.write(f"# graph {graph}\n".encode() if graph and output.style == "text" else b"")
 
     def write(self, rows: Packed) -> None:
         step = max(1, FLAGS_AT_ONCE // max(1, len(self.question.subject.elements)))
         for start in range(0, len(rows), step):
-            text = self._lines.render(_packed(self.question.shown(rows[start : start + step])))
+            text = self._render(self.question.shown(rows[start : start + step]))
             if self.graph and self.output.style != "text":
                 form = b'{"graph":%d,"solution":%s}\n' if self.output.style == "json" else b"%d,%s\n"
                 text = b"".join(form % (self.graph, line) for line in text.split(b"\n")[:-1])
             self.output.write(text)
+
+    def _render(self, flags: NDArray[np.bool_]) -> bytes:
+        if self.ordering:
+            return self._orders.render(map(self.ordering.of, flags.tolist()))
+        return self._lines.render(_packed(flags))
 
 
 def _packed(flags: NDArray[np.bool_]) -> Packed:
@@ -129,9 +138,11 @@ def standing(question: Question, found: float | None, bound: float | None) -> st
     return f"best so far: {best}, not proven; bound: {bound}"
 
 
-def unproven(question: Question, summary: Summary) -> list[str]:
+def unproven(question: Question, summary: Summary, ordering: Ordering | None) -> list[str]:
     """What a run that stopped has to show for itself, if it was after the best."""
-    return [standing(question, summary.optimum, summary.bound), *_example(question, summary)] if question.best else []
+    if not question.best:
+        return []
+    return [standing(question, summary.optimum, summary.bound), *_example(question, summary, ordering)]
 
 
 def _details(question: Question, summary: Summary) -> Iterator[str]:
@@ -148,7 +159,12 @@ def _details(question: Question, summary: Summary) -> Iterator[str]:
     yield from _example(question, summary)
 
 
-def _example(question: Question, summary: Summary) -> Iterator[str]:
-    if summary.largest is not None:
-        name = f"{question.example(summary)}{' leaves out' * question.complement}"
+def _example(question: Question, summary: Summary, ordering: Ordering | None = None) -> Iterator[str]:
+    if summary.largest is None:
+        return
+    name = f"{question.example(summary)}{' leaves out' * question.complement}"
+    if ordering:
+        order = ordering.of([element in summary.largest for element in question.subject.elements])
+        yield f"{name}: {OrderWriter(ordering.labels, 'text').render([order]).decode().rstrip()}"
+    else:
         yield f"{name}: {_spelled(question.subject, summary.largest, 'text')}"

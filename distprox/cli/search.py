@@ -7,7 +7,8 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
-from distprox.api.options import Options, Settings, checked
+from distprox.api.options import Options, Settings, checked, refuse
+from distprox.api.ordering import Ordering
 from distprox.api.run import Run
 from distprox.api.sources import subjects, with_named
 from distprox.api.subject import Subject, load
@@ -29,6 +30,10 @@ def search(given: dict[str, Any], listing: bool) -> None:
     saved, resuming = path is not None and is_result_file(path), given.pop("resume")
     with Runner(given, None if saved else path) as runner:
         options = checked(given)
+        if not listing:
+            refuse(options, "a count", "order")
+        if saved and options["order"]:
+            runner.progress.note("A result file holds sets; `distprox show --order` prints them as orders.")
         if resuming and options["force"]:
             raise InputError("--resume keeps what the file holds, and --force discards it; choose one")
         if resuming and not saved:
@@ -37,6 +42,7 @@ def search(given: dict[str, Any], listing: bool) -> None:
             refuse_overwriting(path, source, options)
         for graph, subject in read(problem, source, options, runner.progress):
             file = numbered(path, graph) if saved else None
+            runner.ordering = Ordering.asked(subject, options)
             run = Run.start(subject, with_named(subject, {**options, "output": file}), listing, resuming)
             runner.run(run, file, graph)
 
@@ -88,6 +94,7 @@ class Runner(contextlib.ExitStack):
         self.summary, self.progress = given.pop("summary", False), Progress(given.pop("quiet"))
         self.out = Output(path, given.pop("as_json"), given.get("force", False), self.progress, styles)
         self.pool: Pool | None = None
+        self.ordering: Ordering | None = None  # for the question at hand
         self.enter_context(self.progress)
         self.callback(self.out.close)
 
@@ -105,7 +112,7 @@ class Runner(contextlib.ExitStack):
         if self.pool is None and not run.ended:
             self.pool = self.enter_context(start_pool(run.settings, self.progress))
         self.out.open()
-        listing = Listing(self.out, question, graph) if question.listing and not file else None
+        listing = Listing(self.out, question, graph, self.ordering) if question.listing and not file else None
 
         def watch(status: Status) -> None:
             bounds = status.bounds and output.standing(question, *map(question.weight, status.bounds))
@@ -119,8 +126,9 @@ class Runner(contextlib.ExitStack):
                     if listing:
                         listing.write(rows)
         except BaseException as error:
-            for line in output.unproven(question, run.summary) if isinstance(error, KeyboardInterrupt) else ():
-                error.add_note(line)
+            if isinstance(error, KeyboardInterrupt):
+                for line in output.unproven(question, run.summary, self.ordering):
+                    error.add_note(line)
             if file and run.saving and not isinstance(error, OutgrownError):
                 error.add_note(_how_to_resume(file, graph))
             elif self.out.path:
@@ -149,7 +157,7 @@ class Runner(contextlib.ExitStack):
             advice = f" {_how_to_resume(file, graph)}" if file else ""
             progress.warn(f"{progress.prefix}Stopped at the {limit} after {found}; the result is incomplete.{advice}")
             shown = 0 if self.summary else 1 if printed and summary.count else 2  # lines that are not there already
-            for line in output.unproven(question, summary)[:shown]:
+            for line in output.unproven(question, summary, self.ordering)[:shown]:
                 progress.warn(line)
         elif question.sample is not None:
             progress.note(f"{progress.prefix}The sample was drawn from {counted(summary.count, 'solution')}.")

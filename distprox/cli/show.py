@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
+from distprox.api.ordering import Ordering
 from distprox.api.results import Archive
 from distprox.api.selection import Selection
 from distprox.api.sources import named
@@ -18,20 +19,22 @@ def show(given: dict[str, Any]) -> int:
     """An unfinished file is shown with a warning. Parts with one missing are shown too, but that is a failure."""
     progress = Progress(given["quiet"])
     with contextlib.closing(Output(given["output"], given["as_json"], given["force"], progress)) as out:
-        archive = Archive(given["files"], given["complement"])
+        # An order is of the solution, whatever the run reported.
+        archive = Archive(given["files"], bool(given["complement"]) if given["order"] else given["complement"])
         question = archive.question
         elements = (question.subject.indices(named(question.subject, given[key])) for key in ("containing", "avoiding"))
         selection = Selection(given["min_size"], given["max_size"], *elements)
         if question.listing and not given["summary"]:
-            listing = Listing(out, question)
+            ordering = Ordering(question.subject, question.complement) if given["order"] else None
+            listing = Listing(out, question, ordering=ordering)
             for rows in _first(
                 (rows[selection.of(question, rows)] for rows in archive.rows()), given["limit"], progress
             ):
                 listing.write(rows)
             if question.best:
                 progress.note(output.standing(question, archive.summary.optimum, archive.summary.bound))
-        elif selection != Selection(None, None, [], []) or given["limit"] is not None:
-            raise InputError("a summary covers the whole run, so it takes no filter and no limit")
+        elif selection != Selection(None, None, [], []) or given["limit"] is not None or given["order"]:
+            raise InputError("a summary covers the whole run, so it takes no filter, no limit and no order")
         else:
             out.line(output.report(question, archive.summary, out.style, given["summary"] or bool(question.best)))
     for gap in archive.gaps():

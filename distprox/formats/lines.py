@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,18 @@ class LineWriter:
         start = "\n" + self._opening
         text = (start + "".join(pieces.tolist())).replace(start + self._separator, start)
         return text[1 : len(text) - len(self._opening)].encode()
+
+
+class OrderWriter:
+    """Renders sequences of labels, each given by the labels' numbers."""
+
+    def __init__(self, labels: Sequence[Hashable], style: Style) -> None:
+        self._opening, self._separator, self._closing, _ = _PUNCTUATION[style]
+        self._words = spell_elements(labels, style, pairs=False)
+
+    def render(self, orders: Iterable[Sequence[int]]) -> bytes:
+        lines = (self._separator.join([self._words[v] for v in order]) for order in orders)
+        return "".join(f"{self._opening}{line}{self._closing}\n" for line in lines).encode()
 
 
 def _group_size(words: list[str]) -> int:
