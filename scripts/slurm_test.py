@@ -62,7 +62,7 @@ class Independent(distprox.Problem):
 COMMAND = f"""#!{sys.executable}
 import itertools, os, time
 from distprox.cli.main import main
-from distprox.runtime.worker import Seat
+from distprox.runtime.workers.worker import Seat
 
 if "SLURM_RESTART_COUNT" not in os.environ:
     answer, turns = Seat.answer, itertools.count()

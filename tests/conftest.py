@@ -3,7 +3,7 @@ from typing import NamedTuple
 import pytest
 
 from distprox.cli.main import run
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.pace import Pace
 
 
 class Outcome(NamedTuple):

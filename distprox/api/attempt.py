@@ -10,16 +10,16 @@ import numpy as np
 
 from distprox.api.options import Options
 from distprox.api.question import Question
-from distprox.runtime.collector import Collector
-from distprox.runtime.compiling import COMPILE_SECONDS, NUMBA_SECONDS
+from distprox.runtime.contract.job import Job, Method
+from distprox.runtime.contract.messages import Post
 from distprox.runtime.counting.obstructions import OutgrownError
-from distprox.runtime.job import Job, Method
-from distprox.runtime.loop import Status
-from distprox.runtime.messages import Post
+from distprox.runtime.driver.collector import Collector
+from distprox.runtime.driver.loop import Status
 from distprox.runtime.race import GLANCE_SECONDS, SHORTEST_HEAT, SPEED_UP, rate
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess, descent
-from distprox.runtime.worker import MOST_INTERPRETED_SIZE
+from distprox.runtime.workers.compiling import COMPILE_SECONDS, NUMBA_SECONDS
+from distprox.runtime.workers.worker import MOST_INTERPRETED_SIZE
 
 SHARE = 0.03  # of the search's length, which is a guess
 LEAD = 2  # it goes on beyond that while it counts so many times as fast as the search would

@@ -6,7 +6,7 @@ from distprox.api.options import Options
 from distprox.api.subject import Subject
 from distprox.errors import InputError
 from distprox.problems import custom
-from distprox.runtime.job import Job, Method
+from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.methods import METHODS
 from distprox.runtime.race import FEW, race, stalls
 from distprox.runtime.stealing.descent import Guess

@@ -8,9 +8,9 @@ from distprox.api.options import Options, refuse
 from distprox.api.question import Question, Summary
 from distprox.api.run import Run
 from distprox.api.subject import Subject
-from distprox.runtime.compiling import COMPILE_SECONDS
-from distprox.runtime.estimating import FEWEST_FOR_A_HINT, Estimator, Interval
-from distprox.runtime.job import Job
+from distprox.runtime.contract.job import Job
+from distprox.runtime.driver.estimating import FEWEST_FOR_A_HINT, Estimator, Interval
+from distprox.runtime.workers.compiling import COMPILE_SECONDS
 
 SECONDS = 3.0
 # Of that time: for a count, which may just finish; and for each of two listings. The descents get the rest.

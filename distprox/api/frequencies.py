@@ -12,7 +12,7 @@ from distprox.api.question import Question, Summary
 from distprox.api.results import Archive
 from distprox.api.selection import Selection
 from distprox.errors import InputError
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 ROWS_AT_ONCE = 1 << 22  # times elements
 

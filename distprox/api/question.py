@@ -21,14 +21,14 @@ from distprox.problems import custom
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime.collector import Collector
-from distprox.runtime.job import Job, Method
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.job import Job, Method
+from distprox.runtime.contract.messages import Packed
+from distprox.runtime.contract.tally import Tally
+from distprox.runtime.driver.collector import Collector
+from distprox.runtime.driver.surveys import SurveyingCollector
 from distprox.runtime.methods import METHODS
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess
-from distprox.runtime.surveys import SurveyingCollector
-from distprox.runtime.tally import Tally
 from distprox.search.sink import Filter
 
 

@@ -14,7 +14,7 @@ from distprox.api.question import Question, Summary
 from distprox.errors import InputError
 from distprox.formats.files import FilePath
 from distprox.formats.results.reader import ResultFile
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 MOST_NAMED = 10  # missing parts
 

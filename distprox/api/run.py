@@ -20,12 +20,12 @@ from distprox.formats.results.values import storable
 from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.backends.pool import Pool, open_pool
-from distprox.runtime.collector import Collector
+from distprox.runtime.contract.messages import Packed
 from distprox.runtime.counting.obstructions import OutgrownError
-from distprox.runtime.estimating import Outlook
-from distprox.runtime.loop import Loop, Status
-from distprox.runtime.messages import Packed
-from distprox.runtime.sampling import Reservoir, joined
+from distprox.runtime.driver.collector import Collector
+from distprox.runtime.driver.estimating import Outlook
+from distprox.runtime.driver.loop import Loop, Status
+from distprox.runtime.driver.sampling import Reservoir, joined
 
 Watch = Callable[[Status], None]
 

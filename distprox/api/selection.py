@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.api.question import Question
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 
 class Selection(NamedTuple):

@@ -18,7 +18,7 @@ from distprox.errors import DistproxError, InputError
 from distprox.formats.files import create_locked, is_device, write_all
 from distprox.formats.lines import LineWriter, OrderWriter
 from distprox.formats.spelling import Style
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 STYLES: dict[str, Style] = {".txt": "text", ".csv": "csv", ".jsonl": "json"}
 STANDARD_OUTPUT = 1

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from distprox.cli.messages import say
 from distprox.formats.parsing import counted
-from distprox.runtime.loop import Status
+from distprox.runtime.driver.loop import Status
 
 CALM_SECONDS = 0.5  # a run, or a pause in its output, that is shorter shows nothing
 REDRAW_SECONDS = 0.1

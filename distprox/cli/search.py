@@ -21,8 +21,8 @@ from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.counting.obstructions import OutgrownError
-from distprox.runtime.loop import Status
-from distprox.runtime.machine import usable_cores
+from distprox.runtime.driver.loop import Status
+from distprox.runtime.workers.machine import usable_cores
 
 
 def search(given: dict[str, Any], listing: bool) -> None:

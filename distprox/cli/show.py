@@ -12,7 +12,7 @@ from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
 from distprox.errors import InputError
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 
 def show(given: dict[str, Any]) -> int:

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import cast
 
 from distprox.runtime.backends.pool import open_pool
-from distprox.runtime.collector import Collector
-from distprox.runtime.compiling import COMPILE_SECONDS, NUMBA_SECONDS
-from distprox.runtime.job import Job
-from distprox.runtime.loop import Loop
-from distprox.runtime.messages import Post
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.tally import Tally
+from distprox.runtime.driver.collector import Collector
+from distprox.runtime.driver.loop import Loop
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess
-from distprox.runtime.tally import Tally
-from distprox.runtime.worker import MOST_INTERPRETED_SIZE
+from distprox.runtime.workers.compiling import COMPILE_SECONDS, NUMBA_SECONDS
+from distprox.runtime.workers.worker import MOST_INTERPRETED_SIZE
 from distprox.search.sink import Filter
 
 GLANCE_SECONDS = 0.03  # for a guess at the job's length; four times that if it could save a compilation

@@ -19,8 +19,8 @@ from cluster import Simulated, Work
 from distprox.api.options import checked
 from distprox.api.run import Run
 from distprox.api.sources import subjects
-from distprox.runtime import loop
 from distprox.runtime.backends.pool import Pool
+from distprox.runtime.driver import loop
 
 
 class Case(NamedTuple):

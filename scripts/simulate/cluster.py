@@ -10,13 +10,13 @@ from unittest import mock
 
 from costs import Costs
 
-from distprox.runtime import worker as workers
 from distprox.runtime.backends.ray.actors import BATCHES
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined, Post
-from distprox.runtime.pace import RAY_PACE
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Done, Event, Joined, Post
+from distprox.runtime.contract.pace import RAY_PACE
 from distprox.runtime.sharding.shards import Expand, Ingest
-from distprox.runtime.worker import Reply
+from distprox.runtime.workers import worker as workers
+from distprox.runtime.workers.worker import Reply
 
 NODE_CPUS = 16
 

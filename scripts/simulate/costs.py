@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distprox.runtime.backends.ray.session import ray_session
-from distprox.runtime.messages import Found
+from distprox.runtime.contract.messages import Found
+from distprox.runtime.contract.tally import Tally
 from distprox.runtime.stealing.stacks import Search, Searched
-from distprox.runtime.tally import Tally
-from distprox.runtime.worker import Reply
+from distprox.runtime.workers.worker import Reply
 
 FRAMES, PARCELS, PENDING, BYTES = 200, 64, 1024, 1 << 20
 

@@ -16,7 +16,7 @@ from distprox.api.options import checked
 from distprox.api.question import Question
 from distprox.api.sources import subject_of
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime import estimating
+from distprox.runtime.driver import estimating
 from distprox.runtime.stealing.descent import Guess, descent
 from tests import oracle
 from tests.common import PETERSEN, perrin

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.runtime.surveys import SurveyingCollector
+from distprox.runtime.driver.surveys import SurveyingCollector
 from tests.common import PETERSEN, lines
 
 HARD = ["forest", "nx:gnp_random_graph(60,0.3,seed=1)", "--best", "--kernel", "python"]

@@ -11,7 +11,7 @@ import pytest
 
 import distprox
 from distprox.cli import progress
-from distprox.runtime.loop import Status
+from distprox.runtime.driver.loop import Status
 from tests.common import COMMAND, is_every_independent_set, wait_for
 
 ENDLESS = ["independent-set", "nx:cycle_graph(200)", "--kernel", "python", "--method", "branching"]

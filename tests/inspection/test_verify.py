@@ -14,8 +14,8 @@ from distprox.formats.results.writer import ResultWriter
 from distprox.inspection import verify
 from distprox.inspection.definitions import validity
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime.collector import outcome
-from distprox.runtime.tally import Tally
+from distprox.runtime.contract.tally import Tally
+from distprox.runtime.driver.collector import outcome
 from tests import oracle
 from tests.common import PETERSEN
 
@@ -60,7 +60,7 @@ def test_only_a_recount_notices_a_missing_solution(cli):
 
 
 def test_a_solution_of_the_wrong_weight_is_found(cli, monkeypatch):
-    monkeypatch.setattr("distprox.runtime.surveys._floored", lambda job, *_, **__: job)
+    monkeypatch.setattr("distprox.runtime.driver.surveys._floored", lambda job, *_, **__: job)
     cli("list", "forest", PETERSEN, "--best", "-o", "r.msgpack")
     assert "weighs 6, and the optimum is 7" in cli("verify", "r.msgpack", status=1).err
 

@@ -10,10 +10,11 @@ import pytest
 
 import distprox
 from distprox.bits import cache
-from distprox.runtime import compiling, race, worker
-from distprox.runtime.job import Job
+from distprox.runtime import race
+from distprox.runtime.contract.job import Job
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess
+from distprox.runtime.workers import compiling, worker
 from tests.common import perrin, wait_for
 
 WAYS = [{"space": "polynomial"}, {"space": "exponential"}, {"method": "branching"}]

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from distprox.runtime import machine
+from distprox.runtime.workers import machine
 
 
 @pytest.fixture

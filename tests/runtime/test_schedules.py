@@ -16,12 +16,12 @@ from distprox.errors import ClusterError
 from distprox.formats.graph import from_networkx
 from distprox.problems.registry import find
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.messages import Done, Joined, Lost, Post
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.messages import Done, Joined, Lost, Post
+from distprox.runtime.contract.pace import Pace
 from distprox.runtime.sharding import coordinator as sharding
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search
-from distprox.runtime.worker import Seat
+from distprox.runtime.workers.worker import Seat
 from tests import oracle
 from tests.common import exactly
 

@@ -8,7 +8,7 @@ import pytest
 
 from distprox.bits import Rows, members
 from distprox.problems import cycles
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.pace import Pace
 from distprox.runtime.stealing import stacks
 from distprox.search.reverse import CLIMB, NUMBERS, ReverseSearch
 from distprox.search.sink import Filter, Sink

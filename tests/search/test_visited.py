@@ -6,7 +6,7 @@ import pytest
 import distprox
 from distprox.bits import Rows
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.pace import Pace
 from distprox.search import visited
 from distprox.search.sink import Filter, Sink
 from distprox.search.store import Inserter, shard_of

@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 from distprox.errors import ClusterError
 from distprox.runtime.backends.threads import Threads
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined, Lost
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Done, Event, Joined, Lost
+from distprox.runtime.contract.pace import Pace
 
 NOTICE_SECONDS = 1.0  # a worker that prepares for longer is compiling
 NO_RAY = (

@@ -6,10 +6,10 @@ import queue
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined, Post
-from distprox.runtime.pace import Pace
-from distprox.runtime.worker import Reply, Seat
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Done, Event, Joined, Post
+from distprox.runtime.contract.pace import Pace
+from distprox.runtime.workers.worker import Reply, Seat
 
 # A cancelled slice ends at once. A compiler cannot be cancelled, and is left to finish on its own.
 CLOSE_SECONDS = 0.5

@@ -5,7 +5,7 @@ One integer holds both, so the grades of independent parts add.
 
 import math
 
-from distprox.runtime.job import Job
+from distprox.runtime.contract.job import Job
 
 Terms = dict[int, int]  # the solutions of each grade
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
+from distprox.runtime.contract.job import Coordinator, Job, Start
+from distprox.runtime.contract.messages import Event, Instruction, Post, Send, thaw
 from distprox.runtime.counting.obstructions import obstructions_of
 from distprox.runtime.counting.worker import Count, CountingWorker
-from distprox.runtime.job import Coordinator, Job, Start
-from distprox.runtime.messages import Event, Instruction, Post, Send, thaw
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing, StealingCoordinator
 from distprox.runtime.stealing.nodes import stack_of

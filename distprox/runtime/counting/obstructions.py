@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from distprox.bits import Bits, has, members, set_of
 from distprox.errors import InputError
-from distprox.runtime.job import Job
+from distprox.runtime.contract.job import Job
 from distprox.search.hereditary import Hereditary
 
 MOST_OBSTRUCTIONS = 50_000  # a decision takes time in their square

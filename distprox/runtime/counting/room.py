@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from distprox.bits import Rows, ints
-from distprox.runtime.machine import spare_memory
+from distprox.runtime.workers.machine import spare_memory
 from distprox.search.circuit import HEAD
 from distprox.search.components import ENTRY
 

@@ -13,16 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from distprox.bits import Bits, Rows, members, plus
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Found, Packed
+from distprox.runtime.contract.tally import Tally
 from distprox.runtime.counting.grades import Grading
 from distprox.runtime.counting.obstructions import Obstructions, OutgrownError
 from distprox.runtime.counting.reading import Reader, dealt
 from distprox.runtime.counting.room import DEFAULT_BYTES, Room
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Found, Packed
 from distprox.runtime.stealing.nodes import stack_of
 from distprox.runtime.stealing.stacks import Searched, Stack
-from distprox.runtime.tally import Tally
-from distprox.runtime.worker import Worker
+from distprox.runtime.workers.worker import Worker
 from distprox.search.circuit import LEAF
 from distprox.search.components import BEGAN, DROPPING, ELEMENT, FRAME, PHASE, WAITING, Decomposer
 

@@ -14,8 +14,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distprox.runtime.job import Coordinator, Job, Method, Start
-from distprox.runtime.messages import Done, Event, Found, Instruction, Joined, Lost, Parcel, Post, Send, freeze, thaw
+from distprox.runtime.contract.job import Coordinator, Job, Method, Start
+from distprox.runtime.contract.messages import (
+    Done,
+    Event,
+    Found,
+    Instruction,
+    Joined,
+    Lost,
+    Parcel,
+    Post,
+    Send,
+    freeze,
+    thaw,
+)
 from distprox.runtime.sharding.journal import Journal
 from distprox.runtime.sharding.shards import Epoch, Expand, Expanded, Ingest, Piece, ShardWorker
 from distprox.search.problem import Searchable

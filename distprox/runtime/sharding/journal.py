@@ -7,7 +7,7 @@ import tempfile
 import numpy as np
 
 from distprox.errors import DistproxError
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 IN_MEMORY_BYTES = 1 << 20
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from distprox.bits import Rows
 from distprox.errors import DistproxError
-from distprox.runtime.job import Job
-from distprox.runtime.machine import spare_memory
-from distprox.runtime.messages import Found, Packed, Parcel, Post
-from distprox.runtime.worker import Worker
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Found, Packed, Parcel, Post
+from distprox.runtime.workers.machine import spare_memory
+from distprox.runtime.workers.worker import Worker
 from distprox.search.store import MOST_SLOTS, Inserter
 from distprox.search.visited import VisitedSearch
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from distprox.bits import Bits, Rows, has, ints, members
-from distprox.runtime.job import Job
+from distprox.runtime.contract.job import Job
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
 from distprox.runtime.stealing.roots import keep, root_of
 from distprox.runtime.stealing.stacks import Search, Searched, Stack

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import cast
 
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Post
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Post
 from distprox.runtime.stealing.bounded import BoundedWorker
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of

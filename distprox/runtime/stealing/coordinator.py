@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from distprox.runtime.job import Coordinator, Job, Method, Start
-from distprox.runtime.messages import Done, Event, Instruction, Joined, Lost, Post, Send, freeze, thaw
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.job import Coordinator, Job, Method, Start
+from distprox.runtime.contract.messages import Done, Event, Instruction, Joined, Lost, Post, Send, freeze, thaw
+from distprox.runtime.contract.pace import Pace
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.descent import Guess, descent
 from distprox.runtime.stealing.stacks import Search, Stack

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.bits import Bits, Rows
-from distprox.runtime.job import Job
+from distprox.runtime.contract.job import Job
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
-from distprox.runtime.worker import Worker
+from distprox.runtime.workers.worker import Worker
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
 from distprox.search.pairwise import BURST, NARROW, NarrowingSearch, Pairwise

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from distprox.runtime.stealing.stacks import Search, Stack
-from distprox.runtime.worker import Worker
+from distprox.runtime.workers.worker import Worker
 from distprox.search.reverse import NUMBERS, OWED
 
 # Subtrees differ widely in size, so a part needs many. But each costs every part two expansions, which take time in

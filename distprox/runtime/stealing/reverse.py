@@ -9,13 +9,13 @@ from typing import cast
 import numpy as np
 
 from distprox.bits import Rows
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Post
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Post
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.parts import part_of_forest
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
-from distprox.runtime.worker import Worker
+from distprox.runtime.workers.worker import Worker
 from distprox.search.problem import Searchable
 from distprox.search.ranked import Ranked
 from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, OWED, ReverseSearch

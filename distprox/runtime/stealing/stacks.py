@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.runtime.messages import Found
+from distprox.runtime.contract.messages import Found
 
 Stack = NDArray[np.int64]
 

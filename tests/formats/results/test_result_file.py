@@ -12,7 +12,7 @@ import distprox
 from distprox.api.question import Question
 from distprox.formats.results import writer
 from distprox.formats.results.values import decode, encode
-from distprox.runtime import loop
+from distprox.runtime.driver import loop
 from tests import oracle
 from tests.common import exactly
 

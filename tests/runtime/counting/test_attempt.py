@@ -12,7 +12,7 @@ from distprox.api.options import checked
 from distprox.api.question import Question
 from distprox.api.sources import subject_of
 from distprox.runtime.counting import obstructions
-from distprox.runtime.loop import Status
+from distprox.runtime.driver.loop import Status
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess
 from tests.common import perrin

@@ -24,10 +24,10 @@ from distprox.errors import ClusterError, DistproxError, explain, place_of
 from distprox.runtime.backends.ray.session import check_cluster
 from distprox.runtime.backends.ray.shipping import by_value
 from distprox.runtime.backends.ray.staffing import Borrowing, Reserving, cluster_cpus
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Done, Event, Joined, Lost, Packed, Parcel, Post
-from distprox.runtime.pace import RAY_PACE
-from distprox.runtime.worker import Reply, Seat
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Done, Event, Joined, Lost, Packed, Parcel, Post
+from distprox.runtime.contract.pace import RAY_PACE
+from distprox.runtime.workers.worker import Reply, Seat
 from distprox.version import build
 
 CENSUS_SECONDS = 2.0

@@ -11,7 +11,7 @@ from distprox.runtime.backends.ray.driver import ray_driver
 from distprox.runtime.backends.ray.local_cluster import LocalCluster
 from distprox.runtime.backends.ray.probe import probe
 from distprox.runtime.backends.ray.watch import RayWatch
-from distprox.runtime.machine import usable_cores
+from distprox.runtime.workers.machine import usable_cores
 
 
 class _Connection:

@@ -12,7 +12,7 @@ from types import ModuleType
 from ray import cloudpickle
 
 from distprox.errors import InputError
-from distprox.runtime.job import Job
+from distprox.runtime.contract.job import Job
 
 _registering = threading.Lock()
 

@@ -13,7 +13,7 @@ import ray
 
 import distprox
 from distprox.runtime.backends.ray import actors
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.pace import Pace
 from tests import oracle
 from tests.clusters import ray_cluster
 from tests.common import COMMAND, Independent, exactly, is_every_independent_set, perrin, wait_for

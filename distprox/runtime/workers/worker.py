@@ -10,10 +10,10 @@ import numpy as np
 from distprox.bits import Rows, words_for
 from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
-from distprox.runtime.compiling import Account
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Found, Post
-from distprox.runtime.tally import Tally
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Found, Post
+from distprox.runtime.contract.tally import Tally
+from distprox.runtime.workers.compiling import Account
 from distprox.search.sink import Sink
 
 # With more elements, a single interpreted step can outlast that.

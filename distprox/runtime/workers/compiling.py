@@ -13,9 +13,9 @@ import threading
 from dataclasses import replace
 
 from distprox.bits import cache
-from distprox.runtime.job import Job
-from distprox.runtime.machine import usable_cores
-from distprox.runtime.messages import Post
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Post
+from distprox.runtime.workers.machine import usable_cores
 
 # About what it takes to load Numba, to load a cached kernel after that, and to compile one.
 NUMBA_SECONDS, LOAD_SECONDS, COMPILE_SECONDS = 0.3, 0.02, 4.0

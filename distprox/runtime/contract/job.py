@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from distprox.bits import Bits
-from distprox.runtime.messages import Event, Instruction, Packed, Post
-from distprox.runtime.pace import Pace
+from distprox.runtime.contract.messages import Event, Instruction, Packed, Post
+from distprox.runtime.contract.pace import Pace
 from distprox.search.problem import Searchable
 from distprox.search.sink import Filter
 

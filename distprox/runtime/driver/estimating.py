@@ -8,9 +8,9 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from distprox.runtime.collector import Collector
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Post
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Post
+from distprox.runtime.driver.collector import Collector
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import Guess, descent
 

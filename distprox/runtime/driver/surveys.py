@@ -12,10 +12,10 @@ from typing import Any
 from distprox.bits import Bits
 from distprox.formats.results.reader import ResultFile
 from distprox.formats.results.writer import ResultWriter
-from distprox.runtime.collector import Collector, to_bytes
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Found, Packed
-from distprox.runtime.tally import Tally
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Found, Packed
+from distprox.runtime.contract.tally import Tally
+from distprox.runtime.driver.collector import Collector, to_bytes
 
 MOST_GUESSED = 1024  # elements; with more, even one solution may take long, interpreted
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.bits.sets import SCRAMBLERS
-from distprox.runtime.messages import Packed
+from distprox.runtime.contract.messages import Packed
 
 
 class Reservoir:

@@ -13,10 +13,10 @@ import numpy as np
 
 from distprox.errors import ClusterError, DistproxError
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.collector import Collector
-from distprox.runtime.job import Coordinator, Job, Start
-from distprox.runtime.messages import Event, Found, Lost, Packed
-from distprox.runtime.tally import Tally
+from distprox.runtime.contract.job import Coordinator, Job, Start
+from distprox.runtime.contract.messages import Event, Found, Lost, Packed
+from distprox.runtime.contract.tally import Tally
+from distprox.runtime.driver.collector import Collector
 
 POLL_SECONDS = 0.1
 CHECKPOINT_SECONDS = 2.0

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.runtime.tally import Tally
+from distprox.runtime.contract.tally import Tally
 
 Packed = NDArray[np.uint8]  # sets, one a row, least significant bit first
 Parcel = Any  # a handle by which a shard fetches a batch of neighbours from their sender

@@ -12,9 +12,9 @@ import numpy as np
 from distprox.bits import Bits
 from distprox.formats.results.reader import Batch, ResultFile
 from distprox.formats.results.writer import ResultWriter
-from distprox.runtime.job import Job
-from distprox.runtime.messages import Found, Packed
-from distprox.runtime.tally import Tally
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Found, Packed
+from distprox.runtime.contract.tally import Tally
 from distprox.search.sink import Filter
 
 
