@@ -5,6 +5,9 @@ The work left is a stack of *nodes*, each a task in its own right. A node is thr
     kept        in every solution below it
     undecided   each addable to `kept`
     owed        dropped, and not yet blocked by `kept`, as a solution must block them
+
+It can take exponentially many nodes to find few solutions. So it runs on *credit*: each node costs one step, each
+solution earns some, and it stops at the very node at which none is left, wherever its slices end.
 """
 
 from typing import Final
@@ -14,6 +17,7 @@ from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.sink import Sink
 
 SETS = 3
+ENDLESS = 1 << 62  # a credit that never runs out
 FEW = 128  # elements, among which the harmless ones are as quickly kept one by one
 
 
@@ -25,11 +29,15 @@ class BranchingSearch(Kernel):
     top: int
     quota: int  # stop once the sink keeps this many
     level: int  # if not 0: only lay the children of this many nodes, from the bottom, on top of the stack
+    credit: int
+    earning: int  # of a solution, for each element that it leaves out
+    universe: int  # the elements that it could hold
 
     def __init__(self, problem: Hereditary, sink: Sink, words: int) -> None:
         self.problem, self.sink, self.timer = problem, sink, Timer()
         self.nodes = Rows.zeros(SETS, words)
         self.top = self.quota = self.level = 0
+        self.credit, self.earning, self.universe = ENDLESS, 0, problem.size
 
     def run(self) -> None:
         self.search()
@@ -37,10 +45,13 @@ class BranchingSearch(Kernel):
     def search(self) -> None:
         for at in range(0, SETS * self.level, SETS):
             self.visit(self.nodes[at], self.nodes[at + 1], self.nodes[at + 2])
-        while self.top and not self.level and self.sink.count < self.quota and not self.timer.expired():
+        while self.top and not self.level and not self.pausing():
             self.top -= 1
             at = SETS * self.top
             self.step(self.nodes[at], self.nodes[at + 1], self.nodes[at + 2])
+
+    def pausing(self) -> bool:
+        return self.credit <= 0 or self.sink.count >= self.quota or self.timer.expired()
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         """A subclass may go further than to the node's children."""
@@ -48,6 +59,7 @@ class BranchingSearch(Kernel):
 
     def visit(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         problem, near, debts = self.problem, self.problem.everything, owed
+        self.credit -= 1
         if problem.connected:
             if kept:
                 reach = problem.trim(kept | undecided, lowest(kept))
@@ -61,6 +73,7 @@ class BranchingSearch(Kernel):
             return
         v = problem.pressing(kept, undecided, debts, near)
         if v == LEAF:
+            self.credit += self.earning * (self.universe - size_of(kept))
             self.sink.emit(kept)
         elif v != DEAD:
             self.branch(kept, undecided, owed, near, v)

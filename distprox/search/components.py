@@ -93,6 +93,7 @@ class Decomposer(Kernel):
     most_held: int
     most_used: int  # of the circuit
     work: int  # the sets handled so far
+    most_work: int  # it takes no step beyond this
 
     def __init__(self, classes: Sequence[int], owing: bool) -> None:
         size = self.size = len(classes)
@@ -107,13 +108,16 @@ class Decomposer(Kernel):
         self.length = self.given = self.debts = self.top = self.depth = self.held = self.work = 0
         self.slots = self.entries = self.old_slots = 0
         self.most_top = self.most_held = self.most_used = -1
+        self.most_work = HALF
 
     def run(self) -> None:
         for at in range(0, ENTRY * self.old_slots, ENTRY):
             if self.old_cache[at + 2]:
                 self.remember(self.old_cache[at], self.old_cache[at + 1], self.old_cache[at + 2])
         self.old_slots = 0
-        while (self.given or self.depth) and not self.cramped() and not self.timer.expired():
+        while (self.given or self.depth) and self.work < self.most_work:
+            if self.cramped() or self.timer.expired():
+                return
             self.timer.countdown = 0  # one step can be long
             if self.given:
                 self.given = 0

@@ -80,13 +80,15 @@ class NarrowingSearch(BranchingSearch):
             return
         narrow = self.narrow
         self.narrow_down(undecided, owed)
+        narrow.credit, narrow.earning, narrow.universe = self.credit, self.earning, self.universe - size_of(kept)
         while narrow.top:
             narrow.timer.countdown, narrow.sink.count = min(BURST, 16 * self.timer.stride), 0
             narrow.search()
+            self.credit = narrow.credit
             for i in range(narrow.sink.count):
                 self.sink.emit(self.widened(kept, narrow.sink.kept[i]))
             self.timer.countdown = 0 if narrow.top else self.timer.countdown
-            if narrow.top and (self.sink.count >= self.quota or self.timer.expired()):
+            if narrow.top and self.pausing():
                 break
         nothing = self.problem.nothing
         for at in range(0, SETS * narrow.top, SETS):

@@ -18,6 +18,8 @@ class Filter:
     floor: int = 0  # the least weight
     rising: bool = False  # only the heaviest is wanted, so each solution that passes lifts the floor above itself
     tallied: bool = False  # count the solutions that hold each element, too
+    # If there are any: only the solutions that hold the first set of some pair, and lie within its second.
+    spans: tuple[tuple[Bits, Bits], ...] = ()
 
     def weight(self, solution: Bits) -> int:
         return sum(self.weights[v] for v in members(solution))
@@ -39,6 +41,8 @@ class Sink(Kernel):
     max_size: Final[int]
     containing: Final[Bits]
     avoiding: Final[Bits]
+    spans: Final[Rows]
+    bounds: Final[int]  # the sets in `spans`
     weights: Final[Ints]
     rising: Final[int]
     floor: int
@@ -53,6 +57,8 @@ class Sink(Kernel):
     def __init__(self, size: int, words: int, wanted: Filter) -> None:
         self.min_size, self.max_size = wanted.min_size, wanted.max_size
         self.containing, self.avoiding = wanted.containing, wanted.avoiding
+        self.spans = Rows.of([bits for span in wanted.spans for bits in span], words)
+        self.bounds = 2 * len(wanted.spans)
         self.weights, self.rising, self.floor = ints(wanted.weights), int(wanted.rising), wanted.floor
         self.sizes, self.examples = ints(size + 1), Rows.zeros(size + 1, words)
         self.tallied, self.holding = int(wanted.tallied), ints(size if wanted.tallied else 0)
@@ -64,6 +70,8 @@ class Sink(Kernel):
         if size < self.min_size or size > self.max_size:
             return False
         if meets(solution, self.avoiding) or not subset(self.containing, solution):
+            return False
+        if self.bounds and not self.spanned(solution):
             return False
         if self.floor or self.rising:
             weight = weigh(self.weights, solution)
@@ -81,3 +89,9 @@ class Sink(Kernel):
             self.kept[self.count] = solution
             self.count += 1
         return True
+
+    def spanned(self, solution: Bits) -> bool:
+        for at in range(0, self.bounds, 2):
+            if subset(self.spans[at], solution) and subset(solution, self.spans[at + 1]):
+                return True
+        return False

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from distprox.bits import Bits, Kernel, Rows, compilable, scramble
+from distprox.bits import Bits, Ints, Kernel, Rows, compilable, ints, scramble
 from distprox.search.sink import Sink
 
 MOST_SLOTS = 1 << 32  # a 31-bit hash times this still fits a signed word
@@ -26,11 +26,13 @@ class Inserter(Kernel):
     stop: int
     silent: int  # the solutions are old: do not emit them
     unwanted: Rows  # new solutions that the sink's filter refused
+    places: Ints  # for each of those: the solutions that were kept before it
     refused: int
 
     def __init__(self, sink: Sink, words: int) -> None:
         self.sink = sink
         self.table = self.batch = self.unwanted = Rows.zeros(0, words)
+        self.places = ints(0)
         self.slots = self.vacancies = self.position = self.stop = self.silent = self.refused = 0
 
     def run(self) -> None:
@@ -42,7 +44,7 @@ class Inserter(Kernel):
             if solution and self.insert(solution):
                 self.vacancies -= 1
                 if not self.silent and not self.sink.emit(solution):
-                    self.unwanted[self.refused] = solution
+                    self.unwanted[self.refused], self.places[self.refused] = solution, self.sink.count
                     self.refused += 1
         self.position = self.stop
 

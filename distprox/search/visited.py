@@ -2,6 +2,7 @@
 
 Work is a range of *positions*: position p is element p % size of solution p // size. Any solution that contains a
 candidate serves as its neighbour, so a candidate inside one that is already on its way is not completed again.
+That depends on the page of candidates, so slices end between pages, and the order of the solutions depends on no clock.
 """
 
 from typing import Final
@@ -29,15 +30,17 @@ class VisitedSearch(Kernel):
     outbox: Rows
     owners: Ints  # the shard of each
     shards: int
-    room: Final[int]
+    room: Final[int]  # the last page may overrun it
+    hurried: Final[int]  # a page takes so long that a slice may end within it
     sent: int
 
-    def __init__(self, problem: Searchable, words: int, slots: int, room: int) -> None:
+    def __init__(self, problem: Searchable, words: int, slots: int, room: int, hurried: bool) -> None:
         """`slots` is a power of two."""
         self.problem, self.timer, self.out = problem, Timer(), Candidates(PAGE)
         self.frontier, self.completed = Rows.zeros(0, words), [0] * PAGE
         self.recent, self.slots = Rows.zeros(slots, words), slots
-        self.outbox, self.owners, self.room = Rows.zeros(room, words), ints(room), room
+        self.outbox, self.owners, self.room = Rows.zeros(room + PAGE, words), ints(room + PAGE), room
+        self.hurried = int(hurried)
         self.position = self.skip = self.stop = self.replay = self.sent = self.shards = 0
 
     def run(self) -> None:
@@ -72,7 +75,8 @@ class VisitedSearch(Kernel):
     def complete_page(self, v: int, count: int) -> bool:
         done = 0
         for i in range(count):
-            if self.sent == self.room or self.timer.expired():
+            over = self.timer.expired() or self.sent >= self.room
+            if over and (i == 0 or self.hurried or self.timer.cancelled):
                 return False
             self.skip += 1
             if self.dominated(i, count, done):

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.bits import Rows
+from distprox.bits import Rows, ints
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.contract.pace import Pace
 from distprox.search import visited
@@ -50,9 +50,10 @@ def test_the_store_keeps_each_solution_once_and_stops_when_full():
     inserter = Inserter(sink, 1)
     inserter.table, inserter.slots, inserter.vacancies = Rows.zeros(5, 1), 5, 4
     inserter.batch, inserter.stop, inserter.unwanted = Rows.of([1, 2, 1, 0, 3, 3, 4, 8], 1), 8, Rows.zeros(8, 1)
+    inserter.places = ints(8)
     inserter.run()
     assert [sink.kept[i] for i in range(sink.count)] == [1, 2, 4]
-    assert (inserter.refused, inserter.unwanted[0], inserter.position) == (1, 3, 7)
+    assert (inserter.refused, inserter.unwanted[0], inserter.places[0], inserter.position) == (1, 3, 2, 7)
 
 
 def test_shards_get_even_shares():

@@ -9,7 +9,7 @@ ignored, all open work is pending again, and the journal is replayed into empty 
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -95,7 +95,8 @@ class ShardingCoordinator(Coordinator):
         return sum(piece.stop - piece.start for piece in self._unfinished()) / (self.size * self.progress + 1)
 
     def snapshot(self) -> bytes:
-        return freeze([np.array([piece[:2] for piece in self._unfinished()], np.int64)])
+        pieces = _merged([Piece(*self.journal.widened(start, stop)) for start, stop, _ in self._unfinished()])
+        return freeze([np.array([piece[:2] for piece in pieces], np.int64)])
 
     def close(self) -> None:
         self.journal.close()
@@ -121,7 +122,7 @@ class ShardingCoordinator(Coordinator):
                 elif report.found is None:
                     self._begin_epoch()
                 else:
-                    found = self._ingested(expansions, report.found)
+                    found = self._ingested(expansions, report.found, report.places)
         return [found, *self._dispatch()] if found else self._dispatch()
 
     def _expanded(self, expansion: Expansion, report: Expanded) -> None:
@@ -136,7 +137,7 @@ class ShardingCoordinator(Coordinator):
         for shard, parcel in report.parcels.items():
             self.members[self.hosts[shard]].inbox.append((expansion, parcel))
 
-    def _ingested(self, expansions: list[Expansion], found: Found) -> Found | None:
+    def _ingested(self, expansions: list[Expansion], found: Found, places: Sequence[int]) -> Found | None:
         for expansion in expansions:
             expansion.unreported -= 1
         new = len(found.solutions) + len(found.refused)
@@ -146,7 +147,7 @@ class ShardingCoordinator(Coordinator):
         if self.pending and self.pending[-1].stop == piece.start:
             piece = self.pending.pop()._replace(stop=piece.stop)
         self.pending.append(piece)
-        self.journal.append(np.concatenate((found.refused, found.solutions)))
+        self.journal.append_mixed(found.solutions, found.refused, places)
         self.progress += new
         return found
 

@@ -1,15 +1,16 @@
 """A worker's side of exponential space: it expands solutions, and may hold one shard of the visited set."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from distprox.bits import Rows
+from distprox.bits import Rows, ints
 from distprox.errors import DistproxError
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Found, Packed, Parcel, Post
 from distprox.runtime.workers.machine import spare_memory
-from distprox.runtime.workers.worker import Worker
+from distprox.runtime.workers.worker import LARGE, Worker
 from distprox.search.store import MOST_SLOTS, Inserter
 from distprox.search.visited import VisitedSearch
 
@@ -59,6 +60,7 @@ class Ingest(NamedTuple):
 
 class Ingested(NamedTuple):
     found: Found | None  # None if a parcel was lost with its sender
+    places: Sequence[int] = ()  # for each refused solution: how many of the others were found before it
 
 
 class ShardWorker(Worker):
@@ -66,7 +68,7 @@ class ShardWorker(Worker):
         super().__init__(job)
         self.post, self.epoch = post, Epoch(-1, 0)
         slots = 1 << (FILTER_BYTES // (8 * self.words)).bit_length() - 1
-        self.search = VisitedSearch(self.problem, self.words, slots, post.batches * self.batch_rows)
+        self.search = VisitedSearch(self.problem, self.words, slots, post.batches * self.batch_rows, job.size > LARGE)
         self.sink.keep = 1
         self.inserter: Any = Inserter(self.sink, self.words)
 
@@ -101,12 +103,14 @@ class ShardWorker(Worker):
         inserter, batch = self.inserter, Rows(np.concatenate(batches).view(np.uint64))
         count = len(batch.words)
         inserter.sink.kept, inserter.unwanted = Rows.zeros(count, self.words), Rows.zeros(count, self.words)
-        inserter.refused = 0
+        inserter.places, inserter.refused = ints(count), 0
         position = self._insert(batch, 0, request.replay)
         while position < count:
             self._grow()
             position = self._insert(batch, position, request.replay)
-        return Ingested(self.drain(inserter.sink, inserter.unwanted, inserter.refused))
+        return Ingested(
+            self.drain(inserter.sink, inserter.unwanted, inserter.refused), inserter.places[: inserter.refused]
+        )
 
     def _insert(self, batch: Rows, position: int, silent: bool) -> int:
         """Insert from a position on, until the table is full. Return the position reached."""

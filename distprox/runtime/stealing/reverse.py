@@ -15,15 +15,11 @@ from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.parts import part_of_forest
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
-from distprox.runtime.workers.worker import Worker
+from distprox.runtime.workers.worker import LARGE, Worker
 from distprox.search.problem import Searchable
 from distprox.search.ranked import Ranked
 from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, OWED, ReverseSearch
 from distprox.search.sink import Filter
-
-# Searches over more elements seldom finish, so their first solutions matter most. Shallow frames have the most
-# children, and each slice begins with the shallowest while the stack has room for them.
-LARGE = 512
 
 
 class Reverse(Stealing):
@@ -83,6 +79,7 @@ class ReverseWorker(Worker):
 
     def answer(self, request: Search) -> Searched:
         search, stack = self.search, request.stack
+        # The first solutions of a large search matter most, and shallow frames have the most children.
         if self.job.size > LARGE and len(stack) < search.capacity * 3 // 4:
             stack = np.roll(stack, -1, axis=0)
         numbers = np.frombuffer(search.numbers, np.int64).reshape(-1, NUMBERS)

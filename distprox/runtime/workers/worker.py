@@ -16,8 +16,9 @@ from distprox.runtime.contract.tally import Tally
 from distprox.runtime.workers.compiling import Account
 from distprox.search.sink import Sink
 
-# With more elements, a single interpreted step can outlast that.
-MOST_INTERPRETED_SIZE = 512
+# With more elements, a single interpreted step can outlast a compilation, and a search seldom finishes.
+LARGE = 512
+MOST_INTERPRETED_SIZE = LARGE
 BATCH_BYTES = 1 << 20  # of the solutions in one report
 
 _accounts: dict[str, Account] = {}
