@@ -2,6 +2,7 @@
 
 import ast
 import difflib
+import functools
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -18,40 +19,45 @@ from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, MAX_GENERATOR_SECON
 _FORBIDDEN_ARGUMENTS = ("backend", "backend_kwargs", "create_using", "default")
 _NOT_SIZES = ("seed", "tries", "max_tries", "max_iters", "max_iterations")
 
+_signature = functools.cache(inspect.signature)
+
 
 def generate(call: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """The graph that a call such as `cycle_graph(5)` returns, or each graph if it returns many."""
     name, positional, keywords = _parse(call)
     generator = _find(name)
     try:
-        bound = inspect.signature(generator).bind(*positional, **keywords)
+        bound = _signature(generator).bind(*positional, **keywords)
     except TypeError as error:
         raise InputError(f"{name} failed: {error}") from None
     _check_arguments(generator.__name__, bound.arguments)
     bound.apply_defaults()
     unseeded = bound.arguments.get("seed", 0) is None
-
-    def graphs() -> Iterator[Any]:
-        if unseeded:
-            np.random.seed()  # or else each forked process would repeat the last one's numbers
-        try:
-            result = generator(*positional, **keywords)
-            yield from result if isinstance(result, list | Iterator) else [result]
-        except MemoryError:
-            raise
-        except Exception as error:  # generators raise all kinds of errors on arguments that they do not expect
-            raise InputError(f"{name} failed: {error or type(error).__name__}") from None
-
-    def pack(graph: Any) -> GraphBuilder:
-        if not isinstance(graph, nx.Graph):
-            raise InputError(f"{name} does not return a graph")
-        check_size(len(graph), graph.number_of_edges())
-        return networkx_builder(graph, wanted)
-
-    for builder in confined(graphs, pack, _seconds(generator.__name__, bound.arguments)):
+    make = functools.partial(_graphs, name, positional, keywords, unseeded)
+    pack = functools.partial(_pack, name, wanted)
+    for builder in confined(make, pack, _seconds(generator.__name__, bound.arguments)):
         if unseeded:
             builder.notes.append("No seed was given, so the graph differs from run to run.")
         yield builder
+
+
+def _graphs(name: str, positional: list[Any], keywords: dict[str, Any], unseeded: bool) -> Iterator[Any]:
+    if unseeded:
+        np.random.seed()  # or else each forked process would repeat the last one's numbers
+    try:
+        result = _find(name)(*positional, **keywords)
+        yield from result if isinstance(result, list | Iterator) else [result]
+    except MemoryError:
+        raise
+    except Exception as error:  # generators raise all kinds of errors on arguments that they do not expect
+        raise InputError(f"{name} failed: {error or type(error).__name__}") from None
+
+
+def _pack(name: str, wanted: Wanted, graph: Any) -> GraphBuilder:
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"{name} does not return a graph")
+    check_size(len(graph), graph.number_of_edges())
+    return networkx_builder(graph, wanted)
 
 
 def _seconds(name: str, arguments: Mapping[str, Any]) -> float:
@@ -73,6 +79,7 @@ def _parse(call: str) -> tuple[str, list[Any], dict[str, Any]]:
     raise InputError("expected a networkx generator with literal arguments, such as nx:gnp_random_graph(40,0.3,seed=1)")
 
 
+@functools.cache
 def _find(name: str) -> Callable[..., Any]:
     modules = ("networkx.generators.", "networkx.algorithms.bipartite.generators")
     generators: dict[str, Callable[..., Any]] = {

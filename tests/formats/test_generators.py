@@ -3,6 +3,7 @@ import psutil
 import pytest
 
 from distprox.errors import InputError
+from distprox.formats.confined import Keeper
 from distprox.formats.graph import from_networkx
 from distprox.formats.read import read_graphs
 from tests.formats.samples import noted
@@ -78,3 +79,23 @@ def test_a_generator_that_is_left_unfinished_is_ended():
 
 def test_graphs_without_a_seed_differ():
     assert next(read_graphs("nx:gnp_random_graph(20,0.5)")) != next(read_graphs("nx:gnp_random_graph(20,0.5)"))
+
+
+def test_a_kept_process_serves_many_calls_and_keeps_the_limits(monkeypatch):
+    def ours():
+        return set(psutil.Process().children()) - before
+
+    before, keeper = set(psutil.Process().children()), Keeper()
+    with keeper.keeping():
+        list(read_graphs("nx:path_graph(3)"))
+        (first,) = ours()
+        with pytest.raises(InputError, match="path_graph failed"):
+            list(read_graphs("nx:path_graph(-1)"))
+        assert list(read_graphs("nx:cycle_graph(4)")) == [from_networkx(nx.cycle_graph(4))]
+        assert ours() == {first}
+        with monkeypatch.context() as patch, pytest.raises(InputError, match="which is the limit"):
+            patch.setattr("distprox.formats.generators.MAX_GENERATOR_SECONDS", 0.1)
+            list(read_graphs("nx:hypercube_graph(40)"))
+        assert list(read_graphs("nx:cycle_graph(4)")) == [from_networkx(nx.cycle_graph(4))]
+    keeper.close()
+    assert not ours()
