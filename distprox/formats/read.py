@@ -1,7 +1,6 @@
 """Graphs from a file, standard input or a networkx generator."""
 
-import os
-import re
+import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -28,7 +27,8 @@ from distprox.formats.readers import (
     sif,
     xml_graphs,
 )
-from distprox.formats.source import Source, read_text, source_name
+from distprox.formats.source import Source, extension_of, read_text, source_name
+from distprox.formats.streams import Stream, opened
 
 _TABLES = ("edgelist", "csv", "tsv")
 _READERS: dict[str, Callable[[str, Wanted], Iterator[GraphBuilder]]] = {
@@ -73,9 +73,16 @@ def read_graphs(
     declares. `weight` and `label` name the attributes to keep as weights and to use as labels. Any fault of the input
     raises `InputError`, and there is at least one graph otherwise.
     """
-    try:
+    with naming(source):
         for builder in _builders(source, format, columns, Wanted(weight, label)):
             yield builder.build(force_directed=directed)
+
+
+@contextlib.contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Begin the message of any `InputError` with the source's name."""
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{source_name(source)}: {error}") from None
 
@@ -94,9 +101,12 @@ def _builders(
 
         yield from generate(source.removeprefix("nx:"), wanted)
         return
-    text, notes = read_text(source)
+    if isinstance(content := source if columns else opened(source, format), Stream):
+        yield from graph6.builders(content.lines(), wanted)
+        return
+    text, notes = read_text(content)
     text = unfenced(text)
-    name = format or detect(text, _extension(source), table_expected=columns is not None)
+    name = format or detect(text, extension_of(source), table_expected=columns is not None)
     if name is None or name in _TABLES:
         builders = edgelist.read(text, wanted, name, columns)
     elif columns:
@@ -111,11 +121,6 @@ def _builders(
         if name and not format:
             raise InputError(f"{error} (read as {name}; --format overrides that)") from None
         raise
-
-
-def _extension(source: Source) -> str:
-    name = re.sub(r"\.(?:gz|bz2|xz)$", "", os.fspath(source).lower())
-    return os.path.splitext(name)[1][1:]
 
 
 def summarize(graph: Graph) -> dict[str, Any]:

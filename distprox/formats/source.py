@@ -10,15 +10,18 @@ import re
 import sys
 import zlib
 from collections.abc import Callable
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from distprox.errors import InputError
 from distprox.formats.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str]
+Opener = Callable[[Any], io.BufferedIOBase]
+
+DAMAGE = (OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError)  # what a decompressor may raise
 
 _CHUNK = 2**20
-_COMPRESSIONS: tuple[tuple[str, bytes, Callable[[io.BytesIO], io.BufferedIOBase]], ...] = (
+_COMPRESSIONS: tuple[tuple[str, bytes, Opener], ...] = (
     ("gzip", rb"\x1f\x8b", lambda stream: gzip.GzipFile(fileobj=stream)),
     ("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2File),
     ("xz", rb"\xfd7zXZ\x00", lzma.LZMAFile),
@@ -42,6 +45,24 @@ _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40}
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
 # Western languages mix accented letters with plain ones. Words without any ASCII are from another code page.
 _OTHER_SCRIPT = re.compile(rb"[\xa1-\xfe]{4}|(?:[\x81-\x83][\x40-\xfc]){3}")
+
+
+class Held(str):
+    """The name of a source, with its content. It can be read again, and on another machine."""
+
+    data: bytes
+
+
+def held(source: Source, stream: BinaryIO | None = None) -> Held:
+    """Read a source, or the stream that stands for it."""
+    name = Held(os.fspath(source))
+    name.data = _read_to_end(stream) if stream else _read_bytes(source)
+    return name
+
+
+def extension_of(source: Source) -> str:
+    name = re.sub(r"\.(?:gz|bz2|xz)$", "", os.fspath(source).lower())
+    return os.path.splitext(name)[1][1:]
 
 
 def source_name(source: Source) -> str:
@@ -69,6 +90,8 @@ def _check_length(length: int, state: str = "") -> None:
 
 
 def _read_bytes(source: Source) -> bytes:
+    if isinstance(source, Held):
+        return source.data
     try:
         if source == "-":
             if sys.stdin is None:
@@ -80,7 +103,11 @@ def _read_bytes(source: Source) -> bytes:
             _check_length(os.fstat(file.fileno()).st_size)
             return _read_to_end(file)
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
+        raise unreadable(error) from None
+
+
+def unreadable(error: OSError) -> InputError:
+    return InputError(f"cannot be read: {error.strerror or error}")
 
 
 def _read_to_end(stream: BinaryIO) -> bytes:
@@ -93,19 +120,27 @@ def _read_to_end(stream: BinaryIO) -> bytes:
             return data.getvalue()
 
 
+def compression_of(start: bytes) -> tuple[str, Opener] | None:
+    return next(((name, opener) for name, signature, opener in _COMPRESSIONS if re.match(signature, start)), None)
+
+
+def damaged(compression: str, error: BaseException) -> InputError:
+    return InputError(f"the {compression} stream is damaged or cut short: {error}")
+
+
 def _decompress(data: bytes) -> bytes:
-    for name, signature, opener in _COMPRESSIONS:
-        if re.match(signature, data):
-            try:
-                # Measure first and keep nothing, so that a small file cannot fill the memory.
-                with opener(io.BytesIO(data)) as stream:
-                    while stream.read(_CHUNK):
-                        _check_length(stream.tell(), " once decompressed")
-                with opener(io.BytesIO(data)) as stream:
-                    return stream.read()
-            except (OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"the {name} stream is damaged or cut short: {error}") from None
-    return data
+    if not (compression := compression_of(data)):
+        return data
+    name, opener = compression
+    try:
+        # Measure first and keep nothing, so that a small file cannot fill the memory.
+        with opener(io.BytesIO(data)) as stream:
+            while stream.read(_CHUNK):
+                _check_length(stream.tell(), " once decompressed")
+        with opener(io.BytesIO(data)) as stream:
+            return stream.read()
+    except DAMAGE as error:
+        raise damaged(name, error) from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
