@@ -21,8 +21,8 @@ if TYPE_CHECKING:
         resume,
         summarize,
     )
-    from distprox.api.question import Summary
     from distprox.api.results import read_results
+    from distprox.api.summary import Summary
     from distprox.problems.custom import Problem
 
 __version__ = VERSION
@@ -48,7 +48,7 @@ __all__ = [
 # Loaded on first use, so that the command can take over Ctrl-C before any slow import.
 _HOMES = {
     "check": "api.checker",
-    "Summary": "api.question",
+    "Summary": "api.summary",
     "read_results": "api.results",
     "Problem": "problems.custom",
 }

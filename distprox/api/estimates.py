@@ -1,16 +1,17 @@
 """About how many solutions there are, and how long listing them would take."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from distprox.api.jobs import collector_of, estimable
 from distprox.api.options import Options, refuse
-from distprox.api.question import Question, Summary
 from distprox.api.run import Run
 from distprox.api.subject import Subject
+from distprox.api.summary import Summary
 from distprox.runtime.contract.job import Job
 from distprox.runtime.driver.estimating import FEWEST_FOR_A_HINT, Estimator, Interval
-from distprox.runtime.workers.compiling import COMPILE_SECONDS
+from distprox.runtime.workers.compiling import BEFORE_COMPILING
 
 SECONDS = 3.0
 # Of that time: for a count, which may just finish; and for each of two listings. The descents get the rest.
@@ -42,7 +43,7 @@ def estimate_of(subject: Subject, options: Options) -> Estimate:
     counted = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False).finish()
     ends = [counted.count] * 3
     if not counted.complete:
-        interval = _interval(run.question, options, (1 - COUNTING_SHARE - 2 * LISTING_SHARE) * seconds)
+        interval = _interval(run, options, (1 - COUNTING_SHARE - 2 * LISTING_SHARE) * seconds)
         if interval is None:
             return Estimate()
         middle, error = interval
@@ -50,7 +51,7 @@ def estimate_of(subject: Subject, options: Options) -> Estimate:
         if ends[2] < (known := max(listed.count, counted.count)):
             return Estimate()
         ends = [max(end, known) for end in ends]
-    if options["kernel"] == "auto" and not subject.custom and _seconds(ends[0], listed) > COMPILE_SECONDS:
+    if options["kernel"] == "auto" and not subject.custom and _seconds(ends[0], listed) > BEFORE_COMPILING:
         listed = Run.start(subject, {**visiting, "kernel": "compiled"}, listing=False).finish()  # as a long one is
     return Estimate(ends[0], ends[1], ends[2], listing if (listing := _seconds(ends[0], listed)) < math.inf else None)
 
@@ -60,17 +61,15 @@ def _seconds(count: int, listed: Summary) -> float:
     return float(Decimal(count) * Decimal(listed.seconds) / listed.count) if listed.count else math.inf
 
 
-def _interval(question: Question, options: Options, seconds: float) -> Interval | None:
+def _interval(run: Run, options: Options, seconds: float) -> Interval | None:
     """Independent groups are estimated apart, each in time that grows with its size."""
-    question.staged = len(question.groups) > 1 and (question.min_size, question.max_size) == (
-        0,
-        len(question.subject.elements),
-    )
-    jobs, found = question.collector(options).jobs, dict[Job, Interval]()
+    question = run.question
+    plan = replace(run.plan, staged=len(run.plan.groups) > 1 and not question.sized)
+    jobs, found = collector_of(question, plan, options).jobs, dict[Job, Interval]()
     left = sum(job.size**2 for job in set(jobs))
     for number, job in enumerate(dict.fromkeys(jobs)):
         half = max(0.01, seconds * job.size**2 / left / 2)
-        estimators = [Estimator(way, [options["seed"] or 0, number]) for way in question.estimable(job)]
+        estimators = [Estimator(way, [options["seed"] or 0, number]) for way in estimable(question.subject, job)]
         for turn in (0, 1) if estimators else ():  # another method gets the second half if the first does badly
             early = estimators[0].interval(FEWEST_FOR_A_HINT)
             estimator = estimators[-turn if not early or early.error > GOOD_ERROR else 0]

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from distprox.api.options import Options, Reading, declared, refuse
-from distprox.api.question import Question, Summary
+from distprox.api.question import Question
 from distprox.api.results import Archive
 from distprox.api.selection import Selection
+from distprox.api.summary import Summary
 from distprox.errors import InputError
 from distprox.runtime.contract.messages import Packed
 
@@ -27,24 +28,25 @@ def in_files(archive: Archive, options: Options) -> Frequencies:
     """Of the solutions that pass the filters. `best` goes by the run's weights if it used any, and else by size."""
     refuse(options, "a result file", "weight", "weights", "k", "limit", "part", "sample", *declared(Reading))
     question, subject, best = archive.question, archive.question.subject, archive.question.best
+    decoder = archive.decoder
     elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
     selection = Selection(options["min_size"], options["max_size"], *elements)
     weights = np.array(best.weights if best else [1] * len(subject.elements), np.int64)
 
     def selected() -> Iterator[Packed]:
         for rows in archive.rows():
-            passed = rows[selection.of(question, rows)]
+            passed = rows[selection.of(decoder, rows)]
             yield from np.array_split(passed, 1 + len(passed) * len(weights) // ROWS_AT_ONCE)
 
     least = None
     if options["best"] or options["within"] is not None:
-        top = max((int((question.membership(rows) @ weights).max(initial=-1)) for rows in selected()), default=-1)
+        top = max((int((decoder.membership(rows) @ weights).max(initial=-1)) for rows in selected()), default=-1)
         least = max(0, top - (options["within"] or 0) // (best.unit if best else 1))
         if best and archive.summary.complete and least < _lightest(archive):
             raise InputError("the file may lack some of these solutions; list them again with a greater --within")
     numbers, sizes = np.zeros(len(weights), np.int64), Counter[int]()
     for rows in selected():
-        shown = question.shown(rows[question.membership(rows) @ weights >= least] if least else rows)
+        shown = decoder.shown(rows[decoder.membership(rows) @ weights >= least] if least else rows)
         numbers += shown.sum(axis=0)
         sizes.update(shown.sum(axis=1).tolist())
     summary = replace(archive.summary, count=sizes.total(), sizes=dict(sorted(sizes.items())))

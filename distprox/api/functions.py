@@ -11,10 +11,10 @@ from distprox.api.estimates import Estimate, estimate_of
 from distprox.api.frequencies import in_files
 from distprox.api.options import HullOptions, Options, Settings, checked, declared, refuse
 from distprox.api.ordering import Ordering
-from distprox.api.question import Summary
 from distprox.api.results import Archive
 from distprox.api.run import Run
 from distprox.api.sources import subject_of
+from distprox.api.summary import Summary
 from distprox.errors import IncompleteError
 from distprox.formats.files import FilePath
 from distprox.problems.custom import Problem
@@ -72,7 +72,7 @@ class Solutions(Iterator[Solution]):
 def _sets(run: Run, ordering: Ordering | None) -> Generator[Solution, None, None]:
     with contextlib.closing(run.batches()) as batches:
         for rows in batches:
-            yield from ordering.tuples(run.question.membership(rows)) if ordering else run.question.sets(rows)
+            yield from ordering.tuples(run.decoder.membership(rows)) if ordering else run.decoder.sets(rows)
 
 
 @_described
@@ -195,6 +195,6 @@ def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool,
         refuse(options, "a count", "order")
     subject = subject_of(given, problem, options)
     run = Run.start(subject, options, listing, tallied=tallied)
-    for note in (*subject.notes, *run.question.notes):
+    for note in (*subject.notes, *run.notes):
         warnings.warn(note, stacklevel=3)
     return run

@@ -5,16 +5,23 @@ import warnings
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.api.question import Question, Summary
+from distprox.api.decoding import Decoder
+from distprox.api.header import from_header
+from distprox.api.planner import Plan
+from distprox.api.question import Question
+from distprox.api.summary import Summary, summarized
 from distprox.errors import InputError
 from distprox.formats.files import FilePath
 from distprox.formats.results.reader import ResultFile
+from distprox.runtime.contract.job import Method
 from distprox.runtime.contract.messages import Packed
+from distprox.runtime.methods import named
 
 MOST_NAMED = 10  # missing parts
 
@@ -26,7 +33,7 @@ class Archive:
         if not paths:
             raise InputError("no result file was given")
         self.files = [ResultFile(paths[0])]
-        self.question = question = Question.from_header(self.files[0].header)
+        question, self.plan = from_header(self.files[0].header)
         parts, job = {question.part[0]: self.files[0].name}, _job(self.files[0])
         for path in paths[1:]:
             self.files.append(file := ResultFile(path))
@@ -36,13 +43,18 @@ class Archive:
                 raise InputError(f"{file.name} and {parts[part]} both hold part {part} of {question.part[1]}")
             parts[part], file.header = file.name, {}  # one copy of the input is enough
         self._parts, self.all_parts = parts, len(parts) == question.part[1]
-        if complement is not None:
-            question.complement = complement
+        self.question = question if complement is None else replace(question, complement=complement)
+        self.decoder = Decoder.of(self.question, self.plan)
 
     @functools.cached_property
     def summary(self) -> Summary:
         """It is complete only if every part is there and finished."""
-        return summary_of(self.question, self.files, self.all_parts)
+        return summary_of(self.question, self.plan, self.files, self.all_parts)
+
+    @property
+    def finisher(self) -> Method:
+        """The method that finished the first file, or that it stopped in."""
+        return _finisher(self.plan, self.files[0].checkpoint or {})
 
     def rows(self) -> Iterator[Packed]:
         if not self.question.listing:
@@ -91,7 +103,7 @@ class Results:
 
     def __iter__(self) -> Iterator[frozenset[Any]]:
         for rows in self._archive.rows():
-            yield from self._archive.question.sets(rows)
+            yield from self._archive.decoder.sets(rows)
 
     def batches(self, size: int | None = None) -> Iterator[NDArray[np.bool_]]:
         """Boolean arrays with a row for each solution, `size` rows at most, and a column for each element."""
@@ -99,7 +111,7 @@ class Results:
             raise InputError("a batch holds one solution at least")
         for rows in self._archive.rows():
             for start in range(0, len(rows), size or len(rows)):
-                yield self._archive.question.shown(rows[start : start + (size or len(rows))])
+                yield self._archive.decoder.shown(rows[start : start + (size or len(rows))])
 
 
 def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
@@ -113,16 +125,19 @@ def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
     return Results(archive)
 
 
-def summary_of(question: Question, files: Sequence[ResultFile], whole: bool = True) -> Summary:
+def summary_of(question: Question, plan: Plan, files: Sequence[ResultFile], whole: bool = True) -> Summary:
     checkpoints = [file.checkpoint for file in files if file.checkpoint]
     sizes: Counter[int] = Counter()
     for checkpoint in checkpoints:
         sizes.update(dict(checkpoint["sizes"]))
     best = max(checkpoints, key=_merit, default={"largest": None})
     outcome = {**best, "count": sizes.total(), "sizes": sizes.items()}
-    return question.summary(
-        outcome, whole and all(file.complete for file in files), sum(c["seconds"] for c in checkpoints)
-    )
+    complete, seconds = whole and all(file.complete for file in files), sum(c["seconds"] for c in checkpoints)
+    return summarized(question, Decoder.of(question, plan), outcome, complete, seconds, _finisher(plan, best).name)
+
+
+def _finisher(plan: Plan, checkpoint: dict[str, Any]) -> Method:
+    return named(*checkpoint["method"])[0] if "method" in checkpoint else plan.route.first
 
 
 def _merit(checkpoint: dict[str, Any]) -> tuple[int, ...]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.api.question import Question
+from distprox.api.decoding import Decoder
 from distprox.runtime.contract.messages import Packed
 
 
@@ -16,11 +16,11 @@ class Selection(NamedTuple):
     containing: Sequence[int]
     avoiding: Sequence[int]
 
-    def of(self, question: Question, rows: Packed) -> NDArray[np.bool_]:
+    def of(self, decoder: Decoder, rows: Packed) -> NDArray[np.bool_]:
         """Whether each row passes."""
-        sizes = np.bitwise_count(rows).sum(axis=1, dtype=np.int64) + len(question.forced)
+        sizes = np.bitwise_count(rows).sum(axis=1, dtype=np.int64) + len(decoder.forced)
         passes: NDArray[np.bool_] = (sizes >= (self.min_size or 0)) & (self.max_size is None or sizes <= self.max_size)
         if self.containing or self.avoiding:
-            held = question.membership(rows)
+            held = decoder.membership(rows)
             passes &= held[:, list(self.containing)].all(axis=1) & ~held[:, list(self.avoiding)].any(axis=1)
         return passes

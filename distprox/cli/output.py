@@ -10,9 +10,11 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.api.decoding import Decoder
 from distprox.api.ordering import Ordering
-from distprox.api.question import Question, Summary
+from distprox.api.question import Question
 from distprox.api.subject import Subject
+from distprox.api.summary import Summary, example_name
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
 from distprox.formats.files import create_locked, is_device, write_all
@@ -78,9 +80,15 @@ class Listing:
     """Writes the solutions of one question. `graph` numbers it, among the graphs of a file that has several."""
 
     def __init__(
-        self, output: Output, question: Question, graph: int | None = None, ordering: Ordering | None = None
+        self,
+        output: Output,
+        question: Question,
+        decoder: Decoder,
+        graph: int | None = None,
+        ordering: Ordering | None = None,
     ) -> None:
         self.output, self.question, self.graph, self.ordering = output, question, graph, ordering
+        self.decoder = decoder
         self._orders = OrderWriter(ordering.labels if ordering else (), output.style)
         self._lines = LineWriter(question.subject.elements, output.style, question.subject.pairs)
         output.write(f"# graph {graph}\n".encode() if graph and output.style == "text" else b"")
@@ -88,7 +96,7 @@ class Listing:
     def write(self, rows: Packed) -> None:
         step = max(1, FLAGS_AT_ONCE // max(1, len(self.question.subject.elements)))
         for start in range(0, len(rows), step):
-            text = self._render(self.question.shown(rows[start : start + step]))
+            text = self._render(self.decoder.shown(rows[start : start + step]))
             if self.graph and self.output.style != "text":
                 form = b'{"graph":%d,"solution":%s}\n' if self.output.style == "json" else b"%d,%s\n"
                 text = b"".join(form % (self.graph, line) for line in text.split(b"\n")[:-1])
@@ -162,7 +170,7 @@ def _details(question: Question, summary: Summary) -> Iterator[str]:
 def _example(question: Question, summary: Summary, ordering: Ordering | None = None) -> Iterator[str]:
     if summary.largest is None:
         return
-    name = f"{question.example(summary)}{' leaves out' * question.complement}"
+    name = f"{example_name(question, summary)}{' leaves out' * question.complement}"
     if ordering:
         order = ordering.of([element in summary.largest for element in question.subject.elements])
         yield f"{name}: {OrderWriter(ordering.labels, 'text').render([order]).decode().rstrip()}"

@@ -58,9 +58,9 @@ def verify(
         again = None
         if recount and not verdict.faults:
             with start_pool(settings := checked(workers), progress) as pool:
-                run = count_again(archive.question, settings)
-                if run.question.method.name == "proximity" or not run.question.best:
-                    progress.note(f"The recount is by {run.question.method.name}, and must visit every solution.")
+                run = count_again(archive, settings)
+                if (method := run.plan.route.first).proximal or not run.question.best:
+                    progress.note(f"The recount is by {method.name}, and must visit every solution.")
                 again, ours = run.finish(pool, progress.update), archive.summary
             if (again.sizes, again.optimum) != (ours.sizes, ours.optimum):
                 found = f"{again.count:,} solutions, of sizes {again.sizes}"

@@ -12,6 +12,7 @@ from distprox.api.ordering import Ordering
 from distprox.api.run import Run
 from distprox.api.sources import subjects, with_named
 from distprox.api.subject import Subject, load
+from distprox.api.summary import weight
 from distprox.cli import output
 from distprox.cli.output import STYLES, Listing, Output
 from distprox.cli.progress import Progress
@@ -107,16 +108,18 @@ class Runner(contextlib.ExitStack):
         """Carry it out, and return whether its solutions were printed."""
         question, outlook, run.tell = run.question, run.outlook(), self.progress.note
         self.progress.prefix = f"graph {graph}: " if graph else ""
-        for note in question.notes:
+        for note in run.notes:
             self.progress.note(note)
         if self.pool is None and not run.ended:
             self.pool = self.enter_context(start_pool(run.settings, self.progress))
         self.out.open()
-        listing = Listing(self.out, question, graph, self.ordering) if question.listing and not file else None
+        printing = question.listing and not file
+        listing = Listing(self.out, question, run.decoder, graph, self.ordering) if printing else None
 
         def watch(status: Status) -> None:
-            bounds = status.bounds and output.standing(question, *map(question.weight, status.bounds))
-            self.progress.update(status, bounds or "", None if self.progress.quiet else outlook())
+            bounds = [weight(question, run.decoder, units) for units in status.bounds or ()]
+            standing = output.standing(question, *bounds) if bounds else ""
+            self.progress.update(status, standing, None if self.progress.quiet else outlook())
             if listing:
                 self.out.check_reader()
 

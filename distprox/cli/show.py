@@ -26,9 +26,9 @@ def show(given: dict[str, Any]) -> int:
         selection = Selection(given["min_size"], given["max_size"], *elements)
         if question.listing and not given["summary"]:
             ordering = Ordering(question.subject, question.complement) if given["order"] else None
-            listing = Listing(out, question, ordering=ordering)
+            listing = Listing(out, question, archive.decoder, ordering=ordering)
             for rows in _first(
-                (rows[selection.of(question, rows)] for rows in archive.rows()), given["limit"], progress
+                (rows[selection.of(archive.decoder, rows)] for rows in archive.rows()), given["limit"], progress
             ):
                 listing.write(rows)
             if question.best:

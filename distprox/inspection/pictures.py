@@ -16,8 +16,9 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from distprox.api.frequencies import Frequencies
-from distprox.api.question import Question, Summary
+from distprox.api.question import Question
 from distprox.api.results import Archive
+from distprox.api.summary import Summary, example_name
 from distprox.errors import InputError
 from distprox.formats.lines import spell_elements
 from distprox.formats.parsing import counted
@@ -123,11 +124,11 @@ def _panels(archive: Archive, chosen: Sequence[int | None]) -> list[tuple[str, f
     numbers, summary = [line for line in chosen if line], archive.summary
     found: dict[int | None, frozenset[Any]] = {} if summary.largest is None else {None: summary.largest}
     if numbers:
-        found |= {line: next(archive.question.sets(row)) for line, row in archive.lines(numbers)}
+        found |= {line: next(archive.decoder.sets(row)) for line, row in archive.lines(numbers)}
     for line in chosen:
         if line not in found:
             raise InputError(f"there is no solution {line or 'at all'}: the result holds {summary.count:,}")
-    return [(f"solution {line}" if line else archive.question.example(summary), found[line]) for line in chosen]
+    return [(f"solution {line}" if line else example_name(archive.question, summary), found[line]) for line in chosen]
 
 
 def _histogram(axes: Axes, summary: Summary, complement: bool) -> None:

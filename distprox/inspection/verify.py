@@ -15,13 +15,14 @@ import numpy as np
 
 from distprox.api.choice import kernel_for, shuns_branching
 from distprox.api.options import Settings
-from distprox.api.question import Question
+from distprox.api.planner import Plan
 from distprox.api.results import Archive
 from distprox.api.run import Run, recover
 from distprox.api.selection import Selection
 from distprox.errors import InputError
 from distprox.formats.parsing import shown
 from distprox.inspection.definitions import validity
+from distprox.runtime.contract.route import Route
 from distprox.runtime.methods import METHODS
 
 MOST_FAULTS = 10  # of each kind
@@ -70,21 +71,22 @@ def _solutions(archive: Archive, sample: int | None, seed: int) -> Iterator[tupl
     everything = sample is None or sample >= summary.count
     lines = None if everything else random.Random(seed).sample(range(1, summary.count + 1), sample or 0)
     for line, row in archive.lines(lines):
-        yield f"Solution {line:,}", set(question.membership(row)[0].nonzero()[0].tolist())
+        yield f"Solution {line:,}", set(archive.decoder.membership(row)[0].nonzero()[0].tolist())
 
 
-def recount(question: Question, settings: Settings) -> Run:
+def recount(archive: Archive, settings: Settings) -> Run:
     """The whole question as a count, by a method that differs as much as any does from the one that ran."""
-    subject, used = question.subject, question.method
+    question, plan, used = archive.question, archive.plan, archive.finisher
+    subject = question.subject
     others = [method for method in METHODS if method is not used and method.lists and kernel_for(subject, method)]
     if shuns_branching(subject):
-        others = [method for method in others if method.name == "proximity"]
+        others = [method for method in others if method.proximal]
     if not others:
         raise InputError(f"only one method serves {subject.problem}, so there is no other to count it by")
-    other = max(others, key=lambda method: (method.name != used.name, method.name == "branching"))
-    staged = question.staged or (len(question.groups) > 1 and not question.best)
-    again = replace(question, method=other, listing=False, part=(1, 1), staged=staged)
-    return Run(again, settings, again.collector(settings))
+    other = max(others, key=lambda method: (method.proximal != used.proximal or not used.lists, not method.proximal))
+    staged = plan.staged or (len(plan.groups) > 1 and not question.best)
+    again = Plan(plan.forced, plan.groups, staged, Route(search=other))
+    return Run(replace(question, listing=False, part=(1, 1)), again, settings)
 
 
 def _misweighed(archive: Archive) -> Iterator[str]:
@@ -100,7 +102,7 @@ def _misweighed(archive: Archive) -> Iterator[str]:
         yield f"The example weighs {best.value(top)}, and the recorded optimum is {summary.optimum}."
     start = 1
     for rows in archive.rows() if question.listing and summary.optimum == summary.bound else ():
-        found = question.shown(rows) @ weights
+        found = archive.decoder.shown(rows) @ weights
         for at in (((top - found) * flip < 0) | ((top - found) * flip > best.within)).nonzero()[0].tolist():
             yield f"Solution {start + at:,} weighs {best.value(int(found[at]))}, and the optimum is {summary.optimum}."
         start += len(rows)
@@ -110,8 +112,8 @@ def _miscounts(archive: Archive) -> Iterator[str]:
     question, sizes, strays = archive.question, Counter[int](), 0
     selection = Selection(question.min_size, question.max_size, question.containing, question.avoiding)
     for rows in archive.rows():
-        sizes.update(dict(enumerate(np.bincount(question.shown(rows).sum(axis=1)).tolist())))
-        strays += int((~selection.of(question, rows)).sum())
+        sizes.update(dict(enumerate(np.bincount(archive.decoder.shown(rows).sum(axis=1)).tolist())))
+        strays += int((~selection.of(archive.decoder, rows)).sum())
     if +sizes != archive.summary.sizes:
         yield f"The {sizes.total():,} solutions held do not match the recorded count and sizes."
     if strays:
@@ -120,7 +122,7 @@ def _miscounts(archive: Archive) -> Iterator[str]:
 
 def _repeats(archive: Archive) -> Iterator[str]:
     """Each pass sorts the rows whose hash falls to it."""
-    width = -(-len(archive.question.searched) // 8)
+    width = archive.decoder.row_bytes
     passes = 1 + archive.summary.count * (width + 8) // SORT_BYTES
     weights, found = np.random.default_rng(0).integers(1 << 32, size=width), 0
     for turn in range(passes):

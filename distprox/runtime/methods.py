@@ -6,4 +6,10 @@ from distprox.runtime.sharding.coordinator import VisitedSet
 from distprox.runtime.stealing.branching import Branching
 from distprox.runtime.stealing.reverse import Reverse
 
-METHODS: tuple[Method, ...] = (Reverse(), VisitedSet(), Branching(), Components())
+REVERSE, VISITED_SET, BRANCHING, COMPONENTS = Reverse(), VisitedSet(), Branching(), Components()
+METHODS: tuple[Method, ...] = (REVERSE, VISITED_SET, BRANCHING, COMPONENTS)
+
+
+def named(name: str, space: str = "auto") -> list[Method]:
+    """The methods that `--method` and `--space` admit."""
+    return [method for method in METHODS if name in ("auto", method.name) and space in ("auto", method.space)]

@@ -17,6 +17,7 @@ from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.sink import Sink
 
 SETS = 3
+QUARTERS = 4
 ENDLESS = 1 << 62  # a credit that never runs out
 FEW = 128  # elements, among which the harmless ones are as quickly kept one by one
 
@@ -30,7 +31,7 @@ class BranchingSearch(Kernel):
     quota: int  # stop once the sink keeps this many
     level: int  # if not 0: only lay the children of this many nodes, from the bottom, on top of the stack
     credit: int
-    earning: int  # of a solution, for each element that it leaves out
+    earning: int  # of a solution, in quarters of a step for each element that it leaves out
     universe: int  # the elements that it could hold
 
     def __init__(self, problem: Hereditary, sink: Sink, words: int) -> None:
@@ -73,7 +74,7 @@ class BranchingSearch(Kernel):
             return
         v = problem.pressing(kept, undecided, debts, near)
         if v == LEAF:
-            self.credit += self.earning * (self.universe - size_of(kept))
+            self.credit += self.earning * (self.universe - size_of(kept)) // QUARTERS
             self.sink.emit(kept)
         elif v != DEAD:
             self.branch(kept, undecided, owed, near, v)

@@ -12,8 +12,9 @@ import pytest
 from scipy.stats import chisquare
 
 import distprox
+from distprox.api.jobs import estimable
 from distprox.api.options import checked
-from distprox.api.question import Question
+from distprox.api.run import Run
 from distprox.api.sources import subject_of
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.driver import estimating
@@ -117,8 +118,8 @@ def test_a_sample_says_that_it_searches_and_is_never_partial(cli):
 @pytest.mark.parametrize(("way", "order", "population"), [(0, 60, 16), (1, 26, 8)])
 def test_the_interval_holds_the_truth(way, order, population):
     options = checked({"method": "branching", "kernel": "python"})
-    question = Question.ask(subject_of(nx.cycle_graph(order), "independent-set", options), options, True)
-    job, held = question.estimable(question.collector(options).job)[way], 0
+    run = Run.start(subject_of(nx.cycle_graph(order), "independent-set", options), options, True)
+    job, held = estimable(run.question.subject, run.collector.job)[way], 0
     for seed in range(10):
         guesser = estimating.Estimator(job, seed)
         deadline = time.monotonic() + 1000
@@ -132,8 +133,8 @@ def test_the_interval_holds_the_truth(way, order, population):
 
 def test_descents_that_disagree_give_no_interval():
     options = checked({"method": "branching", "kernel": "python"})
-    question = Question.ask(subject_of(PIECES, "forest", options), options, True)
-    guesser = estimating.Estimator(question.collector(options).job, 0)
+    run = Run.start(subject_of(PIECES, "forest", options), options, True)
+    guesser = estimating.Estimator(run.collector.job, 0)
     for counts in ([0] * 20, [0] * 19 + [1e9], [5, 5]):
         guesser.guesses = [Guess(count, 1, False) for count in counts]
         assert guesser.interval() is None

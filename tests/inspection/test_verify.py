@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import distprox
+from distprox.api.header import header_of
 from distprox.api.options import checked
+from distprox.api.planner import plan_for
 from distprox.api.question import Question
 from distprox.api.subject import on_graph, on_points
 from distprox.formats.graph import from_networkx
@@ -26,8 +28,9 @@ def forge(solutions, claimed=None):
     """A well-formed file for the forests of K4, with any solutions in it."""
     subject = on_graph(PROBLEMS["forest"], from_networkx(nx.complete_graph(4)), None, from_file=False)
     question = Question.ask(subject, checked({}), listing=True)
-    rows = [sum(1 << question.searched.index(v) for v in solution) for solution in solutions]
-    writer = ResultWriter.create("r.msgpack", question.header(), force=True)
+    plan = plan_for(question, checked({"method": "branching"}))
+    rows = [sum(1 << plan.searched.index(v) for v in solution) for solution in solutions]
+    writer = ResultWriter.create("r.msgpack", header_of(question, plan), force=True)
     for row in rows:
         writer.batch(Batch(True, 0, np.array([[row]], np.uint8)))
     writer.checkpoint({**outcome(Tally.of(rows[:claimed])), "seconds": 0.0}, complete=True)

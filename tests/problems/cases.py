@@ -8,7 +8,7 @@ from fractions import Fraction
 import networkx as nx
 
 import distprox
-from distprox.api import question
+from distprox.problems import planning
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
 from distprox.problems.registry import PROBLEMS
@@ -108,4 +108,4 @@ def search_as_given(monkeypatch):
         elements = [*forced, *(element for group in groups for element in group)]
         return [], [rng.sample(elements, len(elements))]
 
-    monkeypatch.setattr(question, "plan", shuffled)
+    monkeypatch.setattr(planning, "plan", shuffled)

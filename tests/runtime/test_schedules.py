@@ -2,12 +2,14 @@
 
 import functools
 import itertools
+import math
 import random
 from collections import Counter, deque
 
 import networkx as nx
 import pytest
 
+from distprox.api import planner
 from distprox.api.options import checked
 from distprox.api.results import Archive
 from distprox.api.run import Run
@@ -16,8 +18,11 @@ from distprox.errors import ClusterError
 from distprox.formats.graph import from_networkx
 from distprox.problems.registry import find
 from distprox.runtime.backends.pool import Pool
+from distprox.runtime.contract.job import Credit
 from distprox.runtime.contract.messages import Done, Joined, Lost, Post
 from distprox.runtime.contract.pace import Pace
+from distprox.runtime.driver.loop import Loop
+from distprox.runtime.methods import BRANCHING, REVERSE, VISITED_SET
 from distprox.runtime.sharding import coordinator as sharding
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search
@@ -78,12 +83,11 @@ def case(number):
     return on_graph(find(problem), from_networkx(graph), None, from_file=False), oracle.solutions(graph, problem)
 
 
-@pytest.mark.parametrize("first", [0, 300])
 @pytest.mark.parametrize(("method", "space"), WAYS)
-def test_every_solution_once_under_any_schedule(method, space, first, monkeypatch, tmp_path):
+def test_every_solution_once_under_any_schedule(method, space, monkeypatch, tmp_path):
     seen = Counter()
     monkeypatch.setattr("os.fsync", lambda _: None)
-    for seed in range(first, first + 300):
+    for seed in range(400):
         chance, (subject, expected) = random.Random(seed), case(seed % 36)
         monkeypatch.setattr(sharding, "MOST_SHARDS", chance.choice([1, 2, 64]))
         monkeypatch.setattr(stacks, "capacity", lambda _, most=chance.choice([1, 3, 64]): most)  # noqa: B008
@@ -98,7 +102,7 @@ def test_every_solution_once_under_any_schedule(method, space, first, monkeypatc
             expected = {solution for solution in expected if len(solution) >= max(map(len, expected)) - within}
         while True:
             for rows in run.batches(Pool(Chaos(chance, seen))):
-                found += run.question.sets(rows)
+                found += run.decoder.sets(rows)
             if run.summary.complete:
                 break
             assert len(found) == limit
@@ -107,7 +111,7 @@ def test_every_solution_once_under_any_schedule(method, space, first, monkeypatc
         assert exactly(found, expected), seed
         assert run.summary.sizes == Counter(map(len, expected)), seed
         if path:
-            assert exactly((s for rows in Archive([path]).rows() for s in run.question.sets(rows)), expected), seed
+            assert exactly((s for rows in Archive([path]).rows() for s in run.decoder.sets(rows)), expected), seed
     assert seen["deaths"] > 120
     assert space == "polynomial" or seen["lost parcels"] > 10
 
@@ -153,3 +157,114 @@ def test_every_cube_once_under_any_schedule(monkeypatch, tmp_path):
         assert run.summary.largest in expected, seed
         assert path or run.frequencies == [sum(v in solution for solution in expected) for v in subject.elements], seed
     assert seen["deaths"] > 100 and seen["resumed"] > 50
+
+
+@functools.cache
+def case_of_two_methods(number):
+    """Half of them hand over to reverse search, and half to the visited set."""
+    problem = ("forest", "dag", "connected-bipartite", "degenerate", "chordal", "proper-interval")[number % 6]
+    graph, k = nx.gnp_random_graph(7, 0.55, number, problem == "dag"), 1 if problem == "degenerate" else None
+    return on_graph(find(problem), from_networkx(graph), k, from_file=False), oracle.solutions(graph, problem, k)
+
+
+def stopping(chance, path, seen):
+    """A watch that now and then interrupts the run, or kills it: the file is then as its last checkpoint left it."""
+
+    def watch(_status):
+        if chance.random() < 0.04:
+            seen["file at the kill"] = path.read_bytes() if chance.random() < 0.5 else None
+            raise KeyboardInterrupt
+
+    return watch
+
+
+def through_stops(run, path, chance, seen):
+    """Finish a run that has a file, and note where on its route it was resumed."""
+    while not run.summary.complete:
+        try:
+            run.finish(Pool(Chaos(chance, seen)), stopping(chance, path, seen))
+        except KeyboardInterrupt:
+            if killed := seen.pop("file at the kill"):
+                path.write_bytes(killed)
+            run = Run.resume(path, checked({"kernel": "python"}))
+            if not run.ended:
+                course = run.collector.course
+                seen[course.method, course.spent] += 1
+    return run
+
+
+@pytest.fixture
+def checkpoints(monkeypatch):
+    """Makes them come after a seeded share of the events."""
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    chance, tick = random.Random(0), Loop._tick
+
+    def ticking(loop):
+        loop._next_checkpoint = 0 if chance.random() < 0.3 else math.inf
+        tick(loop)
+
+    monkeypatch.setattr(Loop, "_tick", ticking)
+
+
+@pytest.mark.parametrize("listing", [True, False])
+def test_every_solution_once_through_a_handover(listing, checkpoints, monkeypatch, tmp_path):
+    seen = Counter()
+    for seed in range(100):
+        chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
+        credit = chance.randint(1, 30), chance.choice([0, 0, 1])
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, credit=credit: Credit(*credit))
+        path = tmp_path / f"{seed}.msgpack" if seed % 3 else None
+        run = Run.start(subject, checked({"kernel": "python", "output": path}), listing)
+        if path:
+            run = through_stops(run, path, chance, seen)
+            batches = Archive([path]).rows() if listing else ()
+            assert Archive([path]).summary.method == run.summary.method
+        else:
+            batches = list(run.batches(Pool(Chaos(chance, seen))))
+        assert not listing or exactly((s for rows in batches for s in run.decoder.sets(rows)), expected), seed
+        assert run.summary.sizes == Counter(map(len, expected)), seed
+        seen[run.summary.method] += 1
+    assert seen["proximity"] > 40 and seen["branching"] > 5 and seen["deaths"] > 50
+    before, during, after = [(BRANCHING, False)], [(BRANCHING, True)], [(REVERSE, False), (VISITED_SET, False)]
+    assert all(seen[resumed] for resumed in before + during + after)
+
+
+def test_a_limit_stays_exact_through_a_handover(monkeypatch, tmp_path):
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    for seed in range(60):
+        chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
+        steps, path, limit = chance.randint(1, 30), tmp_path / f"{seed}.msgpack", chance.randint(0, 3)
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: Credit(steps))
+        run, found = Run.start(subject, checked({"kernel": "python", "output": path, "limit": limit}), True), []
+        while True:
+            found += (s for rows in run.batches(Pool(Chaos(chance, Counter()))) for s in run.decoder.sets(rows))
+            if run.summary.complete:
+                break
+            assert len(found) == limit
+            limit += chance.randint(1, 3)
+            run = Run.resume(path, checked({"kernel": "python", "limit": limit}))
+        assert exactly(found, expected), seed
+
+
+def test_a_count_is_right_through_turns_of_any_length(checkpoints, monkeypatch, tmp_path):
+    seen = Counter()
+    monkeypatch.setattr(planner, "COUNTABLE", range(99))
+    for seed in range(100):
+        chance, (subject, expected) = (
+            random.Random(seed),
+            case_of_two_methods(seed % 6 * 6 + (0, 1, 4, 5)[seed // 6 % 4]),
+        )
+        work, solutions, steps = chance.randint(1, 3000), chance.randint(0, 4), chance.randint(1, 40)
+        monkeypatch.setattr(planner.Budgets, "count", lambda _, __, turn, ___, work=work: Credit(work * (turn + 1)))
+        monkeypatch.setattr(planner.Budgets, "solutions", lambda _, turn, __, most=solutions: most * 3**turn)
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: Credit(steps))
+        path = tmp_path / f"{seed}.msgpack" if seed % 2 else None
+        run = Run.start(subject, checked({"kernel": "python", "output": path}), False, tallied=not path)
+        if path:
+            run = through_stops(run, path, chance, seen)
+        else:
+            run.finish(Pool(Chaos(chance, seen)))
+            assert run.frequencies == [sum(v in solution for solution in expected) for v in subject.elements], seed
+        assert run.summary.sizes == Counter(map(len, expected)), seed
+        seen[run.summary.method] += 1
+    assert min(seen["components"], seen["branching"], seen["proximity"]) > 5, seen

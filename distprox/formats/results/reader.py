@@ -13,7 +13,7 @@ from distprox.formats.files import FilePath
 from distprox.formats.results.records import CHECKPOINT, HEADER, SOLUTIONS, TRAILER, VISITED, Record, damaged, records
 from distprox.formats.results.values import decode
 
-FORMAT = 2  # the newest; a header that names none is written as format 1
+FORMAT = 3  # the newest; a header that names none is written as format 1
 
 
 class EmptyResultError(InputError):
@@ -56,11 +56,12 @@ class ResultFile:
     def complete(self) -> bool:
         return bool(self.checkpoint and self.checkpoint["complete"])
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self, start: int = 0) -> Iterator[Batch]:
+        """Those from a position in the file on."""
         end = 0
         with self._records() as found:
             for record in found:
-                if record.kind in (SOLUTIONS, VISITED):
+                if record.kind in (SOLUTIONS, VISITED) and record.end > start:
                     stage, count, data = self._decode(record)
                     rows = np.frombuffer(data, np.uint8).reshape(count, len(data) // count)
                     yield Batch(record.kind == SOLUTIONS, stage, rows)

@@ -18,6 +18,7 @@ _UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY, errno.ENODEV)  # by a
 class ResultWriter:
     def __init__(self, file: BinaryIO, name: str) -> None:
         self.name, self._file, self._checksum = name, file, 0
+        self.position = 0  # of the next record
 
     @classmethod
     def create(cls, path: FilePath, header: dict[str, Any], force: bool) -> Self:
@@ -46,7 +47,7 @@ class ResultWriter:
         except BaseException:
             writer.close()
             raise
-        writer._checksum = past.checksum
+        writer._checksum, writer.position = past.checksum, past.end
         return writer, past
 
     def batch(self, batch: Batch) -> None:
@@ -70,6 +71,7 @@ class ResultWriter:
         head, self._checksum = frame(kind, body, self._checksum)
         with writing(self.name):
             write_all(self._file, before + head + body)
+        self.position += len(before) + len(head) + len(body)
 
     def _sync(self) -> None:
         calls: list[Callable[[int], object]] = [os.fsync]

@@ -1,6 +1,5 @@
 """A job, which is one search as a worker sees it, and the method that carries it out."""
 
-import math
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from distprox.bits import Bits
 from distprox.runtime.contract.messages import Event, Instruction, Packed, Post
 from distprox.runtime.contract.pace import Pace
+from distprox.search.branching import ENDLESS
 from distprox.search.problem import Searchable
 from distprox.search.sink import Filter
 
@@ -30,11 +30,10 @@ class Job:
     # Hints from a survey: the size and best weight of each independent group in turn, and a best solution.
     groups: tuple[tuple[int, int], ...] = ()
     guide: Bits = 0
-    on_threads: bool = True  # it has not been sent to another process
-    # For a method that does not list: the number of solutions to draw, and their seed; the most work that it may do;
-    # and what it finds out once, in the driver, for all workers.
+    time_limit: float | None = None  # of the run. Workers only take it as a reason to compile early.
+    # For a method that does not list: the number of solutions to draw, and their seed; and what it finds out once, in
+    # the driver, for all workers.
     draws: tuple[int, str] | None = None
-    effort: float = math.inf
     tables: Any = None
     _problem: Searchable | None = None
 
@@ -60,7 +59,15 @@ class Job:
         return [first] if self.wanted.passes(first) else []
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "on_threads": False, "_problem": None}
+        return {**vars(self), "_problem": None}
+
+
+@dataclass
+class Credit:
+    """The steps that a method may yet take. Its solutions earn it more, at a rate that is the method's to apply."""
+
+    steps: int = ENDLESS
+    earning: int = 0
 
 
 class Start(NamedTuple):
@@ -71,6 +78,7 @@ class Start(NamedTuple):
     part: tuple[int, int]
     pace: Pace
     go_on: Callable[[bool], bool]  # for a long start to call, saying whether it will compile next; False is time up
+    credit: Credit  # for the coordinator to keep up to date. It gives out no more work once that is spent.
 
 
 class Coordinator(Protocol):
@@ -80,11 +88,6 @@ class Coordinator(Protocol):
 
     @property
     def finished(self) -> bool: ...
-
-    @property
-    def backlog(self) -> float:
-        """The share of the solutions found so far that have yet to cost their work."""
-        return 0
 
     def handle(self, event: Event) -> list[Instruction]: ...
 
@@ -97,16 +100,17 @@ class Coordinator(Protocol):
 
 class Method(Protocol):
     name: str
-    space: str  # in exponential space the result file remembers every solution
+    remembers: bool = False  # every solution, in memory and in the result file
+    proximal: bool = False  # its time is polynomial in the solutions, but it visits them all, whatever the filter
     lists: bool = True  # it visits each solution. If not, it only counts and draws them.
+
+    @property
+    def space(self) -> str:
+        return "exponential" if self.remembers else "polynomial"
 
     def serves(self, problem: type[Searchable]) -> bool: ...
 
     def worker(self, job: Job, post: Post) -> Any: ...
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
-        """None if the time is up before there is one."""
-
-    def length(self, job: Job, seconds: float) -> float | None:
-        """A guess at the job's seconds on one worker, made in so many. It is infinite if they were too few."""
-        return None
+        """None if the time or the credit is used up before there is one."""

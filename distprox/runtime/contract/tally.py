@@ -1,10 +1,15 @@
 """Counts of solutions by size. Those of independent parts multiply."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
 from distprox.bits import Bits, members
+
+
+def to_bytes(bits: Bits) -> bytes:
+    return bits.to_bytes(-(-bits.bit_length() // 8), "little")
 
 
 @dataclass
@@ -23,6 +28,17 @@ class Tally:
             tally.record(solution.bit_count(), 1, solution)
             tally.members.update(members(solution))
         return tally
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[tuple[int, int, bytes]]) -> Self:
+        tally = cls()
+        for size, number, example in rows:
+            tally.record(size, number, int.from_bytes(example, "little"))
+        return tally
+
+    def rows(self) -> list[tuple[int, int, bytes]]:
+        """As a checkpoint holds it."""
+        return [(size, number, to_bytes(self.examples[size])) for size, number in self.sizes.items()]
 
     @property
     def count(self) -> int:

@@ -1,14 +1,13 @@
 """The components method. Its cubes are dealt, stolen and saved as the nodes of a search are."""
 
-import math
 from collections.abc import Callable
 
 from distprox.runtime.contract.job import Coordinator, Job, Start
-from distprox.runtime.contract.messages import Event, Instruction, Post, Send, thaw
+from distprox.runtime.contract.messages import Post
 from distprox.runtime.counting.obstructions import obstructions_of
-from distprox.runtime.counting.worker import Count, CountingWorker
+from distprox.runtime.counting.worker import CountingWorker
 from distprox.runtime.stealing import stacks
-from distprox.runtime.stealing.coordinator import Stealing, StealingCoordinator
+from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.nodes import stack_of
 from distprox.runtime.stealing.stacks import Stack
 from distprox.search.hereditary import Hereditary
@@ -34,22 +33,6 @@ class Components(Stealing):
         """The last share goes back to the same worker, so it has the cube that this is in the middle of."""
         return [share[::-1] for share in reversed(stacks.deal(stack[::-1], shares))]
 
-    def length(self, job: Job, seconds: float) -> float:
-        """It cannot be guessed: the cache decides it."""
-        return math.inf
-
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
-        job.tables = job.tables or obstructions_of(job, start.go_on)
-        if job.tables is None:
-            return None
-        work = self.first(job, 1, 1, start.go_on) if start.work is None else thaw(start.work, self.columns(job.size))
-        return CountingCoordinator(self, job.size, work, start.pace)
-
-
-class CountingCoordinator(StealingCoordinator):
-    def handle(self, event: Event) -> list[Instruction]:
-        instructions, workers = super().handle(event), len(self.running) + len(self.idle)
-        return [
-            Send(i.worker, Count(i.request.stack, i.request.seconds, workers)) if isinstance(i, Send) else i
-            for i in instructions
-        ]
+        job.tables = job.tables or obstructions_of(job, start.credit, start.go_on)
+        return None if job.tables is None else super().coordinator(job, start)

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from distprox.bits import Bits, has, members, set_of
 from distprox.errors import InputError
-from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.job import Credit, Job
 from distprox.search.hereditary import Hereditary
 
 MOST_OBSTRUCTIONS = 50_000  # a decision takes time in their square
@@ -16,10 +16,7 @@ PAUSE_SECONDS = 0.002  # between calls of `go_on`
 
 
 class OutgrownError(InputError):
-    """The method has outgrown a budget. A search needs none."""
-
-    def __init__(self, message: str = "counting by components has outgrown its budget") -> None:
-        super().__init__(message)
+    """The input is too much for the method, however long it may take. A search has no such limit."""
 
 
 class Obstructions(NamedTuple):
@@ -32,12 +29,13 @@ class Obstructions(NamedTuple):
         return set_of(c for c, alike in enumerate(self.classes) if has(elements, alike[0]))
 
 
-def obstructions_of(job: Job, go_on: Callable[[bool], bool]) -> Obstructions | None:
-    """None once `go_on` says no."""
+def obstructions_of(job: Job, credit: Credit, go_on: Callable[[bool], bool]) -> Obstructions | None:
+    """None once `go_on` says no, or if listing them would take more than the credit, which is then spent."""
     sets, homes, pause = list[Bits](), [list[int]() for _ in range(job.size)], 0.0
     for step, found in enumerate(cast(Hereditary, job.problem()).obstructions()):
-        if step * STEP_WORK > job.effort:
-            raise OutgrownError
+        if step * STEP_WORK > credit.steps:
+            credit.steps = 0
+            return None
         if time.monotonic() > pause:
             if not go_on(False):
                 return None

@@ -8,7 +8,6 @@ one to the next, and divides a cube that lasts, or that outgrows its memory.
 import random
 import time
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,22 +20,20 @@ from distprox.runtime.counting.obstructions import Obstructions, OutgrownError
 from distprox.runtime.counting.reading import Reader, dealt
 from distprox.runtime.counting.room import DEFAULT_BYTES, Room
 from distprox.runtime.stealing.nodes import stack_of
-from distprox.runtime.stealing.stacks import Searched, Stack
+from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.workers.worker import Worker
+from distprox.search.branching import ENDLESS
 from distprox.search.circuit import LEAF
 from distprox.search.components import BEGAN, DROPPING, ELEMENT, FRAME, PHASE, WAITING, Decomposer
 
 Cube = tuple[Bits, Bits]
 
 PATIENCE = 4  # a cube is divided after so many slices, or so many times as long as the last took to read
+# A lone worker goes by its work, so that it does the same every time: after a quarter as much again, within these.
+LONE_WORK = 50_000, 20_000_000
+READING_WORK = 400  # of a node, if the reader must know them all
 MOST_INTERPRETED = 2000  # obstructions; with more, one interpreted step can take seconds
 TERMS_BYTES = 400  # of a node that the reader knows
-
-
-class Count(NamedTuple):
-    stack: Stack
-    seconds: float
-    workers: int  # which share the memory limit
 
 
 class CountingWorker(Worker):
@@ -46,6 +43,7 @@ class CountingWorker(Worker):
         self.grading, self.examples = Grading(job), dict[int, Bits]()  # by size
         self.cube: Cube | None = None  # that the kernel is at
         self.began, self.work_before, self.reading = 0.0, 0, 0.0
+        self.forgotten = self.due_at = 0
         self.reader: Reader | None = None
         self._forget()
 
@@ -54,24 +52,48 @@ class CountingWorker(Worker):
         heavy = len(self.obstructions.sets) > MOST_INTERPRETED and self.job.kernel != "python" and not self.compiled
         return heavy or super().due
 
-    def answer(self, request: Count) -> Searched:
+    def answer(self, request: Search) -> Searched:
         job, tally, deadline = self.job, Tally(), time.perf_counter() + request.seconds
         halves = Rows(request.stack.view(np.uint64).reshape(2 * len(request.stack), -1))
         cubes = [(halves[at], halves[at + 1]) for at in range(0, len(halves.words), 2)]
         limit = DEFAULT_BYTES if job.memory_limit is None else job.memory_limit / (1 if job.draws else request.workers)
         drawn = nothing = np.zeros((0, job.row_bytes), np.uint8)
-        while cubes:
+        before, lone = self.work, request.workers == 1
+        while cubes and (credit := request.credit + request.earning * tally.count - (self.work - before)) > 0:
             if cubes[-1] != self.cube:
                 self._begin(cubes[-1])
+            due = self.due_at if lone and not job.draws else ENDLESS
+            self.search.most_work = min(self.search.work + credit, due, ENDLESS)
             if not self._advance(deadline, limit):
                 cubes[-1:] = self._make_room(cubes[-1])
             elif not (self.search.given or self.search.depth):
                 drawn, self.cube = self._read(cubes.pop(), tally), None
-            elif not job.draws and self.seconds - self.began >= PATIENCE * max(request.seconds, self.reading):
+            elif self.search.work >= due or (not lone and not job.draws and self._lasting(request.seconds)):
                 cubes[-1:] = self._divided(cubes[-1], deeply=not self.examples)
+                self._postpone()
             if time.perf_counter() >= deadline or self.search.timer.cancelled:
                 break
-        return Searched(Found(tally, drawn, nothing), stack_of(cubes, job.size, 2))
+        gain = request.earning * tally.count - (self.work - before)
+        return Searched(Found(tally, drawn, nothing), stack_of(cubes, job.size, 2), gain)
+
+    @property
+    def work(self) -> int:
+        """Of this kernel, and of those that it has forgotten."""
+        return int(self.forgotten + self.search.work)
+
+    @property
+    def thorough(self) -> bool:
+        """Whether the reader may come to know every node."""
+        return self.job.wanted.tallied or not self.grading.uniform
+
+    def _lasting(self, slice_seconds: float) -> bool:
+        return self.seconds - self.began >= PATIENCE * max(slice_seconds, self.reading)
+
+    def _postpone(self) -> None:
+        """Set the work at which a lone worker divides the cube at hand."""
+        least, most = LONE_WORK
+        reading = PATIENCE * READING_WORK * self.search.circuit.nodes * self.thorough
+        self.due_at = self.search.work + max(least, min(self.work // 4, most), reading)
 
     def _forget(self) -> None:
         classes, sets = self.obstructions
@@ -94,17 +116,15 @@ class CountingWorker(Worker):
         search.kept, search.given = kept, 1
         search.top = search.depth = search.held = 0
         self.cube, self.began, self.work_before = cube, self.seconds, search.work
+        self._postpone()
 
     def _advance(self, deadline: float, limit: float) -> bool:
         """Take one step at least. False means that there is no memory for it."""
         search = self.search
-        read = self.job.wanted.tallied or not self.grading.uniform  # then the reader may come to know every node
-        known = search.circuit.nodes if read else len(self.reader.known) if self.reader else 0
+        known = search.circuit.nodes if self.thorough else len(self.reader.known) if self.reader else 0
         if not self.room.make(search, limit - TERMS_BYTES * known):
             return False
         self.run(max(0, deadline - time.perf_counter()))
-        if search.work > self.job.effort:
-            raise OutgrownError
         return True
 
     def _make_room(self, cube: Cube) -> list[Cube]:
@@ -112,6 +132,7 @@ class CountingWorker(Worker):
         cubes = [cube] if self.job.draws else self._divided(cube, deeply=False)
         if len(cubes) == 1 and (self.job.draws or not self.work_before):
             raise OutgrownError("--method components is out of memory; raise --memory-limit, or use --method branching")
+        self.forgotten = self.work
         self._forget()
         return cubes
 

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from distprox.bits import Bits
 from distprox.formats.results.reader import Batch, ResultFile
 from distprox.formats.results.writer import ResultWriter
-from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.contract.messages import Found, Packed
-from distprox.runtime.contract.tally import Tally
+from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.tally import Tally, to_bytes
+from distprox.runtime.driver.course import Course
 from distprox.search.sink import Filter
 
 
@@ -23,6 +24,7 @@ class Collector:
     """The run's solutions join one solution of each job, whose elements are numbered on in turn."""
 
     jobs: Sequence[Job]
+    route: Route  # of each
     product: Tally  # of the stages before; at first the empty set, under the number of forced elements, or nothing
     wanted: Filter  # only its sizes matter here
     listing: bool
@@ -33,8 +35,8 @@ class Collector:
 
     def __post_init__(self) -> None:
         self.stage = self.offset = 0
-        self.tally, self.seconds = Tally(), 0.0
-        self.work: bytes | None = None  # to resume this stage with
+        self.course, self.seconds = Course(self.route), 0.0
+        self.finisher = self.route.first  # the method that finished the last stage
         self.held: Packed = np.zeros((0, 0), np.uint8)  # found, but past the limit
         self._firsts: dict[int, Tally] = {}
 
@@ -42,15 +44,30 @@ class Collector:
         """Go on from a file's last checkpoint."""
         self.writer, self.past = writer, past
         if state := past.checkpoint:
-            self.stage, self.work, self.seconds = state["stage"], state["work"], state["seconds"]
+            self.stage, self.seconds = state["stage"], state["seconds"]
             self.offset = sum(job.size for job in self.jobs[: max(0, self.stage)])
-            self.product, self.tally = _tally(state["product"]), _tally(state["tally"])
+            self.product = Tally.from_rows(state["product"])
+            self.course.restore(state)
             count, data = state["held"]
             self.held = np.frombuffer(data, np.uint8).reshape(count, self.job.row_bytes)
 
     @property
-    def job(self) -> Job:
+    def stage_job(self) -> Job:
         return self.jobs[self.stage]
+
+    @property
+    def job(self) -> Job:
+        """That of the stage, for the method at hand."""
+        return self.course.job(self.stage_job)
+
+    @property
+    def method(self) -> Method:
+        """The one at hand, or the one that finished the run."""
+        return self.finisher if self.complete or self.stage < 0 else self.course.method
+
+    @property
+    def tally(self) -> Tally:
+        return self.course.leg.tally
 
     @property
     def bounds(self) -> tuple[int | None, int | None] | None:
@@ -68,12 +85,13 @@ class Collector:
     @property
     def count(self) -> int:
         """Quicker than `total`, for progress. It ignores size filters that span stages."""
-        return self.product.count * (1 if self.complete else self.tally.count)
+        return self.product.count * (1 if self.complete else self.course.leading.count)
 
     def remembered(self) -> Iterator[Packed]:
         """The journal of a resumed stage."""
-        if self.past and self.work is not None:
-            yield from (batch.rows for batch in self.past.batches() if batch.stage == self.stage)
+        if self.past and self.course.leg.work is not None:
+            batches = self.past.batches(self.course.journal_start)
+            yield from (batch.rows for batch in batches if batch.stage == self.stage)
             yield self.held
 
     def release(self) -> Packed:
@@ -95,38 +113,40 @@ class Collector:
     def _write(self, solutions: Packed, refused: Packed, listed: bool) -> Packed:
         if self.writer:
             self.writer.batch(Batch(False, self.stage, refused))
-            if listed or self.job.method.space == "exponential":
+            if listed or self.job.method.remembers:
                 self.writer.batch(Batch(listed, self.stage, solutions))
         return solutions if listed else solutions[:0]
 
-    def restart_stage(self) -> None:
-        self.tally, self.work = Tally(), None
+    def change_method(self) -> None:
+        self.course.go_on(self.writer.position if self.writer else 0)
 
     def end_stage(self) -> None:
         self.product = self.product.times(self.tally, self.offset)
         self.offset += self.job.size
-        self.stage, self.tally, self.work = self.stage + 1, Tally(), None
+        self.stage, self.finisher, self.course = self.stage + 1, self.course.method, Course(self.route)
 
     def total(self) -> Tally:
         """The solutions known so far. A stage that is yet to run lends them its first solution."""
         total, offset = self.product, self.offset
         for stage in range(self.stage, len(self.jobs)):
             if total.sizes:
-                total = total.times(self.tally if stage == self.stage else self._first(stage), offset)
+                total = total.times(self.course.leading if stage == self.stage else self._first(stage), offset)
                 offset += self.jobs[stage].size
         return total.within(self.wanted.min_size, self.wanted.max_size)
 
     def outcome(self) -> dict[str, Any]:
         return outcome(self.total())
 
-    def checkpoint(self, work: bytes | None) -> int:
-        """Commit the file, with the work left in this stage. Return the bytes written."""
+    def checkpoint(self) -> int:
+        """Commit the file, with the work that the course has left. Return the bytes written."""
         if not self.writer:
             return 0
         state = {**self.outcome(), "seconds": self.seconds}
+        if len(self.route.methods) > 1:
+            state["method"] = self.method.name, self.method.space
         if not self.complete:
-            state |= {"stage": self.stage, "product": _rows(self.product), "tally": _rows(self.tally)}
-            state |= {"work": work, "held": [len(self.held), self.held.tobytes()]}
+            state |= {"stage": self.stage, "product": self.product.rows(), **self.course.state()}
+            state |= {"held": [len(self.held), self.held.tobytes()]}
         return self.writer.checkpoint(state, self.complete)
 
     def close(self) -> None:
@@ -147,19 +167,4 @@ def outcome(total: Tally) -> dict[str, Any]:
 
 def _tally_of(rows: Packed) -> Tally:
     sizes, first, numbers = np.unique(np.bitwise_count(rows).sum(axis=1), return_index=True, return_counts=True)
-    return _tally(list(zip(sizes.tolist(), numbers.tolist(), map(bytes, rows[first]), strict=True)))
-
-
-def to_bytes(bits: Bits) -> bytes:
-    return bits.to_bytes(-(-bits.bit_length() // 8), "little")
-
-
-def _rows(tally: Tally) -> list[tuple[int, int, bytes]]:
-    return [(size, number, to_bytes(tally.examples[size])) for size, number in tally.sizes.items()]
-
-
-def _tally(rows: Sequence[tuple[int, int, bytes]]) -> Tally:
-    tally = Tally()
-    for size, number, example in rows:
-        tally.record(size, number, int.from_bytes(example, "little"))
-    return tally
+    return Tally.from_rows(zip(sizes.tolist(), numbers.tolist(), map(bytes, rows[first]), strict=True))

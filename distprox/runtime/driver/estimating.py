@@ -10,9 +10,10 @@ import numpy as np
 
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.route import Guess
 from distprox.runtime.driver.collector import Collector
 from distprox.runtime.stealing.coordinator import Stealing
-from distprox.runtime.stealing.descent import Guess, descent
+from distprox.runtime.stealing.descent import descent
 
 FEWEST_DESCENTS, FEWEST_FOR_A_HINT = 6, 2
 MOST_WORDS = 1 << 22  # of one level

@@ -4,19 +4,25 @@ It turns in the consumer's thread, between the batches that it yields, so a slow
 """
 
 import contextlib
+import functools
 import math
 import time
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from distprox.errors import ClusterError, DistproxError
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.contract.job import Coordinator, Job, Start
+from distprox.runtime.contract.job import Coordinator, Credit, Job, Start
 from distprox.runtime.contract.messages import Event, Found, Lost, Packed
+from distprox.runtime.contract.route import Guess
 from distprox.runtime.contract.tally import Tally
+from distprox.runtime.counting.obstructions import OutgrownError
 from distprox.runtime.driver.collector import Collector
+from distprox.runtime.driver.course import Course
+from distprox.runtime.stealing.descent import probe
 
 POLL_SECONDS = 0.1
 CHECKPOINT_SECONDS = 2.0
@@ -32,9 +38,13 @@ class Status(NamedTuple):
     busy: int
     workers: int
     compiling: bool
-    dividing: bool = False  # into parts
+    dividing: bool = False  # into parts, or otherwise preparing in the driver
     nodes: int = 0  # of a cluster
     bounds: tuple[int | None, int | None] | None = None  # as the collector has them
+
+
+class _TimeUpError(Exception):
+    """The time limit has ended a probe."""
 
 
 class Loop:
@@ -54,14 +64,14 @@ class Loop:
 
         However it stops, it writes a last checkpoint, unless it stops in the middle of a commit.
         """
-        collector, solved = self.collector, dict[Job, Tally]()
+        collector, solved = self.collector, dict[Job, Course]()
         try:
             while not collector.complete:
-                job = collector.job
-                if job not in solved and not (yield from self._search(job)):
+                job = collector.stage_job
+                if job not in solved and not (yield from self._stage()):
                     break
                 with self._changing():  # like groups share one job
-                    collector.tally, self.coordinator = solved.setdefault(job, collector.tally), None
+                    collector.course, self.coordinator = solved.setdefault(job, collector.course), None
                     collector.end_stage()
         except BaseException:
             if self.consistent:
@@ -71,26 +81,61 @@ class Loop:
         else:
             self._checkpoint()
 
-    def _search(self, job: Job) -> Generator[Packed, None, bool]:
-        """Run one stage, and return whether it finished."""
-        collector = self.collector
-        if job.size == 0:
-            yield from self._trivial(job)
+    def _stage(self) -> Generator[Packed, None, bool]:
+        """Run one stage, by one method after another, and return whether it finished."""
+        collector, course = self.collector, self.collector.course
+        if collector.job.size == 0:
+            yield from self._trivial(collector.job)
             return not len(collector.held)
+        probe = functools.cache(self._probe)
+        while True:
+            try:
+                if (yield from self._search(collector.job, course.grant(collector.stage_job, probe))):
+                    return True
+            except _TimeUpError:
+                return False
+            except OutgrownError:
+                if not course.route.search:
+                    raise
+                course.outgrown = self.consistent = True
+            else:
+                if collector.full or collector.seconds >= self.deadline:
+                    return False
+            with self._changing():
+                self._save_work()
+                self.coordinator = None
+                collector.change_method()
+
+    def _probe(self, population: int, steps: int) -> Guess:
+        search = self.collector.course.route.search
+        assert search
+        guess = probe(replace(self.collector.stage_job, method=search), population, steps, self._dividing)
+        if guess is None:
+            raise _TimeUpError
+        return guess
+
+    def _search(self, job: Job, credit: Credit) -> Generator[Packed, None, bool]:
+        """Run one method, for as long as it may, and return whether it finished."""
+        collector, course = self.collector, self.collector.course
+        if course.outlasted:
+            return False
         pace = self.pool.backend.pace.afresh()
-        start = Start(collector.work, collector.remembered(), collector.part, pace, self._dividing)
+        start = Start(course.leg.work, collector.remembered(), collector.part, pace, self._dividing, credit)
         if (coordinator := job.method.coordinator(job, start)) is None:
             return False
         with contextlib.closing(coordinator):
             return (yield from self._follow(coordinator, self._events(job)))
 
     def _follow(self, coordinator: Coordinator, events: Iterator[Event | None]) -> Generator[Packed, None, bool]:
+        collector, course = self.collector, self.collector.course
         with self._changing():
-            self.coordinator, solutions = coordinator, (collector := self.collector).release()
+            self.coordinator, solutions = coordinator, collector.release()
         while True:
             if len(solutions):
                 yield solutions
-            if coordinator.finished or collector.full or collector.seconds >= self.deadline:
+            if course.outlasted:
+                return False
+            if coordinator.finished or course.spent or collector.full or collector.seconds >= self.deadline:
                 return coordinator.finished and not len(collector.held)
             event, solutions = next(events), solutions[:0]
             if event:
@@ -101,16 +146,16 @@ class Loop:
     def _trivial(self, job: Job) -> Iterator[Packed]:
         """With nothing to choose among, the one solution is empty."""
         with self._changing():
-            solutions = self.collector.release()
-            if self.collector.work is None and self.collector.part[0] == 1:
+            solutions, leg = self.collector.release(), self.collector.course.leg
+            if leg.work is None and self.collector.part[0] == 1:
                 empty = np.zeros((int(job.wanted.passes(0)), 0), np.uint8)
                 solutions = self.collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
-            self.collector.work = b""
+            leg.work = b""
         if len(solutions):
             yield solutions
 
     def _dividing(self, compiling: bool) -> bool:
-        """Keep the clock and the progress going while the driver finds its part. Return whether there is time."""
+        """Keep the clock and the progress going while the driver prepares a search. Return whether there is time."""
         self._advance_clock(not compiling)
         if self.watch:
             self.watch(Status(0, self.collector.seconds, 0, 0, compiling, dividing=True))
@@ -131,7 +176,7 @@ class Loop:
         for instruction in coordinator.handle(event):
             if isinstance(instruction, Found):
                 solutions = self.collector.commit(instruction)
-            elif not self.collector.full:
+            elif not (self.collector.full or self.collector.course.outlasted):
                 self.pool.send(*instruction)
         self._losses = 0 if coordinator.progress > progress else self._losses + isinstance(event, Lost)
         return solutions
@@ -154,8 +199,13 @@ class Loop:
     def _checkpoint(self) -> None:
         if (collector := self.collector).writer:
             with self._changing():
-                size = collector.checkpoint(self.coordinator.snapshot() if self.coordinator else collector.work)
+                self._save_work()
+                size = collector.checkpoint()
             self._next_checkpoint = time.monotonic() + max(CHECKPOINT_SECONDS, size / CHECKPOINT_BYTES_A_SECOND)
+
+    def _save_work(self) -> None:
+        if self.coordinator:
+            self.collector.course.leg.work = self.coordinator.snapshot()
 
     @contextlib.contextmanager
     def _changing(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""Uniform draws from solutions that come once each, in any order. The draws do not depend on that order."""
+"""Uniform draws from solutions that come in any order, perhaps again. The draws do not depend on that order."""
 
 import random
 
@@ -13,7 +13,7 @@ class Reservoir:
     """A seeded hash shuffles the solutions, and the first few are kept."""
 
     def __init__(self, draws: int, chance: random.Random) -> None:
-        self.draws, self.chance, self.seen = draws, chance, 0
+        self.draws, self.chance = draws, chance
         self._salts = np.uint64(chance.getrandbits(64)), np.uint64(chance.getrandbits(64))
         self._keys: list[NDArray[np.uint64]] = []
         self._rows: list[Packed] = []
@@ -31,22 +31,22 @@ class Reservoir:
         early = keys <= self._last
         self._keys.append(keys[early])
         self._rows.append(rows[early])
-        self.seen, self._held = self.seen + len(rows), self._held + 1 + len(self._keys[-1])
+        self._held += 1 + len(self._keys[-1])
         if self._held > 2 * self.draws + 100:
             self._trim()
 
-    def draw(self) -> Packed:
+    def draw(self, solutions: int) -> Packed:
         """With replacement: each draw repeats an earlier one as often as chance would, or else takes the next."""
         self._trim()
         picks, used = [], 0
         for _ in range(self.draws):
-            picks.append(pick := min(self.chance.randrange(self.seen), used))
+            picks.append(pick := min(self.chance.randrange(solutions), used))
             used += pick == used
         return self._rows[0][picks]
 
     def _trim(self) -> None:
         keys = np.concatenate(self._keys)
-        first = keys.argsort()[: max(1, self.draws)]
+        first = np.unique(keys, return_index=True)[1][: max(1, self.draws)]
         self._keys, self._rows, self._held = [keys[first]], [np.concatenate(self._rows)[first]], len(first)
         if len(first) >= self.draws:
             self._last = int(keys[first[-1]])

@@ -14,8 +14,10 @@ from distprox.formats.results.reader import ResultFile
 from distprox.formats.results.writer import ResultWriter
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Found, Packed
-from distprox.runtime.contract.tally import Tally
-from distprox.runtime.driver.collector import Collector, to_bytes
+from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.tally import Tally, to_bytes
+from distprox.runtime.driver.collector import Collector
+from distprox.runtime.driver.course import Course
 
 MOST_GUESSED = 1024  # elements; with more, even one solution may take long, interpreted
 
@@ -50,8 +52,8 @@ class SurveyingCollector(Collector):
         super().take_up(writer, past)
 
     @property
-    def job(self) -> Job:
-        return self._survey if self.stage < 0 else super().job
+    def stage_job(self) -> Job:
+        return self._survey if self.stage < 0 else super().stage_job
 
     @property
     def full(self) -> bool:
@@ -81,7 +83,7 @@ class SurveyingCollector(Collector):
         if self.stage >= 0:
             return super().end_stage()
         finding = self.findings[self.order[self.stage]]
-        finding.bound, self.stage, self.work = finding.weight, self.stage + 1, None
+        finding.bound, self.stage = finding.weight, self.stage + 1
         if finding.weight < 0:
             self.product = Tally()
         return self._enter()
@@ -106,7 +108,9 @@ class SurveyingCollector(Collector):
         if self.stage < 0:
             job, finding = self.surveys[self.order[self.stage]], self.findings[self.order[self.stage]]
             self._survey = replace(job, wanted=replace(job.wanted, floor=finding.weight + 1), guide=finding.solution)
+            self.course = Course(Route(search=job.method))
             return
+        self.course = Course(self.route)
         bests = [finding.weight for finding in self.findings]
         slack = self.forced + sum(bests) - self.wanted.min_size if self.within is None else self.within
         if len(self.jobs) == 1:

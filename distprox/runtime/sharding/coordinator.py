@@ -40,7 +40,7 @@ MOST_PIECE_BYTES = 1 << 21
 
 
 class VisitedSet(Method):
-    name, space = "proximity", "exponential"
+    name, proximal, remembers = "proximity", True, True
 
     def serves(self, problem: type[Searchable]) -> bool:
         return problem.proximal
@@ -89,10 +89,6 @@ class ShardingCoordinator(Coordinator):
     @property
     def finished(self) -> bool:
         return not (self.pending or (self.unclosed and not self.replaying))
-
-    @property
-    def backlog(self) -> float:
-        return sum(piece.stop - piece.start for piece in self._unfinished()) / (self.size * self.progress + 1)
 
     def snapshot(self) -> bytes:
         pieces = _merged([Piece(*self.journal.widened(start, stop)) for start, stop, _ in self._unfinished()])

@@ -1,5 +1,6 @@
 """A worker's side of branching under a floor. If its greedy prices stall, it gets better ones for itself."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
@@ -10,16 +11,16 @@ from distprox.runtime.contract.job import Job
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
 from distprox.runtime.stealing.roots import keep, root_of
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
+from distprox.runtime.workers.worker import LARGE
 from distprox.search.bounded import APPRAISE, GATHER, SEARCH, BoundedSearch
 from distprox.search.hereditary import Hereditary
 
 if TYPE_CHECKING:
     from distprox.runtime.stealing.pricing import Program
 
-# A search that has lasted this long has stalled. Loading HiGHS takes several times as long.
-STALL_SECONDS = 0.03
-SLOWER = 15  # so much more slowly does time count while the kernel is yet to be compiled, which may be all it needs
-# HiGHS then gets a turn each time that the search has lasted this much longer, and as long as the search has had.
+# A search has stalled once its steps times its elements reach this. Loading HiGHS takes several times as long.
+STALL_WORK = 1 << 19
+# HiGHS then gets a turn each time that the steps have grown by this factor, for as long as the search has had.
 PATIENCE = 2
 LEAST_TURN, LONGEST_TURN = 0.25, 8.0
 
@@ -33,7 +34,9 @@ class BoundedWorker(BranchingWorker):
         self.program: Program | None = None
         self.bound: int | None = None
         self.heaviest = job.heaviest
-        self.searched, self.next_turn = 0.0, STALL_SECONDS
+        self.steps, self.next_turn = 0, -(-STALL_WORK // job.size)
+        # Prices change the order of the solutions. Where that must not depend on the clock, the search waits for them.
+        self.steady = not job.wanted.rising and job.size <= LARGE
 
     def kernel(self, problem: Hereditary) -> BoundedSearch:
         job = self.job
@@ -42,33 +45,36 @@ class BoundedWorker(BranchingWorker):
 
     def answer(self, request: Search) -> Searched:
         rising, stack = self.job.wanted.rising, request.stack
-        if self.searched >= self.next_turn:
-            self._consult()
+        if self.steps >= self.next_turn:
+            if not self._consult(request.seconds):
+                return Searched(self.drain(self.search.sink), stack)
             if rising:  # a solution found twice does no harm here
                 stack = np.concatenate((stack, self._rounded()))
         if rising and self.bound is None:
             self.bound = self._errand(APPRAISE, self.root[1]).bound
-        self.search.sink.floor, before = max(self.job.wanted.floor, request.floor), self.seconds
+        self.search.sink.floor = max(self.job.wanted.floor, request.floor)
         if self.search.sink.floor > self.heaviest:
             stack = stack[:0]
-        found, stack = super().answer(request._replace(stack=stack))
-        awaiting = not self.compiled and self.job.kernel == "auto" and self.problem.compiles
-        self.searched += (self.seconds - before) / (SLOWER if awaiting else 1)
-        return Searched(found._replace(bound=self.bound), stack)
+        credit = min(request.credit, self.next_turn - self.steps)
+        searched = super().answer(request._replace(stack=stack, credit=credit))
+        self.steps -= searched.gain  # a search under a floor earns nothing
+        return searched._replace(found=searched.found._replace(bound=self.bound))
 
     def cancel(self) -> None:
         super().cancel()
         if self.program:
             self.program.cancel()
 
-    def _consult(self) -> None:
+    def _consult(self, seconds: float) -> bool:
+        """Return whether the turn is over. A steady worker's lasts until the prices are final, a slice at a time."""
         from distprox.runtime.stealing.pricing import Program
 
-        ceiling, turn = self.search.ceiling, min(max(self.searched, LEAST_TURN), LONGEST_TURN)
-        self.next_turn = PATIENCE * self.searched
+        ceiling, turn = self.search.ceiling, min(max(self.seconds, LEAST_TURN), LONGEST_TURN)
         program = self.program = self.program or Program(ceiling.weights, self.root[1], self._gather)
         if not program.relaxed:
-            program.relax(turn)
+            program.relax(*((seconds, math.inf) if self.steady else (turn, max(1.0, turn))))
+            if self.steady and not program.relaxed:
+                return False
             cuts, prices = [cut for cut, _ in program.prices], [price for _, price in program.prices]
             if sum(price * cut.bit_count() for (cut, _), price in program.prices) < 1 << 62:
                 ceiling.cuts = Rows.of([cut for cut, _ in cuts], self.words)
@@ -76,6 +82,8 @@ class BoundedWorker(BranchingWorker):
                 self.bound = None
         elif self.job.wanted.rising:
             program.guess(turn)
+        self.next_turn = PATIENCE * self.steps
+        return True
 
     def _rounded(self) -> Stack:
         """A leaf that keeps what it can, in the order in which the program's answer does."""

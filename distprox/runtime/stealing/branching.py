@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import cast
 
+import numpy as np
+
+from distprox.bits import Bits, Rows
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.messages import Post, thaw
 from distprox.runtime.stealing.bounded import BoundedWorker
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
@@ -31,3 +34,9 @@ class Branching(Stealing):
     def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
         nodes = part_of_tree(cast(Hereditary, job.problem()), job.wanted, part, parts, go_on)
         return None if nodes is None else stack_of(nodes, job.size)
+
+
+def spans_of(snapshot: bytes, size: int) -> tuple[tuple[Bits, Bits], ...]:
+    """The solutions that a search has yet to find are just those that lie between the two sets of some span."""
+    sets = Rows(thaw(snapshot, -(-size // 64)).view(np.uint64))
+    return tuple((sets[at], sets[at] | sets[at + 1]) for at in range(0, len(sets.words), SETS))

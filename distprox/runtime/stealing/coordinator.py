@@ -5,30 +5,21 @@ solutions in one step, and a lost worker's stack goes to another. Idle workers s
 are reported. A few shares are set aside ahead of need, so that a worker seldom waits for someone else's report.
 """
 
-import math
-import time
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from distprox.runtime.contract.job import Coordinator, Job, Method, Start
-from distprox.runtime.contract.messages import Done, Event, Instruction, Joined, Lost, Post, Send, freeze, thaw
-from distprox.runtime.contract.pace import Pace
+from distprox.runtime.contract.messages import Done, Event, Instruction, Joined, Lost, Send, freeze, thaw
 from distprox.runtime.stealing import stacks
-from distprox.runtime.stealing.descent import Guess, descent
 from distprox.runtime.stealing.stacks import Search, Stack
+from distprox.search.branching import ENDLESS
 
 MOST_SHARES = 8  # more would make shares so small that the thieves come straight back
-# Of a search, to guess its length. Narrow descents mostly fall short, and an interpreted one is narrow.
-SHARE, INTERPRETED_SHARE = 0.015, 0.25
 
 
 class Stealing(Method):
-    space = "polynomial"
-
     @abstractmethod
     def columns(self, size: int) -> int: ...
 
@@ -39,38 +30,15 @@ class Stealing(Method):
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
         return stacks.deal(stack, shares)
 
-    def length(self, job: Job, seconds: float) -> float:
-        return self.guess(job, seconds).seconds
-
-    def guess(self, job: Job, seconds: float) -> Guess:
-        """From ever wider descents, in a small share of the length that they show, and within these seconds."""
-        worker, root = self.scout(job)
-        share, population = SHARE if worker.compiled else INTERPRETED_SHARE, worker.breadth
-        start, chance, last = time.monotonic(), np.random.default_rng(0), Guess(0, math.inf, False)
-        deadline = start + 4 * seconds  # for the first, as no guess at all would be taken for an endless search
-        while found := descent(worker, root, population, chance, deadline, rough=True):
-            last, population, deadline = found, 4 * population, start + seconds
-            if found.exact or 4 * (time.monotonic() - start) > min(seconds, share * found.seconds):
-                break
-        return last
-
-    def scout(self, job: Job) -> tuple[Any, Stack]:
-        """A worker for descents, in the calling thread, and where they start."""
-        worker, root = self.worker(replace(job, keep=False), Post()), self.first(job, 1, 1, lambda _: True)
-        if worker.due:
-            worker.compile()
-        assert root is not None
-        return worker, root
-
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
         new = start.work is None
         work = self.first(job, *start.part, start.go_on) if new else thaw(start.work or b"", self.columns(job.size))
-        return None if work is None else StealingCoordinator(self, job.size, work, start.pace)
+        return None if work is None else StealingCoordinator(self, job.size, work, start)
 
 
 class StealingCoordinator(Coordinator):
-    def __init__(self, method: Stealing, size: int, work: Stack, pace: Pace) -> None:
-        self.method, self.size, self.pace = method, size, pace
+    def __init__(self, method: Stealing, size: int, work: Stack, start: Start) -> None:
+        self.method, self.size, self.pace, self.credit = method, size, start.pace, start.credit
         self.waiting = np.array_split(work, -(-len(work) // stacks.capacity(work.shape[1]))) if len(work) else []
         self.running: dict[int, Stack] = {}
         self.idle: dict[int, None] = {}  # the last to fall idle is the first to work
@@ -98,13 +66,16 @@ class StealingCoordinator(Coordinator):
                 self.idle[worker] = None
                 self.progress += 1
                 self.floor = max(self.floor, report.found.floor)
+                self.credit.steps = min(self.credit.steps + report.gain, ENDLESS)
                 instructions.append(report.found)
                 self._share_out(report.stack)
-        while self.idle and self.waiting:
+        workers, credit = len(self.running) + len(self.idle), self.credit
+        while self.idle and self.waiting and credit.steps > 0:
             worker, _ = self.idle.popitem()
             self.running[worker] = self.waiting.pop()
-            seconds = self.pace.seconds(len(self.running) + len(self.idle), len(self.idle) > len(self.waiting))
-            instructions.append(Send(worker, Search(self.running[worker], seconds, self.floor)))
+            seconds = self.pace.seconds(workers, len(self.idle) > len(self.waiting))
+            request = Search(self.running[worker], seconds, self.floor, credit.steps, credit.earning, workers)
+            instructions.append(Send(worker, request))
         return instructions
 
     def _share_out(self, stack: Stack) -> None:

@@ -1,45 +1,71 @@
 """Guesses at the size of a search, from a random part of it."""
 
+import math
 import time
 from collections import defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
+from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.route import Guess
+from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.stacks import Stack
 
-
-class Guess(NamedTuple):
-    solutions: float
-    seconds: float  # for this worker to find them
-    exact: bool  # nothing was left out
+MOST_WEIGHT = 1e290  # within a float, with room for sums
 
 
-def descent(
-    worker: Any, level: Stack, population: int, chance: np.random.Generator, deadline: float, rough: bool = False
-) -> Guess | None:
+def descent(worker: Any, root: Stack, population: int, chance: np.random.Generator, deadline: float) -> Guess | None:
+    """None if the monotonic clock passes the deadline first. The worker's job must not keep its solutions."""
+    guess = Guess(0, 0, True)
+    for guess, _ in _levels(worker, root, population, chance, deadline):
+        if time.monotonic() > deadline or guess.steps > MOST_WEIGHT:
+            return None
+    return guess
+
+
+def probe(job: Job, population: int, steps: int, go_on: Callable[[bool], bool]) -> Guess | None:
+    """A descent that is the same every time, or None once `go_on` says no. After so many steps it ends, short."""
+    method = cast(Stealing, job.method)
+    worker, root = method.worker(replace(job, keep=False, guide=0), Post()), method.first(job, 1, 1, go_on)
+    if root is None or not go_on(worker.due):
+        return None
+    if worker.due:
+        worker.compile()
+    guess = Guess(0, 0, True)
+    for guess, taken in _levels(worker, root, population, np.random.default_rng(0), math.inf):
+        if not go_on(False):
+            return None
+        if (steps := steps - taken) <= 0 or guess.steps > MOST_WEIGHT:
+            return guess._replace(exact=False)
+    return guess
+
+
+def _levels(
+    worker: Any, level: Stack, population: int, chance: np.random.Generator, deadline: float
+) -> Iterator[tuple[Guess, int]]:
     """Go down level by level, thinning each to the population and weighing up the rest. That has no bias.
 
-    A level is the rows of the greatest height, so that a large subtree is not lost among many small ones. In a `rough`
-    descent, which is several times as quick, it is those of one depth. The result is None if the monotonic clock passes
-    the deadline first. The worker's job must not keep its solutions.
+    A level is the rows of the greatest height, so that a large subtree is not lost among many small ones. After each
+    comes the guess so far, and the steps that the level took.
     """
     waiting = defaultdict[int, list[tuple[Stack, float]]](list)  # rows and the weight of each, by height
-    weight, solutions, seconds, exact = 1.0, 0.0, 0.0, True
+    weight, guess = 1.0, Guess(0, 0, True)
     while True:
-        if (heights := None if rough else worker.heights(level)) is not None:
+        if (heights := worker.heights(level)) is not None:
             for height in np.bincount(heights).nonzero()[0].tolist():
                 waiting[height].append((level[heights == height], weight))
         elif len(level):
             waiting[0].append((level, weight))
         if not waiting:
-            return Guess(solutions, seconds, exact)
-        level, weight = _thinned(waiting.pop(max(waiting)), population, chance)
-        if time.monotonic() > deadline or weight > 1e290:
-            return None
-        before, exact = worker.seconds, exact and weight == 1
-        found, level = worker.descend(level, deadline)
-        solutions, seconds = solutions + weight * found, seconds + weight * (worker.seconds - before)
+            return
+        rows, weight = _thinned(waiting.pop(max(waiting)), population, chance)
+        found, level = worker.descend(rows, deadline)
+        guess = Guess(guess.solutions + weight * found, guess.steps + weight * len(rows), guess.exact and weight == 1)
+        yield guess, len(rows)
 
 
 def _thinned(lots: list[tuple[Stack, float]], population: int, chance: np.random.Generator) -> tuple[Stack, float]:

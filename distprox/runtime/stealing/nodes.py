@@ -37,8 +37,9 @@ class BranchingWorker(Worker):
 
     def answer(self, request: Search) -> Searched:
         self._load(request.stack)
+        self.search.credit, self.search.earning = request.credit, request.earning
         self.run(request.seconds)
-        return Searched(self.drain(self.search.sink), self._unload(0))
+        return Searched(self.drain(self.search.sink), self._unload(0), self.search.credit - request.credit)
 
     @property
     def breadth(self) -> int:

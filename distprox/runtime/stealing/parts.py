@@ -42,7 +42,7 @@ def part_of_forest(worker: Worker, top: Stack, part: int, parts: int, go_on: Cal
         if not subtrees or max(len(subtrees), len(singles)) >= enough:
             break
         *_, depth, largest = heapq.heappop(subtrees)
-        found, new = worker.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))
+        found, new = worker.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))[:2]
         singles.append(emitted := np.zeros((len(found.solutions), width), np.int64))
         emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
     left = np.frombuffer(b"".join(frame for *_, frame in sorted(subtrees)), np.int64).reshape(-1, width)

@@ -42,10 +42,10 @@ class Program:
         self.highs.changeColsCost(self.size, np.arange(self.size), np.array(weights) / self.unit)
         self._separate(SHARES[:1])
 
-    def relax(self, seconds: float) -> None:
-        """Improve the prices, for about that long."""
+    def relax(self, seconds: float, longest_solve: float) -> None:
+        """Improve the prices, for about that long. A solve that lasts too long ends that for good."""
         deadline = time.monotonic() + seconds
-        while not self.relaxed and self._solve(max(1.0, seconds)):
+        while not self.relaxed and self._solve(longest_solve):
             duals = self.highs.getSolution().row_dual
             prices = (math.floor(min(dual, self.size) * self.unit) for dual in duals)
             self.prices = [(cut, price) for cut, price in zip(self.cuts, prices, strict=True) if price > 0]

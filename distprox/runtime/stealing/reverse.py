@@ -23,7 +23,7 @@ from distprox.search.sink import Filter
 
 
 class Reverse(Stealing):
-    name = "proximity"
+    name, proximal = "proximity", True
 
     def serves(self, problem: type[Searchable]) -> bool:
         return issubclass(problem, Ranked)
@@ -75,7 +75,7 @@ class ReverseWorker(Worker):
         self.search.once = 1
         reports = [self.answer(Search(frame, max(0, deadline - time.monotonic()))) for frame in level[:, None]]
         self.search.once = 0
-        return sum(found.tally.count for found, _ in reports), np.concatenate([stack for _, stack in reports])
+        return sum(found.tally.count for found, *_ in reports), np.concatenate([report.stack for report in reports])
 
     def answer(self, request: Search) -> Searched:
         search, stack = self.search, request.stack

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.runtime.contract.messages import Found
+from distprox.search.branching import ENDLESS
 
 Stack = NDArray[np.int64]
 
@@ -14,11 +15,15 @@ class Search(NamedTuple):
     stack: Stack
     seconds: float
     floor: int = 0  # as far as any worker has raised it
+    credit: int = ENDLESS  # in steps: all that the job has left
+    earning: int = 0
+    workers: int = 1
 
 
 class Searched(NamedTuple):
     found: Found
     stack: Stack  # the work left
+    gain: int = 0  # the credit earned, less the steps taken
 
 
 def capacity(columns: int) -> int:

@@ -18,7 +18,6 @@ from distprox.search.sink import Sink
 
 # With more elements, a single interpreted step can outlast a compilation, and a search seldom finishes.
 LARGE = 512
-MOST_INTERPRETED_SIZE = LARGE
 BATCH_BYTES = 1 << 20  # of the solutions in one report
 
 _accounts: dict[str, Account] = {}
@@ -50,9 +49,9 @@ class Worker:
             return False
         if self.job.kernel == "compiled":
             return True
-        if self.job.size > MOST_INTERPRETED_SIZE:
+        if self.job.size > LARGE:
             return bool(self.seconds) or not self.quick_start
-        return self.account.due(self.job)
+        return self.account.due(self.job.time_limit)
 
     def compile(self) -> None:
         account = self.account

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.api.question import Question
+from distprox.api.header import header_of
 from distprox.formats.results import writer
 from distprox.formats.results.values import decode, encode
 from distprox.runtime.driver import loop
@@ -136,8 +136,7 @@ def test_plain_msgpack_reads_it(path):
 
 
 def test_a_newer_format_is_refused(path, monkeypatch):
-    header = Question.header
-    monkeypatch.setattr(Question, "header", lambda self: header(self) | {"format": 99})
+    monkeypatch.setattr("distprox.api.run.header_of", lambda *given: header_of(*given) | {"format": 99})
     write(path)
     with pytest.raises(distprox.InputError, match=r"format 99.*upgrade"):
         distprox.read_results(path)
