@@ -64,6 +64,20 @@ def hull_validity(points, obstacles, edges=None):
     return lambda s: not any(corners <= s for corners in bad) and (edges is None or _is_connected(graph.subgraph(s)))
 
 
+def set_free_validity(sets):
+    return lambda chosen: not any(chosen >= set(members) for members in sets)
+
+
+def pattern_free_validity(graph, patterns, connected):
+    copies = occurrences(graph, patterns)
+    return lambda s: not any(copy <= s for copy in copies) and (not connected or _is_connected(graph.subgraph(s)))
+
+
+def occurrences(graph, patterns):
+    matchers = (nx.isomorphism.GraphMatcher(graph, pattern) for pattern in patterns)
+    return {frozenset(copy) for matcher in matchers for copy in matcher.subgraph_isomorphisms_iter()}
+
+
 def _in_simplex(corners, point):
     """A flat triangle holds nothing: its sides are tested as segments."""
     rays = [(x - point[0], y - point[1]) for x, y in corners]

@@ -26,11 +26,10 @@ class Frequencies(NamedTuple):
 
 def in_files(archive: Archive, options: Options) -> Frequencies:
     """Of the solutions that pass the filters. `best` goes by the run's weights if it used any, and else by size."""
-    refuse(options, "a result file", "weight", "weights", "k", "limit", "part", "sample", *declared(Reading))
+    refuse(options, "a result file", "weight", "weights", "k", "forbid", "limit", "part", "sample", *declared(Reading))
     question, subject, best = archive.question, archive.question.subject, archive.question.best
     decoder = archive.decoder
-    elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
-    selection = Selection(options["min_size"], options["max_size"], *elements)
+    selection = Selection.asked(subject, options)
     weights = np.array(best.weights if best else [1] * len(subject.elements), np.int64)
 
     def selected() -> Iterator[Packed]:

@@ -12,7 +12,9 @@ from distprox.api.question import Question
 from distprox.api.subject import Subject
 from distprox.errors import InputError
 from distprox.formats.results.values import decode, encode, storable
+from distprox.problems.family import Family
 from distprox.problems.instance import Instance
+from distprox.problems.patterns import Pattern
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.contract.route import Route
 from distprox.runtime.methods import named
@@ -38,6 +40,8 @@ def header_of(question: Question, plan: Plan) -> dict[str, Any]:
         header |= {"format": 2, "method": first.name, "best": header.get("best")}
     if later:
         header |= {"format": 3, "later": [(method.name, method.space) for method in later]}
+    if question.subject.instance.forbids:
+        header["format"] = 3
     return header
 
 
@@ -53,9 +57,16 @@ def _asked(question: Question) -> dict[str, Any]:
             "edges": instance.edges,
             "points": [[c.as_integer_ratio() for c in point] for point in instance.points],
             "obstacles": [[c.as_integer_ratio() for c in point] for point in instance.obstacles],
+            **_forbidden(instance),
         },
     }
     return {**asked, "best": question.best.header()} if question.best else asked
+
+
+def _forbidden(instance: Instance) -> dict[str, Any]:
+    if instance.patterns:
+        return {"patterns": [(pattern.order, sorted(pattern.edges)) for pattern in instance.patterns]}
+    return {} if instance.sets is None else {"sets": list(instance.sets)}
 
 
 def difference(question: Question, other: Question) -> str | None:
@@ -75,7 +86,9 @@ def _subject(header: Mapping[str, Any]) -> Subject:
     if universe is None and header["problem"] not in PROBLEMS:
         raise InputError(f"the problem {header['problem']!r} is from distprox {header['version']}; upgrade")
     points, obstacles = ([(Fraction(*x), Fraction(*y)) for x, y in given[key]] for key in ("points", "obstacles"))
-    instance = Instance(len(labels), given["edges"], header["options"]["k"], points, obstacles)
+    sets = Family.of(given["sets"]) if "sets" in given else None
+    patterns = [Pattern.of(*pattern) for pattern in given.get("patterns", ())]
+    instance = Instance(len(labels), given["edges"], header["options"]["k"], points, obstacles, sets, patterns)
     return Subject(
         header["problem"], list(labels), instance, given["directed"], None if universe is None else list(universe)
     )

@@ -84,5 +84,7 @@ def _kernels(subject: Subject, method: Method, groups: Sequence[Sequence[int]]) 
 
 
 def _shape(subject: Subject, instance: Instance) -> Hashable:
+    if instance.sets is not None:  # they are all that such a group is searched by
+        return frozenset(map(frozenset, instance.sets))
     edges = instance.edges if subject.directed else [(min(edge), max(edge)) for edge in instance.edges]
     return instance.order, tuple(edges if subject.pairs else sorted(edges))

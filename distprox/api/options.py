@@ -124,6 +124,7 @@ class Settings(Workers, total=False):
 class Filters(TypedDict, total=False):
     min_size: Annotated[int | None, Option("Only solutions of N elements or more.", "N", whole())]
     max_size: Annotated[int | None, Option("Only solutions of N elements or fewer.", "N", whole())]
+    max_left_out: Annotated[int | None, Option("Only solutions that leave out N elements or fewer.", "N", whole())]
     containing: Annotated[Any, Option("Only solutions with V (an edge: U,V). There may be several.", "V", default=())]
     avoiding: Annotated[Any, Option("Only solutions without V. There may be several.", "V", default=())]
 
@@ -172,6 +173,9 @@ class HullOptions(Reading, Settings, Filters, total=False):
 class Options(HullOptions, total=False):
     obstacles: Annotated[Any, Option("For the hull problems.", "FILE")]
     edges: Annotated[Any, Option("For connected-hull: the graph on the points.", "FILE")]
+    forbid: Annotated[Any, Option(
+        "For the pattern-free problems: a name such as P4, K3 or claw, a class such as cograph, or a graph of up to "
+        "six vertices. There may be several.", "X", default=())]
 # fmt: on
 
 

@@ -36,7 +36,7 @@ class Question:
         elif options["seed"] is not None:
             notes.append("The seed changes nothing without --sample.")
         best = Best.asked(subject, options, notes)
-        least, most = options["min_size"] or 0, options["max_size"]
+        least, most = subject.least_size(options["min_size"], options["max_left_out"]), options["max_size"]
         return cls(
             subject,
             listing,

@@ -1,12 +1,14 @@
 """The filters, applied to solutions that are already in a file."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from distprox.api.decoding import Decoder
+from distprox.api.options import Options
+from distprox.api.subject import Subject
 from distprox.runtime.contract.messages import Packed
 
 
@@ -15,6 +17,12 @@ class Selection(NamedTuple):
     max_size: int | None
     containing: Sequence[int]
     avoiding: Sequence[int]
+
+    @classmethod
+    def asked(cls, subject: Subject, options: Options) -> Self:
+        least = subject.least_size(options["min_size"], options["max_left_out"]) or None
+        elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
+        return cls(least, options["max_size"], *elements)
 
     def of(self, decoder: Decoder, rows: Packed) -> NDArray[np.bool_]:
         """Whether each row passes."""

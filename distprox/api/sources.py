@@ -8,10 +8,12 @@ from typing import Any, cast
 
 import networkx as nx
 
-from distprox.api.options import Options
-from distprox.api.subject import Subject, load, on_custom, on_graph, on_points
+from distprox.api.forbidding import forbidden, is_path, items
+from distprox.api.options import Options, refuse
+from distprox.api.subject import Subject, load, on_custom, on_family, on_graph, on_points
 from distprox.api.weighing import wanted, weigh
 from distprox.errors import InputError
+from distprox.formats.families import from_iterables, read_family
 from distprox.formats.graph import Graph, from_networkx
 from distprox.formats.lines import find_label, find_pair
 from distprox.formats.objects import object_builder
@@ -30,21 +32,32 @@ def graphs(source: Any, options: Options) -> Iterator[Graph]:
     return read_graphs(source, weight=weight, label=label, **reading)
 
 
+def input_files(source: str, options: Options) -> list[Any]:
+    """The names of all that a run may read."""
+    names = source, options["obstacles"], options["edges"], options["weights"]
+    return [*filter(None, names), *filter(is_path, items(options["forbid"]))]
+
+
 def subjects(problem: str, source: str, options: Options) -> Iterator[Subject]:
     """One for each graph of the source, with the reader's notes."""
     spec, k, loops = _spec(problem, options), options["k"], options["loops"]
-    if [source, options["obstacles"], options["edges"], options["weights"]].count("-") > 1:
+    if input_files(source, options).count("-") > 1:
         raise InputError("only one file can come from standard input")
     if spec and spec.input == "points":
         yield _plane(spec, source, options)
         return
-    maker = None if spec else load(problem)
+    if spec and spec.input == "sets":
+        yield _family(spec, source, options)
+        return
+    maker, notes = None if spec else load(problem), list[str]()
+    patterns = forbidden(options["forbid"], notes)
     for graph in graphs(source, options):
-        subject = (
-            on_graph(spec, graph, k, from_file=True, loops=loops) if spec else on_custom(maker, graph, k, None, loops)
-        )
+        if spec:
+            subject = on_graph(spec, graph, k, from_file=True, loops=loops, patterns=patterns)
+        else:
+            subject = on_custom(maker, graph, k, None, loops)
         subject.problem = problem
-        subject.notes[:0] = graph.notes
+        subject.notes[:0], notes = [*notes, *graph.notes], []
         yield weigh(subject, graph, options)
 
 
@@ -54,19 +67,25 @@ def subject_of(given: Any, problem: Any, options: Options) -> Subject:
     if spec and spec.input == "points":
         subject = on_points(spec, given, options["obstacles"], options["edges"], options["radius"], k)
         return weigh(subject, Graph(subject.labels, []), options)
+    if spec and spec.input == "sets":
+        subject = _family(spec, given, options)
+        subject.notes = [_FLAG.sub(r"\1='\2'", note) for note in subject.notes if isinstance(note, Doubt)]
+        return subject
     if problem is None:
         if not isinstance(given, Problem):
             raise InputError("no problem was named; `distprox problems` lists them")
         return weigh(on_custom(given, None, k), Graph([], []), options)
+    doubts: list[str] = []
+    patterns = forbidden(options["forbid"], doubts)
     graph, original = _graph(given, options), isinstance(given, nx.Graph)
     if spec:
         from_file = options["directed"] or isinstance(given, str | os.PathLike)
-        subject = on_graph(spec, graph, k, from_file=from_file, loops=loops)
+        subject = on_graph(spec, graph, k, from_file=from_file, loops=loops, patterns=patterns)
     else:
         maker = load(problem) if isinstance(problem, str) else problem
         subject = on_custom(maker, graph, k, _as_read(given, graph, options) if original else None, loops)
     # The nodes of a networkx graph are the labels that the user chose, and the user's own problem sees its edges.
-    doubts = [] if original else [note for note in graph.notes if isinstance(note, Doubt)]
+    doubts += [] if original else [note for note in graph.notes if isinstance(note, Doubt)]
     merged = [] if original and not spec else _merged(subject, graph, wanted(options).weight is not None)
     subject.notes = [_FLAG.sub(r"\1='\2'", note) for note in (*doubts, *merged, *subject.notes)]
     return weigh(subject, graph, options)
@@ -77,7 +96,24 @@ def _spec(problem: Any, options: Options) -> Spec | None:
     plane = options["obstacles"], options["edges"], options["radius"]
     if not (spec and spec.input == "points") and any(value is not None for value in plane):
         raise InputError("--obstacles, --edges and --radius are for the hull problems")
+    takes_patterns, has_patterns = bool(spec and spec.takes_patterns), bool(items(options["forbid"]))
+    if takes_patterns and not has_patterns:
+        raise InputError(f"{problem} needs a pattern to forbid, as in --forbid P4")
+    if has_patterns and not takes_patterns:
+        raise InputError("--forbid is for pattern-free and connected-pattern-free")
     return spec
+
+
+def _family(spec: Spec, given: Any, options: Options) -> Subject:
+    refuse(options, spec.name, "columns", "directed", "loops", "label")
+    if wanted(options).weight is not None:
+        raise InputError("a family has no attributes; give --weights FILE, or in the library a mapping as `weight`")
+    if isinstance(given, str | os.PathLike):
+        family = read_family(given, options["format"])
+    else:
+        refuse(options, "a family that is not a file", "format")
+        family = from_iterables(given)
+    return weigh(on_family(spec, family, options["k"]), Graph(family.labels, []), options)
 
 
 def _graph(given: Any, options: Options) -> Graph:

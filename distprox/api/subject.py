@@ -4,8 +4,8 @@ import contextlib
 import importlib
 import os
 import sys
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import networkx as nx
 
 from distprox.errors import InputError
+from distprox.formats.families import LabelledFamily
 from distprox.formats.graph import Graph
 from distprox.formats.labels import unicode_forms
 from distprox.formats.limits import MAX_ELEMENTS
@@ -21,6 +22,7 @@ from distprox.formats.points import exact
 from distprox.problems.custom import Problem
 from distprox.problems.geometry import pairs_within
 from distprox.problems.instance import Instance, Point
+from distprox.problems.patterns import Pattern
 from distprox.problems.registry import PROBLEMS, Spec
 
 MOST_SIGHTLINES = 20_000_000  # points times obstacles; the tables take 32 bytes for each
@@ -82,6 +84,10 @@ class Subject:
             found.add(e)
         return sorted(found)
 
+    def least_size(self, min_size: int | None, max_left_out: int | None) -> int:
+        """The two filters as one."""
+        return max(min_size or 0, 0 if max_left_out is None else len(self.elements) - max_left_out)
+
     def graph(self) -> "nx.Graph[Any]":
         graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.labels)
@@ -89,7 +95,15 @@ class Subject:
         return graph
 
 
-def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool, loops: str | None = None) -> Subject:
+def on_graph(
+    spec: Spec,
+    graph: Graph,
+    k: int | None,
+    *,
+    from_file: bool,
+    loops: str | None = None,
+    patterns: Sequence[Pattern] = (),
+) -> Subject:
     """A directed file serves an undirected problem, with a note. A directed graph object does not."""
     _check_k(spec.name, spec.takes_k, k)
     directed, notes = spec.input == "digraph", []
@@ -109,7 +123,7 @@ def on_graph(spec: Spec, graph: Graph, k: int | None, *, from_file: bool, loops:
         held = f"{counted(len(graph.loops), 'loop')}; each is a cycle, so no solution holds"
         notes.append(f"The graph has {held} {'one' if spec.on_edges else 'its vertex'}. --loops drop ignores them.")
     keep = loops == "keep" and _minds_loops(spec, k) if loops else directed
-    instance = _instance(graph, directed, keep, k or 0)
+    instance = replace(_instance(graph, directed, keep, k or 0), patterns=patterns)
     if loops != "drop" and not keep:
         notes += _dropped(graph, _minds_loops(spec, k), spec.name)
     return Subject(spec.name, graph.labels, instance, directed, notes=notes)
@@ -128,6 +142,11 @@ def _instance(graph: Graph, directed: bool, keep_loops: bool, k: int = 0) -> Ins
 def _dropped(graph: Graph, minded: bool, problem: str) -> list[str]:
     reason = "; --loops keep makes each a cycle" if minded else f", which {problem} does not mind"
     return [f"Dropped {counted(len(graph.loops), 'loop')}{reason}."] if graph.loops else []
+
+
+def on_family(spec: Spec, family: LabelledFamily, k: int | None) -> Subject:
+    _check_k(spec.name, False, k)
+    return Subject(spec.name, family.labels, Instance(len(family.labels), [], sets=family.sets), notes=family.notes)
 
 
 def on_points(spec: Spec, points: Any, obstacles: Any, edges: Any, radius: Any, k: int | None) -> Subject:

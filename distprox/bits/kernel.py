@@ -5,6 +5,7 @@ import functools
 import threading
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any, ClassVar, Final, Self, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -20,6 +21,7 @@ else:
 # Sets of up to this many words live in registers, at a width that is a power of two, so few widths get compiled.
 # Wider ones live in memory, where one compiled kernel serves every width.
 MOST_FIXED_WORDS = 64
+WORDS_AT_ONCE = 1 << 16  # in copying sets
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 FUNCTIONS: list[Callable[..., Any]] = []
@@ -55,10 +57,12 @@ class Rows:
 
     @classmethod
     def of(cls, sets: Sequence[Bits], words: int) -> Self:
-        rows = cls.zeros(len(sets), words)
-        for i, bits in enumerate(sets):
-            if bits:  # untouched pages cost no memory
-                rows[i] = bits
+        rows, step = cls.zeros(len(sets), words), 1 + WORDS_AT_ONCE // words
+        filled = list(compress(range(len(sets)), sets))  # untouched pages cost no memory
+        for start in range(0, len(filled), step):
+            some = filled[start : start + step]
+            packed = b"".join([sets[i].to_bytes(8 * words, "little") for i in some])
+            rows.words[some] = np.frombuffer(packed, np.uint64).reshape(-1, words)
         return rows
 
     @classmethod

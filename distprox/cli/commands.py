@@ -10,8 +10,8 @@ from distprox.cli import flags
 from distprox.version import VERSION
 
 INPUT_HELP = """INPUT is a graph file in any common format, - for standard input, or a networkx generator such as
-'nx:gnp_random_graph(40,0.3,seed=1)'. For the hull problems it is a file of points. PROBLEM is a name from
-`distprox problems`, or module:Name for your own."""
+'nx:gnp_random_graph(40,0.3,seed=1)'. For the hull problems it is a file of points, and for set-free a file with a set
+on each line. PROBLEM is a name from `distprox problems`, or module:Name for your own."""
 
 
 def _code(module: str) -> Any:
@@ -61,7 +61,7 @@ def frequencies(**given: Any) -> None:
 @click.argument("problem")
 @click.argument("source", metavar="INPUT")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="How long to take.  [default: 3]")
-@flags.together(*map(flags.flag, ("seed", "k", "obstacles", "edges", "radius", "method", "kernel")))
+@flags.together(*map(flags.flag, ("seed", "k", "forbid", "obstacles", "edges", "radius", "method", "kernel")))
 @flags.together(flags.of(Filters), flags.of(Reading), flags.as_json, flags.quiet)
 def estimate(**given: Any) -> None:
     """Guess the number of solutions, and how long listing them would take."""
@@ -130,7 +130,7 @@ def sweep(**given: Any) -> Any:
 @click.argument("source", metavar="INPUT")
 @flags.together(flags.of(Reading), flags.as_json)
 def info(**given: Any) -> None:
-    """Report how a graph file is read."""
+    """Report how a graph is read, or a family of sets. --format sets says that it is one."""
     _code("reports").info(**given)
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from distprox.api.checker import check as find_counterexample
+from distprox.api.describing import descriptions
 from distprox.api.options import checked
 from distprox.api.results import Archive
-from distprox.api.sources import graphs
 from distprox.api.subject import load
 from distprox.cli.canvas import Canvas
 from distprox.cli.messages import say
@@ -18,7 +18,6 @@ from distprox.cli.progress import Progress
 from distprox.cli.search import start_pool
 from distprox.errors import InputError
 from distprox.formats.parsing import counted
-from distprox.formats.read import summarize
 from distprox.inspection.verify import recount as count_again
 from distprox.inspection.verify import verify as find_faults
 
@@ -26,13 +25,14 @@ MOST_DRAWN = 48
 
 
 def info(source: str, as_json: bool, **reading: Any) -> None:
-    for index, graph in enumerate(graphs(source, checked(reading))):
-        facts = summarize(graph)
+    for index, facts in enumerate(descriptions(source, checked(reading))):
+        declared = facts.pop("declared", None)
         if as_json:
             click.echo(json.dumps(facts))
             continue
         notes = facts.pop("notes")
-        facts["directed"] = {True: "yes", False: "no", None: "not declared"}[graph.directed]
+        if "directed" in facts:
+            facts["directed"] = {True: "yes", False: "no", None: "not declared"}[declared]
         click.echo("\n" * (index > 0) + "\n".join([*(f"{name:<10}{value}" for name, value in facts.items()), *notes]))
 
 
@@ -59,7 +59,8 @@ def verify(
         if recount and not verdict.faults:
             with start_pool(settings := checked(workers), progress) as pool:
                 run = count_again(archive, settings)
-                if (method := run.plan.route.first).proximal or not run.question.best:
+                method = run.plan.route.first
+                if method.proximal or (method.lists and not run.question.best):
                     progress.note(f"The recount is by {method.name}, and must visit every solution.")
                 again, ours = run.finish(pool, progress.update), archive.summary
             if (again.sizes, again.optimum) != (ours.sizes, ours.optimum):

@@ -10,7 +10,7 @@ from typing import Any
 from distprox.api.options import Options, Settings, checked, refuse
 from distprox.api.ordering import Ordering
 from distprox.api.run import Run
-from distprox.api.sources import subjects, with_named
+from distprox.api.sources import input_files, subjects, with_named
 from distprox.api.subject import Subject, load
 from distprox.api.summary import weight
 from distprox.cli import output
@@ -67,8 +67,8 @@ def numbered(path: str, graph: int | None) -> str:
 
 
 def refuse_overwriting(path: str, source: str, options: Options) -> None:
-    inputs = source, options["obstacles"], options["edges"], options["weights"]
-    if os.path.isfile(path) and any(name and os.path.exists(name) and os.path.samefile(name, path) for name in inputs):
+    inputs = input_files(source, options)
+    if os.path.isfile(path) and any(os.path.exists(name) and os.path.samefile(name, path) for name in inputs):
         raise InputError(f"{path} is an input of this run, so it cannot be the output")
     if not options["force"]:
         refuse_existing(path)
@@ -78,7 +78,7 @@ def read(problem: str, source: str, options: Options, progress: Progress) -> Ite
     """Give the notes on each graph of a file, and number them from 1 if there are several."""
     filtered = options["min_size"] or options["max_size"] is not None or options["containing"] or options["avoiding"]
     if options["complement"] and filtered:
-        progress.note("The filters apply to the solutions, not to what they leave out.")
+        progress.note("The filters apply to the solutions, not to what they leave out; --max-left-out limits that.")
     found = subjects(problem, source, options)
     first = list(itertools.islice(found, 2))
     for number, subject in enumerate(itertools.chain(first, found), 1):

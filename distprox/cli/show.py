@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
+from distprox.api.options import Options
 from distprox.api.ordering import Ordering
 from distprox.api.results import Archive
 from distprox.api.selection import Selection
-from distprox.api.sources import named
+from distprox.api.sources import with_named
 from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
@@ -22,8 +23,7 @@ def show(given: dict[str, Any]) -> int:
         # An order is of the solution, whatever the run reported.
         archive = Archive(given["files"], bool(given["complement"]) if given["order"] else given["complement"])
         question = archive.question
-        elements = (question.subject.indices(named(question.subject, given[key])) for key in ("containing", "avoiding"))
-        selection = Selection(given["min_size"], given["max_size"], *elements)
+        selection = Selection.asked(question.subject, with_named(question.subject, cast(Options, given)))
         if question.listing and not given["summary"]:
             ordering = Ordering(question.subject, question.complement) if given["order"] else None
             listing = Listing(out, question, archive.decoder, ordering=ordering)

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 
+from distprox.api.forbidding import is_path, items
 from distprox.api.options import Options, Settings, checked
 from distprox.api.run import Run, Watch
 from distprox.api.sources import subjects, with_named
@@ -23,6 +24,8 @@ def run_cell(cell: Cell, settings: Settings, pool: Pool, table: ResultTable, wat
     keywords: Row = {**settings, **cell.options, "time_limit": cell.time_limit}
     for name in {"obstacles", "edges", "weights"} & cell.options.keys():
         keywords[name] = os.path.join(cell.folder, str(keywords[name]))
+    if "forbid" in cell.options:
+        keywords["forbid"] = [os.path.join(cell.folder, x) if is_path(x) else x for x in items(keywords["forbid"])]
     source = cell.name if cell.name.startswith("nx:") else os.path.join(cell.folder or ".", cell.name)
     found, graph = None, 0
     while True:
@@ -60,7 +63,7 @@ def _count(subject: Subject, options: Options, pool: Pool, watch: Watch) -> Row:
     summary = run.finish(pool, watch)
     return {
         "vertex_count": subject.instance.order,
-        "edge_count": len(subject.instance.edges),
+        "edge_count": len(subject.instance.sets or subject.instance.edges),
         "count": summary.count,
         "complete": summary.complete,
         "smallest": min(summary.sizes, default=None),

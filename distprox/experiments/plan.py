@@ -92,6 +92,7 @@ def _applicable(problem: str, options: dict[str, Any]) -> dict[str, Any]:
     connected = problem == "connected-hull"
     takes = {
         "k": spec and spec.takes_k,
+        "forbid": spec and spec.takes_patterns,
         "obstacles": spec and spec.input == "points",
         "edges": connected,
         "radius": connected,

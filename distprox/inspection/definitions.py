@@ -8,6 +8,7 @@ import networkx as nx
 
 from distprox.api.subject import Subject
 from distprox.problems.instance import Point
+from distprox.problems.patterns import Pattern
 
 
 def _is_proper_interval(graph: Any) -> bool:
@@ -37,6 +38,9 @@ def validity(subject: Subject) -> Callable[[set[int]], bool]:
     if custom := subject.custom:
         return lambda chosen: not chosen or bool(custom.valid(frozenset(subject.elements[e] for e in chosen)))
     instance, name = subject.instance, subject.problem.replace("tree", "connected-forest")
+    if instance.sets is not None:
+        family = [frozenset(members) for members in instance.sets]
+        return lambda chosen: not any(map(chosen.issuperset, family))
     whole: Any = nx.DiGraph() if subject.directed else nx.Graph()
     whole.add_nodes_from(range(instance.order))
     whole.add_edges_from(instance.edges)
@@ -54,12 +58,24 @@ def validity(subject: Subject) -> Callable[[set[int]], bool]:
             graph.add_edges_from((u, v) for u in chosen for v in neighbours[u] & chosen if subject.directed or u <= v)
         if name.startswith("connected-") and not connected(graph):
             return False
+        if name.endswith("pattern-free"):
+            return not any(_extends((), pattern, chosen, neighbours) for pattern in instance.patterns)
         if name.endswith("hull"):
             corners = convex_hull(instance.points[v] for v in chosen)
             return not any(_covers(corners, obstacle) for obstacle in instance.obstacles)
         return _PROPERTIES[name.removeprefix("connected-").removeprefix("edge-")](graph, instance.k)
 
     return valid
+
+
+def _extends(image: tuple[int, ...], pattern: Pattern, among: set[int], neighbours: dict[int, set[int]]) -> bool:
+    """Whether the images of the pattern's first vertices are part of an induced copy of it."""
+    if len(image) == pattern.order:
+        return True
+    fitting = among.difference(image)
+    for earlier, v in enumerate(image):
+        fitting = fitting & neighbours[v] if (earlier, len(image)) in pattern.edges else fitting - neighbours[v]
+    return any(_extends((*image, v), pattern, among, neighbours) for v in fitting)
 
 
 def _turn(a: Point, b: Point, c: Point) -> Any:

@@ -29,6 +29,8 @@ SIDES = ((0, 1, "center", "bottom"), (0, -1, "center", "top"), (1, 0, "left", "c
 
 def on_edges(subject: Subject) -> bool | None:
     """Whether the elements are edges; None if they are not vertices either."""
+    if subject.instance.sets is not None:
+        return None
     labels = set(subject.labels)
     if subject.universe is None or set(subject.universe) <= labels:
         return subject.pairs

@@ -23,7 +23,7 @@ from distprox.errors import InputError
 from distprox.formats.parsing import shown
 from distprox.inspection.definitions import validity
 from distprox.runtime.contract.route import Route
-from distprox.runtime.methods import METHODS
+from distprox.runtime.methods import COMPONENTS, METHODS
 
 MOST_FAULTS = 10  # of each kind
 SORT_BYTES = 1 << 28  # a larger file is searched for repeats in several passes
@@ -81,11 +81,13 @@ def recount(archive: Archive, settings: Settings) -> Run:
     others = [method for method in METHODS if method is not used and method.lists and kernel_for(subject, method)]
     if shuns_branching(subject):
         others = [method for method in others if method.proximal]
+    if not others and used.lists and kernel_for(subject, COMPONENTS):
+        others = [COMPONENTS]
     if not others:
         raise InputError(f"only one method serves {subject.problem}, so there is no other to count it by")
     other = max(others, key=lambda method: (method.proximal != used.proximal or not used.lists, not method.proximal))
     staged = plan.staged or (len(plan.groups) > 1 and not question.best)
-    again = Plan(plan.forced, plan.groups, staged, Route(search=other))
+    again = Plan(plan.forced, plan.groups, staged, Route(search=other) if other.lists else Route(other))
     return Run(replace(question, listing=False, part=(1, 1)), again, settings)
 
 

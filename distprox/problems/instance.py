@@ -10,6 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.problems.family import Family
+from distprox.problems.occurrences import occurrences
+from distprox.problems.patterns import Pattern
+
 Edge = tuple[int, int]
 Point = tuple[Fraction, Fraction]
 
@@ -39,6 +43,17 @@ class Instance:
     k: int = 0
     points: Sequence[Point] = field(default_factory=list)
     obstacles: Sequence[Point] = field(default_factory=list)
+    sets: Family | None = None  # that are forbidden, if they are known. None of them holds another.
+    patterns: Sequence[Pattern] = ()  # or else these are
+
+    @property
+    def forbids(self) -> bool:
+        return self.sets is not None or bool(self.patterns)
+
+    @functools.cached_property
+    def family(self) -> Family:
+        """The forbidden sets. Only a search needs a pattern's, so reading a result file does not wait for them."""
+        return occurrences(self.order, self.ends, self.patterns) if self.sets is None else self.sets
 
     @functools.cached_property
     def ends(self) -> NDArray[np.int64]:
@@ -56,10 +71,12 @@ class Instance:
         inside = ((tails == heads) & (tails >= 0)).nonzero()[0]
         inside = inside[tails[inside].argsort(kind="stable")]
         edges = np.split(place[self.ends[inside]], np.searchsorted(tails[inside], np.arange(1, len(groups))))
-        return [
-            replace(self, order=len(group), edges=Pairs(kept), points=[self.points[v] for v in group if self.points])
-            for group, kept in zip(groups, edges, strict=False)
-        ]
+        families = self.family.divided(home, place, len(groups)) if self.forbids else [None] * len(groups)
+        parts = []
+        for group, kept, sets in zip(groups, edges, families, strict=False):
+            points = [self.points[v] for v in group if self.points]
+            parts.append(replace(self, order=len(group), edges=Pairs(kept), points=points, sets=sets))
+        return parts
 
     def on_edges(self, groups: Sequence[Sequence[int]]) -> list["Instance"]:
         """The subgraphs made of groups of edges, given by index. The edges keep their group's order."""

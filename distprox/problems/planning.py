@@ -3,15 +3,19 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import cast
 
 import networkx as nx
 import numpy as np
 
+from distprox.problems.family import Family
 from distprox.problems.instance import Edge, Instance
 from distprox.problems.registry import Spec
 from distprox.search.pairwise import NARROW
 
 PEELED_SHARE = 8  # one vertex in so many goes in each round
+SPARSE_PAIRS = 32  # at most, for each element of a sparse family, that it forms with the members of its sets
 
 
 def plan(spec: Spec, instance: Instance, branching: bool = False) -> tuple[list[int], list[list[int]]]:
@@ -19,6 +23,8 @@ def plan(spec: Spec, instance: Instance, branching: bool = False) -> tuple[list[
 
     An element that is in neither is invalid alone, and in no solution. `branching` says that this method leads.
     """
+    if instance.forbids:
+        return _plan_family(spec, instance)
     valid = _valid_alone(spec, instance)
     if branching and spec.peeled and len(valid) > NARROW:
         return [], [_peeling_order(instance, valid)]
@@ -32,6 +38,28 @@ def plan(spec: Spec, instance: Instance, branching: bool = False) -> tuple[list[
     place = _places(spec, instance, edges, searched)
     ordered = [sorted(group, key=place.__getitem__) for group in groups if group]
     return [element for element in valid if element not in searched], sorted(ordered, key=lambda g: (len(g), g))
+
+
+def _plan_family(spec: Spec, instance: Instance) -> tuple[list[int], list[list[int]]]:
+    """An element that is forbidden alone is in no other set, so it is a component of its own."""
+    family, order = instance.family, instance.order
+    components = family.components(order)
+    invalid = {group[0] for group in components if len(group) == 1}
+    if spec.kernel.connected:
+        components = [[v for v in range(order) if v not in invalid]]
+    groups = [group for group in components if group and group[0] not in invalid]
+    searched = {v for group in groups for v in group}
+    place = _positions(_family_order(family, order))
+    ordered = [sorted(group, key=place.__getitem__) for group in groups]
+    forced = [v for v in range(order) if v not in searched and v not in invalid]
+    return forced, sorted(ordered, key=lambda g: (len(g), g))
+
+
+def _family_order(family: Family, order: int) -> list[int]:
+    """In a sparse family, elements that share sets stay together. In a dense one, those in the most sets come first."""
+    if (family.sizes**2).sum() > SPARSE_PAIRS * np.count_nonzero(degrees := family.degrees(order)):
+        return cast(list[int], (-degrees).argsort(kind="stable").tolist())
+    return _tight_order(set(range(order)), (pair for members in family for pair in combinations(members, 2)))
 
 
 def _valid_alone(spec: Spec, instance: Instance) -> list[int]:

@@ -2,13 +2,27 @@
 
 # ruff: noqa: E501
 
+import contextlib
 import difflib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from distprox.errors import InputError
-from distprox.problems import bipartite, chordal, dag, degenerate, forest, hull, interval, pairwise, reductions
+from distprox.problems import (
+    bipartite,
+    chordal,
+    dag,
+    degenerate,
+    forest,
+    hull,
+    interval,
+    pairwise,
+    patterns,
+    reductions,
+    set_free,
+)
 from distprox.problems.instance import Edge
 
 
@@ -19,9 +33,10 @@ class Spec:
     meaning: str  # the solutions are the maximal ...
     complement: str  # and what they leave out, the minimal ...
     reduction: Callable[[list[Edge], int], reductions.Pieces] | None = None
-    input: Literal["graph", "digraph", "points"] = "graph"
+    input: Literal["graph", "digraph", "points", "sets"] = "graph"
     on_edges: bool = False
     takes_k: bool = False
+    takes_patterns: bool = False
     peeled: bool = False  # branching takes the vertices in degeneracy order, so that each has few later neighbours
     # The steps of branching that take as long as proximity search does for each element that a solution leaves out.
     # With 0, it branches only if told to: the solutions are few, and even with filters it can take far longer.
@@ -51,8 +66,12 @@ PROBLEMS = {spec.name: spec for spec in (
     Spec("connected-edge-dag", dag.ConnectedEdgeDag, "connected arc sets without a directed cycle", "arc deletion set", input="digraph", on_edges=True),
     Spec("clique", pairwise.Clique, "vertex sets with every edge", "vertex cover of the complement graph", peeled=True),
     Spec("independent-set", pairwise.IndependentSet, "vertex sets with no edge", "vertex cover", reductions.components),
+    Spec("set-free", set_free.SetFree, "sets that hold no set of a family", "hitting set", input="sets"),
+    Spec("pattern-free", set_free.SetFree, "vertex sets with no induced copy of a pattern", "deletion set", takes_patterns=True),
+    Spec("connected-pattern-free", set_free.ConnectedSetFree, "connected vertex sets with no induced copy of a pattern", "deletion set", takes_patterns=True),
 )}
 # fmt: on
+_HITTING = re.compile(r"(minimal-|minimum-|min-)?(hitting-?sets?|(hypergraph-)?transversals?)|mhs")
 
 
 def built_in(name: str) -> Spec | None:
@@ -63,6 +82,16 @@ def built_in(name: str) -> Spec | None:
 def find(name: str) -> Spec:
     if name in PROBLEMS:
         return PROBLEMS[name]
-    close = difflib.get_close_matches(name.lower().replace("_", "-"), PROBLEMS, n=1)
-    advice = f"did you mean {close[0]!r}?" if close else "`distprox problems` lists them"
-    raise InputError(f"unknown problem {name!r}; {advice}")
+    raise InputError(f"unknown problem {name!r}; {_advice(re.sub('[ _]', '-', name))}")
+
+
+def _advice(name: str) -> str:
+    """What to type instead."""
+    if _HITTING.fullmatch(name.lower()):
+        return "minimal hitting sets are what set-free leaves out: use `set-free --complement`"
+    bare = name.removeprefix("connected-")
+    with contextlib.suppress(InputError):  # a pattern that is too large
+        if bare.lower() in patterns.CLASSES or (bare.endswith("-free") and patterns.named(bare.removesuffix("-free"))):
+            return f"use `{name.removesuffix(bare)}pattern-free --forbid {bare.removesuffix('-free')}`"
+    close = difflib.get_close_matches(name.lower(), PROBLEMS, n=1)
+    return f"did you mean {close[0]!r}?" if close else "`distprox problems` lists them"

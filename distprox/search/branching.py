@@ -39,6 +39,7 @@ class BranchingSearch(Kernel):
         self.nodes = Rows.zeros(SETS, words)
         self.top = self.quota = self.level = 0
         self.credit, self.earning, self.universe = ENDLESS, 0, problem.size
+        self.burst = 1  # the most solutions of one step
 
     def run(self) -> None:
         self.search()

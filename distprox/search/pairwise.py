@@ -73,6 +73,7 @@ class NarrowingSearch(BranchingSearch):
     def __init__(self, problem: Pairwise, sink: Sink, words: int) -> None:
         super().__init__(problem, sink, words)
         self.narrow, self.elements, self.places = PatchSearch(), ints(NARROW), ints(problem.size)
+        self.burst = BURST
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         if size_of(undecided | owed) > NARROW or size_of(undecided) < 2:

@@ -34,9 +34,8 @@ def held(elements, solutions):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_frequencies_by_each_search(problem):
     for case in random_cases(problem, 3, size=7):
-        plane = {"obstacles": case.obstacles, "edges": case.links} if case.points else {}
         for way in ways(problem):
-            found = distprox.frequencies(case.points or case.graph, problem, k=case.k, kernel="python", **plane, **way)
+            found = distprox.frequencies(case.given, problem, kernel="python", **case.options, **way)
             assert found == held(case.elements, case.expected())
 
 

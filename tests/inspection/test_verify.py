@@ -9,6 +9,7 @@ from distprox.api.header import header_of
 from distprox.api.options import checked
 from distprox.api.planner import plan_for
 from distprox.api.question import Question
+from distprox.api.sources import subject_of
 from distprox.api.subject import on_graph, on_points
 from distprox.formats.graph import from_networkx
 from distprox.formats.results.reader import Batch
@@ -20,6 +21,7 @@ from distprox.runtime.contract.tally import Tally
 from distprox.runtime.driver.collector import outcome
 from tests import oracle
 from tests.common import PETERSEN
+from tests.problems.cases import random_cases
 
 TRIANGLES = [{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}]  # the maximal forests of K4
 
@@ -93,6 +95,7 @@ def test_counts_and_the_users_problems_are_verified(cli):
 
 @pytest.mark.parametrize("spec", PROBLEMS.values(), ids=PROBLEMS)
 def test_the_definitions_agree_with_the_oracle(spec):
+    cases = random_cases(spec.name, 20)
     for seed in range(20):
         chance, k = random.Random(seed), seed % 3 if spec.takes_k else None
         graph = nx.gnp_random_graph(7, 0.45, seed, directed=spec.input == "digraph")
@@ -103,6 +106,9 @@ def test_the_definitions_agree_with_the_oracle(spec):
                 on_points(spec, points, obstacles, edges, None, None),
                 oracle.hull_validity(points, obstacles, edges),
             )
+        elif spec.input == "sets" or spec.takes_patterns:
+            case = next(cases)
+            subject, expected = subject_of(case.given, spec.name, checked(case.options)), case.validity()
         else:
             subject, expected = (
                 on_graph(spec, from_networkx(graph), k, from_file=False),

@@ -2,12 +2,14 @@
 
 import random
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import networkx as nx
 
 import distprox
+from distprox.api.forbidding import forbidden
+from distprox.formats.families import from_iterables
 from distprox.problems import planning
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
@@ -17,6 +19,7 @@ from tests import oracle
 
 RANKED = [name for name, spec in PROBLEMS.items() if issubclass(spec.kernel, Ranked)]
 BRANCHING = [name for name in PROBLEMS if name != "edge-chordal"]
+PATTERNS = [graph for graph in nx.graph_atlas_g()[4:19] if not nx.number_of_isolates(graph)]
 
 
 def spaces(problem):
@@ -32,13 +35,15 @@ def ways(problem):
 
 @dataclass
 class Case:
-    """In a hull problem, node i of the graph is point i."""
+    """In a hull problem, node i of the graph is point i. In set-free, the nodes are the elements."""
 
     problem: str
     graph: nx.Graph = field(repr=False)
     k: int | None = None
     points: list | None = None
     obstacles: list | None = None
+    sets: list | None = None
+    patterns: list | None = None
 
     def __str__(self):
         return f"{self!r} on the nodes {list(self.graph)} and the edges {list(self.graph.edges)}"
@@ -51,7 +56,24 @@ class Case:
     def elements(self):
         return oracle.universe(self.graph, self.problem)
 
+    @property
+    def given(self):
+        """The library's first argument. The superset of all keeps the elements that are in no set."""
+        return [list(self.graph), *self.sets] if self.sets else self.points or self.graph
+
+    @property
+    def options(self):
+        return {"k": self.k, "forbid": self.patterns, "obstacles": self.obstacles, "edges": self.links}
+
+    def disconnected(self):
+        """The same property, with no demand for connectivity."""
+        return replace(self, problem=self.problem.removeprefix("connected-").replace("tree", "forest"))
+
     def validity(self):
+        if self.sets:
+            return oracle.set_free_validity(self.sets)
+        if self.patterns:
+            return oracle.pattern_free_validity(self.graph, self.patterns, "connected" in self.problem)
         if self.points is None:
             return oracle.validity(self.graph, self.problem, self.k)
         return oracle.hull_validity(self.points, self.obstacles, self.links)
@@ -61,7 +83,7 @@ class Case:
 
     def listed(self, **options):
         if self.points is None:
-            return Counter(distprox.maximal_subgraphs(self.graph, self.problem, k=self.k, **options))
+            return Counter(distprox.maximal_subgraphs(self.given, self.problem, **self.options, **options))
         return Counter(distprox.maximal_hulls(self.points, self.obstacles, self.links, **options))
 
     def verify(self, expected=None, kernel="python", **options):
@@ -73,7 +95,9 @@ class Case:
     def kernel(self):
         """Bit i is `elements[i]`. The nodes must be 0 to n − 1, and each element valid alone."""
         plane = ([(Fraction(x), Fraction(y)) for x, y in group or ()] for group in (self.points, self.obstacles))
-        return PROBLEMS[self.problem].kernel(Instance(len(self.graph), list(self.graph.edges), self.k or 0, *plane))
+        sets, patterns = self.sets and from_iterables(self.given).sets, forbidden(self.patterns, [])
+        instance = Instance(len(self.graph), list(self.graph.edges), self.k or 0, *plane, sets, patterns)
+        return PROBLEMS[self.problem].kernel(instance)
 
 
 def random_cases(problem, count, size=8):
@@ -89,6 +113,10 @@ def random_cases(problem, count, size=8):
         if spec.input == "points":
             grid = rng.sample([(x, y) for x in range(5) for y in range(5)], 25)
             case.points, case.obstacles = rng.choices(grid[4:], k=size), grid[: rng.randint(1, 4)]
+        if spec.input == "sets":
+            case.sets = [rng.sample(range(size), rng.randint(2, 4)) for _ in range(rng.randint(1, 2 * size))]
+        if spec.takes_patterns:
+            case.patterns = rng.sample(PATTERNS, rng.randint(1, 3))
         yield case
 
 

@@ -8,7 +8,7 @@ import pytest
 from distprox.problems.registry import PROBLEMS
 from tests.problems.cases import RANKED, Case, random_cases, search_as_given
 
-ON_GRAPHS = [name for name, spec in PROBLEMS.items() if spec.input != "points"]
+ON_GRAPHS = [name for name, spec in PROBLEMS.items() if "graph" in spec.input]
 ATLAS = [graph for graph in nx.graph_atlas_g() if len(graph) <= 6]
 
 
@@ -19,11 +19,12 @@ def case_on(graph, problem, rng):
     for edge in rng.sample(list(graph.edges), graph.number_of_edges()):
         u, v = (labels[end] for end in rng.sample(edge, 2))
         shuffled.add_edges_from([(u, v), (v, u)] if rng.random() < 0.2 else [(u, v)])
-    return Case(problem, shuffled, rng.randint(0, 2) if spec.takes_k else None)
+    patterns = rng.sample(ATLAS[1:24], rng.randint(1, 2)) if spec.takes_patterns else None
+    return Case(problem, shuffled, rng.randint(0, 2) if spec.takes_k else None, patterns=patterns)
 
 
-def test_there_are_21_problems_and_eleven_with_a_rank():
-    assert (len(PROBLEMS), len(RANKED)) == (21, 11)
+def test_there_are_24_problems_and_eleven_with_a_rank():
+    assert (len(PROBLEMS), len(RANKED)) == (24, 11)
 
 
 @pytest.mark.parametrize("problem", ON_GRAPHS)

@@ -1,5 +1,7 @@
 """The compiled kernels. Compiling is slow, so one test does all that needs a problem at a width."""
 
+from dataclasses import replace
+
 import networkx as nx
 import pytest
 
@@ -37,7 +39,7 @@ def padded(case, size):
         graph.add_edges_from(padding)
     else:
         graph.add_nodes_from(padding := new)
-    wider = Case(case.problem, graph, case.k)
+    wider = replace(case, graph=graph)
     if "connected" in case.problem or case.problem in ("tree", "clique"):
         return wider, [*solutions, *(frozenset([element]) for element in padding)]
     return wider, [solution.union(padding) for solution in solutions]

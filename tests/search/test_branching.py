@@ -27,10 +27,9 @@ def filters(case, chance):
 
 @pytest.mark.parametrize("problem", BRANCHING)
 def test_an_obstruction_is_invalid_and_is_missed_only_where_none_goes_through_the_element(problem):
-    plain = problem.removeprefix("connected-").replace("tree", "forest")
     for case in random_cases(problem, 4, size=7):
         kernel, elements = case.kernel(), case.elements
-        holds = Case(plain, case.graph, case.k, case.points, case.obstacles).validity()
+        holds = case.disconnected().validity()
         valid = [not s or holds(frozenset(elements[v] for v in members(s))) for s in range(1 << len(elements))]
         minimal = [s for s, ok in enumerate(valid) if not ok and all(valid[s ^ 1 << v] for v in members(s))]
         for within in range(len(valid)):
@@ -69,7 +68,7 @@ def assert_best(case, solutions, chance, **more):
     options |= {"weight": weight, "within": within, **more}
     assert case.listed(**options) == expected, (case, options)
     if not case.points:
-        summary = distprox.summarize(case.graph, case.problem, k=case.k, **options)
+        summary = distprox.summarize(case.given, case.problem, **case.options, **options)
         assert (summary.sizes, summary.complete) == (Counter(map(len, expected)), True), (case, options)
         assert summary.optimum == summary.bound == (top and (int(top) if top.denominator == 1 else float(top)))
         assert worth.get(summary.largest) == top

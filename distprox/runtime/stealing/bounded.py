@@ -14,6 +14,7 @@ from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.workers.worker import LARGE
 from distprox.search.bounded import APPRAISE, GATHER, SEARCH, BoundedSearch
 from distprox.search.hereditary import Hereditary
+from distprox.search.sifting import BoundedSiftingSearch, Sifted
 
 if TYPE_CHECKING:
     from distprox.runtime.stealing.pricing import Program
@@ -41,7 +42,9 @@ class BoundedWorker(BranchingWorker):
     def kernel(self, problem: Hereditary) -> BoundedSearch:
         job = self.job
         least = job.wanted.min_size if set(self.weights) == {1} else 0
-        return BoundedSearch(problem, self.sink, self.words, self.weights, least, job.groups or [(job.size, 0)])
+        sifts = isinstance(problem, Sifted) and problem.sifts
+        kind: type[BoundedSearch] = BoundedSiftingSearch if sifts else BoundedSearch
+        return kind(problem, self.sink, self.words, self.weights, least, job.groups or [(job.size, 0)])
 
     def answer(self, request: Search) -> Searched:
         rising, stack = self.job.wanted.rising, request.stack

@@ -12,7 +12,8 @@ from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.workers.worker import Worker
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
-from distprox.search.pairwise import BURST, NARROW, NarrowingSearch, Pairwise
+from distprox.search.pairwise import NARROW, NarrowingSearch, Pairwise
+from distprox.search.sifting import Sifted, SiftingSearch
 
 HEIGHTS = 2  # for each doubling of the undecided elements
 
@@ -28,11 +29,13 @@ class BranchingWorker(Worker):
         self.search = self.kernel(cast(Hereditary, self.problem))
         self.search.quota, self.used = self.batch_rows, -(-job.size // 64)
         if job.keep:
-            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + BURST, self.words)
+            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + self.search.burst, self.words)
 
     def kernel(self, problem: Hereditary) -> BranchingSearch:
         if isinstance(problem, Pairwise) and NARROW < problem.size <= self.job.wanted.max_size:
             return NarrowingSearch(problem, self.sink, self.words)
+        if isinstance(problem, Sifted) and problem.sifts:
+            return SiftingSearch(problem, self.sink, self.words)
         return BranchingSearch(problem, self.sink, self.words)
 
     def answer(self, request: Search) -> Searched:

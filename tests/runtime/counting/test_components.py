@@ -15,12 +15,13 @@ from tests.problems.cases import Case, random_cases, search_as_given
 from tests.search.test_branching import filters
 
 PROBLEMS = ["bipartite", "forest", "chordal", "dag", "independent-set", "clique", "edge-bipartite", "edge-dag"]
+FORBIDDING = ["set-free", "pattern-free"]
 COMPONENTS = {"method": "components", "kernel": "python"}
 
 
 def assert_answers(case, expected, **options):
     """The sizes, an example, the frequencies and a sample are those of these solutions."""
-    arguments, options = (case.graph, case.problem), COMPONENTS | options
+    arguments, options = (case.given, case.problem), COMPONENTS | case.options | options
     summary, context = distprox.summarize(*arguments, **options), (str(case), options)
     assert (summary.complete, summary.method, summary.sizes) == (True, "components", Counter(map(len, expected))), (
         context
@@ -32,7 +33,7 @@ def assert_answers(case, expected, **options):
     assert len(sample) == 5 * bool(expected) and set(sample) <= set(expected), context
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", PROBLEMS + FORBIDDING)
 def test_the_obstructions_are_the_minimal_invalid_sets(problem):
     for case in random_cases(problem, 6, size=7):
         holds, elements = case.validity(), case.elements
@@ -41,7 +42,7 @@ def test_the_obstructions_are_the_minimal_invalid_sets(problem):
         assert sorted(filter(None, case.kernel().obstructions())) == minimal, case
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", PROBLEMS + FORBIDDING)
 def test_filters_and_weights_against_brute_force(problem, monkeypatch):
     chance = random.Random(0)
     for number, case in enumerate(random_cases(problem, 8)):
