@@ -1,1 +1,1 @@
-"""The problem contract and the two traversals of the solution graph."""
+"""The problem contract, and the kernels that list or count the solutions of any problem that meets it."""

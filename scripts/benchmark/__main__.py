@@ -14,9 +14,10 @@ import inputs
 import networkx as nx
 import peers
 import product
+from planning import default
 from selections import best, filters
-from table import Rows, at_most, ratio, versus
-from totals import attempts, counts, estimates
+from table import Rows, ratio, versus
+from totals import counts, estimates
 from waits import first, large, sizes
 
 import distprox
@@ -25,23 +26,24 @@ PEER_SECONDS = 10
 
 
 def problems(only: Sequence[str], **_: Any) -> Rows:
-    yield "problem", "graph", "solutions", "method", "/s", "time against the better method", "against clingo", "others"
+    yield "problem", "graph", "solutions", "method", "/s", "against clingo", "others"
     for problem in only or inputs.PLAN:
         ratios = []
         for case in (case for case in inputs.CASES if case.problem == problem):
             name, graph = case.graph()
-            (ours, method, best), given = product.by_each_method(graph, problem, k=case.k), (graph, problem, case.k)
+            given = graph, problem, case.k
+            ours, method = product.fastest(graph, problem, 1, limit=product.UNREACHABLE, k=case.k)
             clingo = peers.measure(peers.clingo, *given, PEER_SECONDS)
             others = (
                 f"{peer.__name__} {versus(ours, peers.measure(peer, *given, PEER_SECONDS))}"
                 for peer in peers.OTHERS.get(problem, ())
             )
             ratios += [ours.rate / clingo.rate] if clingo and clingo.count else []
-            figures = f"{ours.count:,}", method, f"{ours.rate:,.0f}", at_most(ours.seconds / best, 1.5)
+            figures = f"{ours.count:,}", method, f"{ours.rate:,.0f}"
             yield problem, name, *figures, versus(ours, clingo), ", ".join(others)
         if target := inputs.TARGETS.get(problem):
             mean = ratio(statistics.geometric_mean(ratios), target)
-            yield problem, f"*geometric mean; the target is {target} ×*", "", "", "", "", mean, ""
+            yield problem, f"*geometric mean; the target is {target} ×*", "", "", "", mean, ""
 
 
 def hulls(**_: Any) -> Rows:
@@ -111,7 +113,7 @@ def parts(**_: Any) -> Rows:
         yield f"{problem} on G({order}, 0.3)", f"{sum(run.count for run in runs):,}", ratio(spread)
 
 
-QUESTIONS = problems, hulls, best, filters, counts, attempts, estimates
+QUESTIONS = problems, hulls, best, filters, counts, default, estimates
 SECTIONS = {section.__name__: section for section in (*QUESTIONS, parallel, output, memory, parts, sizes, large, first)}
 
 
@@ -122,7 +124,7 @@ SECTIONS = {section.__name__: section for section in (*QUESTIONS, parallel, outp
 @click.option(
     "--questions", metavar="FILE.jsonl", help="For `best`: a file and a problem on each line, and any options."
 )
-@click.option("--counts", metavar="FILE.jsonl", help="The same for `counts`.")
+@click.option("--counts", metavar="FILE.jsonl", help="The same for `counts` and `default`.")
 def main(sections: Sequence[str], **options: Any) -> None:
     for name in sections or SECTIONS:
         for number, row in enumerate(SECTIONS[name](**options)):

@@ -40,22 +40,6 @@ def fastest(graph: Any, problem: str, repeats: int, **options: Any) -> tuple[Mea
     return min(runs, key=lambda run: run[0].seconds)
 
 
-def by_each_method(graph: Any, problem: str, **options: Any) -> tuple[Measure, str, float]:
-    """The measure of `auto`, the method that it chose, and the seconds of the better one. Each is the best of two."""
-    methods = [method for method in ("proximity", "branching") if _serves(graph, problem, method, options)]
-    ours, chosen = fastest(graph, problem, 1, limit=UNREACHABLE, **options)
-    runs = [measure(graph, problem, method=m, time_limit=1.1 * ours.seconds, **options) for m in methods * 2]
-    return ours, chosen, min([ours.seconds, *(run.seconds for run in runs if run.finished)])
-
-
-def _serves(graph: Any, problem: str, method: str, options: dict[str, Any]) -> bool:
-    try:
-        warm(graph, problem, method=method, **options)
-    except distprox.InputError:
-        return False
-    return True
-
-
 class Process(NamedTuple):
     seconds: float  # on the wall clock
     cpu_seconds: float

@@ -49,14 +49,6 @@ def _random(only: Sequence[str]) -> Iterator[tuple[str, Any, str]]:
             yield *case.graph(), case.problem
 
 
-def attempts(only: Sequence[str], **_: Any) -> Rows:
-    yield "problem", "graph", "method", "time of `count`, against a search alone"
-    for name, graph, problem in _random(only):
-        alone = product.fastest(graph, problem, 3, limit=product.UNREACHABLE)[0]
-        ours, method = product.fastest(graph, problem, 3)
-        yield problem, name, method, at_most(ours.seconds / alone.seconds, 1.1)
-
-
 def estimates(only: Sequence[str], **_: Any) -> Rows:
     yield "problem", "graph", f"intervals that hold the count, of {SEEDS}", "farthest end, median", "and at worst"
     for name, graph, problem in _random(only):
