@@ -1,5 +1,6 @@
 """How many actors a run asks Ray for, where, and whether they reserve their CPUs."""
 
+import threading
 from collections import Counter
 from collections.abc import Collection
 from typing import Any
@@ -40,6 +41,31 @@ class Reserving:
         pass
 
 
+class Requests:
+    """Ray keeps one request for CPUs, which each call replaces. Borrowers share their CPUs, so it gets the largest."""
+
+    def __init__(self) -> None:
+        self._cpus: dict[object, int] = {}
+        self._lock = threading.RLock()  # the garbage collector may close an iterator at any moment
+
+    def ask(self, who: object, cpus: int) -> None:
+        with self._lock:
+            if who not in self._cpus:
+                self._cpus[who] = cpus
+                self._send()
+
+    def withdraw(self, who: object) -> None:
+        with self._lock:
+            if self._cpus.pop(who, None):
+                self._send()
+
+    def _send(self) -> None:
+        request_resources(num_cpus=max(self._cpus.values(), default=0))
+
+
+_REQUESTS = Requests()
+
+
 class Borrowing:
     """Each node gets an actor for each CPU, but they hold none, so the caller's own tasks run as if alone.
 
@@ -47,14 +73,13 @@ class Borrowing:
     """
 
     def __init__(self, workers: int | None) -> None:
-        self._wanted, self._requested = workers, False
+        self._wanted = workers
 
     def vacancies(self, places: Collection[str]) -> list[str]:
         nodes = ray.nodes()  # type: ignore[no-untyped-call]
         cpus = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]}
-        if sum(cpus.values()) < (self._wanted or 1) and not self._requested:
-            self._requested = True
-            request_resources(num_cpus=self._wanted or 1)
+        if sum(cpus.values()) < (self._wanted or 1):
+            _REQUESTS.ask(self, self._wanted or 1)
         taken = Counter(places)
         free = sorted((turn, node) for node in cpus for turn in range(taken[node], cpus[node]))
         return [node for _, node in free[: self._wanted and self._wanted - len(places)]]
@@ -66,8 +91,7 @@ class Borrowing:
         pass
 
     def close(self) -> None:
-        if self._requested:
-            request_resources(num_cpus=0)
+        _REQUESTS.withdraw(self)
 
 
 def cluster_cpus() -> int:

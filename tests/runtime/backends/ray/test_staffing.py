@@ -15,7 +15,7 @@ import distprox
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.backends.ray import staffing
 from distprox.runtime.backends.ray.node import OBJECT_STORE_BYTES, remove_node
-from distprox.runtime.backends.ray.staffing import Reserving
+from distprox.runtime.backends.ray.staffing import Borrowing, Reserving
 from tests.clusters import all_on_loopback, ray_cluster
 from tests.common import wait_for
 
@@ -136,3 +136,15 @@ def test_demand_doubles_with_the_workers_up_to_the_cap(monkeypatch):
         asked.append(len(plan.vacancies([])))
     assert asked == [8, 16, 16, 32, 256]
     assert len(given.vacancies([""])) == 2
+
+
+def test_open_iterators_keep_each_others_requests(monkeypatch):
+    sent = []
+    monkeypatch.setattr(staffing, "request_resources", lambda num_cpus: sent.append(num_cpus))
+    monkeypatch.setattr(ray, "nodes", list)
+    large, small, last = Borrowing(8), Borrowing(3), Borrowing(2)
+    for borrower in (large, small, last, small):
+        borrower.vacancies([])
+    for borrower in (small, large, large, last):
+        borrower.close()
+    assert sent == [8, 8, 8, 8, 2, 0]
