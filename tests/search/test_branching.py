@@ -80,7 +80,7 @@ def test_best_solutions_with_weights_zeros_ties_and_filters(problem, monkeypatch
     for case in random_cases(problem, 8, size=7):
         solutions = case.expected()
         for stall in (0, 1e9, 1e9):
-            monkeypatch.setattr(bounded, "STALL_SECONDS", stall)
+            monkeypatch.setattr(bounded, "STALL_WORK", stall)
             assert_best(case, solutions, chance, kernel="python")
         assert_best(case, solutions, chance, kernel="python", **ways(problem)[0])
 
@@ -99,18 +99,34 @@ def test_the_best_of_several_groups(problem):
         assert found.sizes == Counter(len(s) for s in solutions if len(s) >= least)
 
 
+@pytest.mark.parametrize("problem", ["independent-set", "forest"])
+def test_a_guess_of_the_program_is_taken_as_a_solution(problem, monkeypatch):
+    rounded, taken = bounded.BoundedWorker._rounded, []
+
+    def checking(worker):
+        leaf = rounded(worker)
+        kept, undecided, owed = (int(word) for word in leaf[0])
+        taken.append(worker.problem.pressing(kept, undecided, owed, worker.problem.everything) == branching.LEAF)
+        return leaf
+
+    monkeypatch.setattr(bounded.BoundedWorker, "_rounded", checking)
+    monkeypatch.setattr(bounded, "STALL_WORK", 0)
+    next(distprox.maximal_subgraphs(nx.petersen_graph(), problem, best=True, kernel="python"))
+    assert taken and all(taken)
+
+
 def test_wrong_prices_change_no_answer(monkeypatch):
     from distprox.runtime.stealing.pricing import Program
 
     relax, chance = Program.relax, random.Random(0)
 
-    def lying(self, seconds):
-        relax(self, seconds)
+    def lying(self, *seconds):
+        relax(self, *seconds)
         self.prices = [(cut, chance.randrange(3 * self.unit)) for cut in self.cuts]
         self.dropped = self.dropped[::-1]
 
     monkeypatch.setattr(Program, "relax", lying)
-    monkeypatch.setattr(bounded, "STALL_SECONDS", 0)
+    monkeypatch.setattr(bounded, "STALL_WORK", 0)
     for case in random_cases("forest", 30):
         assert_best(case, case.expected(), chance, kernel="python")
 
@@ -124,7 +140,7 @@ def test_the_methods_agree_beyond_brute_force(problem, order, size, monkeypatch)
     solutions = case.listed(kernel="compiled", space="exponential")
     assert len(solutions) > 100
     assert case.listed(kernel="compiled", method="branching", workers=2) == solutions
-    monkeypatch.setattr(bounded, "STALL_SECONDS", 0)
+    monkeypatch.setattr(bounded, "STALL_WORK", 0)
     for seed in range(3):
         assert_best(case, solutions, random.Random(seed), kernel="compiled", workers=2)
 

@@ -95,9 +95,8 @@ class BoundedWorker(BranchingWorker):
         for v in sorted(members(node[1]), key=lambda v: (dropped[v], -self.weights[v])):
             if has(node[1], v):
                 node = keep(cast(Hereditary, self.problem), node, v)
-        kept = node[0]
-        self.search.guide = kept
-        return stack_of([(kept, 0, self.problem.everything & ~kept)], self.job.size)
+        self.search.guide = node[0]
+        return stack_of([node], self.job.size)
 
     def _gather(self, undecided: Bits) -> Iterator[tuple[Bits, int]]:
         search = self._errand(GATHER, undecided)

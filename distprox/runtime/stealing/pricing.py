@@ -5,6 +5,7 @@ violate. Its linear relaxation gives the prices, and its integer form the guesse
 """
 
 import math
+import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -28,16 +29,19 @@ class Program:
     def __init__(self, weights: Sequence[int], undecided: Bits, gather: Callable[[Bits], Iterable[Cut]]) -> None:
         """`gather` gives cuts within the kept elements and some undecided ones."""
         self.undecided, self.gather, self.size = undecided, gather, len(weights)
-        self.unit = max(1, *weights)
+        # Costs are in units of the median. In units of the largest, one outlier would put the rest under the tolerance.
+        self.unit = statistics.median_low([weights[v] for v in members(undecided) if weights[v]] or [1])
+        self._total = sum(weights) / self.unit  # no price need be higher
         self.cuts: dict[Cut, None] = {}
         self.dropped: Any = np.zeros(self.size)  # the last answer
         self.prices: list[tuple[Cut, int]] = []
-        self.relaxed = self.solved = False
+        self.relaxed = self.solved = self._integral = False
         self._values, self._chance = list[float](), np.random.default_rng(0)
         self.highs = highspy.Highs()
         self.highs.silent()
         self.highs.HandleUserInterrupt = True
         self.highs.setOptionValue("mip_rel_gap", 0)
+        self.highs.setOptionValue("threads", 1)  # or else each worker would start a pool, of half the machine's cores
         self.highs.addVars(self.size, np.zeros(self.size), np.ones(self.size))
         self.highs.changeColsCost(self.size, np.arange(self.size), np.array(weights) / self.unit)
         self._separate(SHARES[:1])
@@ -47,7 +51,7 @@ class Program:
         deadline = time.monotonic() + seconds
         while not self.relaxed and self._solve(longest_solve):
             duals = self.highs.getSolution().row_dual
-            prices = (math.floor(min(dual, self.size) * self.unit) for dual in duals)
+            prices = (math.floor(min(dual, self._total) * self.unit) for dual in duals)
             self.prices = [(cut, price) for cut, price in zip(self.cuts, prices, strict=True) if price > 0]
             self._values.append(value := self.highs.getObjectiveValue())
             stale = len(self._values) > STALE_ROUNDS and value < self._values[-1 - STALE_ROUNDS] * 1.0001
@@ -59,6 +63,7 @@ class Program:
     def guess(self, seconds: float) -> None:
         """Look for a whole answer, for about that long."""
         self.highs.changeColsIntegrality(self.size, np.arange(self.size), np.ones(self.size, np.uint8))
+        self._integral = True
         deadline = time.monotonic() + seconds
         while not self.solved and time.monotonic() < deadline:
             optimal = self._solve(deadline - time.monotonic())
@@ -70,8 +75,13 @@ class Program:
         self.highs.cancelSolve()
 
     def _solve(self, seconds: float) -> bool:
-        self.highs.setOptionValue("time_limit", max(seconds, 0.01) + self.highs.getRunTime())
-        self.highs.run()
+        # The limit of an integer solve counts from its own start, and that of a linear one from the first solve.
+        elapsed = 0 if self._integral else self.highs.getRunTime()
+        self.highs.setOptionValue("time_limit", max(seconds, 0.01) + elapsed)
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # Other code has started a pool on this thread, and HiGHS refuses any other size.
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
         if (solution := self.highs.getSolution()).value_valid:
             self.dropped = np.array(solution.col_value)
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
