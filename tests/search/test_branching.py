@@ -79,7 +79,7 @@ def test_best_solutions_with_weights_zeros_ties_and_filters(problem, monkeypatch
     chance = random.Random(0)
     for case in random_cases(problem, 8, size=7):
         solutions = case.expected()
-        for stall in (0, 1e9, 1e9):
+        for stall in (0, 10**9, 10**9):
             monkeypatch.setattr(bounded, "STALL_WORK", stall)
             assert_best(case, solutions, chance, kernel="python")
         assert_best(case, solutions, chance, kernel="python", **ways(problem)[0])

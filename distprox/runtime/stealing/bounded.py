@@ -85,7 +85,7 @@ class BoundedWorker(BranchingWorker):
                 self.bound = None
         elif self.job.wanted.rising:
             program.guess(turn)
-        self.next_turn = PATIENCE * self.steps
+        self.next_turn = PATIENCE * self.steps + 1
         return True
 
     def _rounded(self) -> Stack:
