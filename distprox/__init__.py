@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         maximal_subgraphs,
         resume,
         summarize,
+        summarize_each,
     )
     from distprox.api.results import read_results
     from distprox.api.summary import Summary
@@ -43,6 +44,7 @@ __all__ = [
     "read_results",
     "resume",
     "summarize",
+    "summarize_each",
 ]
 
 # Loaded on first use, so that the command can take over Ctrl-C before any slow import.

@@ -15,6 +15,10 @@ class ClusterError(DistproxError):
     """A Ray cluster cannot run the job."""
 
 
+class PoisonError(ClusterError):
+    """One job has killed worker after worker. Another may fare better."""
+
+
 class IncompleteError(DistproxError):
     """A limit stopped a run that had to be whole."""
 

@@ -9,6 +9,8 @@ from typing import Any, Self, TypeVar, Unpack, get_args
 
 from distprox.api.estimates import Estimate, estimate_of
 from distprox.api.frequencies import in_files
+from distprox.api.lazy import Lazy
+from distprox.api.many.summaries import check_many, summaries
 from distprox.api.options import HullOptions, Options, Settings, checked, declared, refuse
 from distprox.api.ordering import Ordering
 from distprox.api.results import Archive
@@ -125,6 +127,22 @@ def summarize(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Su
     {3: 6}
     """
     return _start(graph, problem, options, listing=False).finish()
+
+
+@_described
+def summarize_each(graphs: Any, problem: Any, **options: Unpack[Options]) -> Lazy[Summary]:
+    """Yield the `Summary` of each graph, in order. `graphs` is an iterable, or the path of a file that holds many.
+
+    Each graph goes whole to one worker, unless it is long, and the limits apply to each. The input is read a little
+    ahead of the results, so it may be endless.
+
+    >>> import networkx as nx
+    >>> [summary.count for summary in summarize_each(map(nx.cycle_graph, range(3, 8)), "independent-set")]
+    [3, 2, 5, 5, 7]
+    """
+    refuse(given := checked(options), "summarize_each", "output", "order", "sample")
+    check_many(graphs)
+    return Lazy(summaries(graphs, problem, given))
 
 
 @_described

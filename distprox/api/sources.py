@@ -3,7 +3,7 @@
 import itertools
 import os
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, cast
 
 import networkx as nx
@@ -19,7 +19,8 @@ from distprox.formats.lines import find_label, find_pair
 from distprox.formats.objects import object_builder
 from distprox.formats.parsing import Doubt, counted, shown
 from distprox.formats.points import read_plane
-from distprox.formats.read import read_graphs
+from distprox.formats.read import naming, read_graphs
+from distprox.formats.source import held
 from distprox.problems.custom import Problem
 from distprox.problems.registry import Spec, built_in
 
@@ -38,27 +39,45 @@ def input_files(source: str, options: Options) -> list[Any]:
     return [*filter(None, names), *filter(is_path, items(options["forbid"]))]
 
 
-def subjects(problem: str, source: str, options: Options) -> Iterator[Subject]:
+def subjects(problem: Any, source: str, options: Options) -> Iterator[Subject]:
     """One for each graph of the source, with the reader's notes."""
-    spec, k, loops = _spec(problem, options), options["k"], options["loops"]
-    if input_files(source, options).count("-") > 1:
-        raise InputError("only one file can come from standard input")
+    spec = _spec(problem, options)
+    _check_inputs(source, options)
     if spec and spec.input == "points":
         yield _plane(spec, source, options)
-        return
-    if spec and spec.input == "sets":
+    elif spec and spec.input == "sets":
         yield _family(spec, source, options)
-        return
-    maker, notes = None if spec else load(problem), list[str]()
+    else:
+        yield from map(subject_maker(problem, source, options), graphs(source, options))
+
+
+def subject_maker(problem: Any, source: str, options: Options) -> Callable[[Graph], Subject]:
+    """For the graphs of a source. It holds all else that is read, so it works on any machine."""
+    spec, notes = _spec(problem, options), list[str]()
+    _check_inputs(source, options)
+    maker = load(problem) if isinstance(problem, str) and not spec else problem
     patterns = forbidden(options["forbid"], notes)
-    for graph in graphs(source, options):
+    if (table := options["weights"]) is not None:
+        with naming(table):
+            options = {**options, "weights": held(table)}
+
+    def make(graph: Graph) -> Subject:
+        k, loops = options["k"], options["loops"]
         if spec:
             subject = on_graph(spec, graph, k, from_file=True, loops=loops, patterns=patterns)
         else:
             subject = on_custom(maker, graph, k, None, loops)
-        subject.problem = problem
-        subject.notes[:0], notes = [*notes, *graph.notes], []
-        yield weigh(subject, graph, options)
+        if isinstance(problem, str):
+            subject.problem = problem
+        subject.notes[:0] = [*notes, *graph.notes]
+        return weigh(subject, graph, options)
+
+    return make
+
+
+def _check_inputs(source: str, options: Options) -> None:
+    if input_files(source, options).count("-") > 1:
+        raise InputError("only one file can come from standard input")
 
 
 def subject_of(given: Any, problem: Any, options: Options) -> Subject:
@@ -125,7 +144,7 @@ def _graph(given: Any, options: Options) -> Graph:
         return builder.build(force_directed=options["directed"])
     graph, *others = itertools.islice(graphs(given, options), 2)
     if others:
-        raise InputError(f"{given} holds several graphs; the command takes such a file")
+        raise InputError(f"{given} holds several graphs; `summarize_each` and the command take such a file")
     return graph
 
 
@@ -166,7 +185,7 @@ def _plane(spec: Spec, source: str, options: Options) -> Subject:
                 raise InputError(f"{links}: {shown(label)} is not a point of {source}; {known}")
         edges = [tuple(keys[str(graph.labels[end])] for end in edge) for edge in graph.edges]
     subject = on_points(spec, points, obstacles, edges, options["radius"], options["k"])
-    subject.notes += [f"{name} holds no point." for name, held in ((source, points), (blocking, obstacles)) if not held]
+    subject.notes += [f"{name} holds no point." for name, some in ((source, points), (blocking, obstacles)) if not some]
     subject.notes += [*table.notes, *blockers.notes]
     return weigh(subject, table, options)
 
@@ -174,8 +193,8 @@ def _plane(spec: Spec, source: str, options: Options) -> Subject:
 def with_named(subject: Subject, options: Options) -> Options:
     """The options, with elements in place of the texts in the filters."""
     given = options["containing"], options["avoiding"]
-    held, shunned = (named(subject, map(str, some if isinstance(some, list | tuple) else [some])) for some in given)
-    return {**options, "containing": held, "avoiding": shunned}
+    kept, shunned = (named(subject, map(str, some if isinstance(some, list | tuple) else [some])) for some in given)
+    return {**options, "containing": kept, "avoiding": shunned}
 
 
 def named(subject: Subject, texts: Iterable[str]) -> list[Any]:

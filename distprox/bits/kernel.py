@@ -108,6 +108,7 @@ class Kernel:
     """
 
     own_words: ClassVar[int] = 0  # of its sets, if not as many as in those of the kernel that holds it
+    thaws: ClassVar[bool] = False  # it may change even what is final in the kernels that it holds, which none may share
 
     def clone(self) -> Self:
         """A twin for another thread: it shares what is final and has its own scratch."""

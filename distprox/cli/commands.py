@@ -120,6 +120,7 @@ def draw(**given: Any) -> None:
 @commands.command()
 @click.argument("plan", metavar="PLAN.toml")
 @click.option("-o", "--output", metavar="FILE.csv", help="The table.  [default: the plan's `output`, or PLAN.csv]")
+@click.option("--one-at-a-time", is_flag=True, help="Run each cell on all the workers, as for timing them.")
 @flags.together(flags.of(Workers), flags.quiet)
 def sweep(**given: Any) -> Any:
     """Count over a grid of problems, inputs and options, into one table."""

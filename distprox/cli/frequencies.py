@@ -6,12 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from distprox.api.frequencies import Frequencies, in_files
+from distprox.api.many.answers import Answer
+from distprox.api.many.hands import Task
 from distprox.api.options import Options, checked
 from distprox.api.results import Archive
 from distprox.api.run import Run
 from distprox.api.sources import with_named
 from distprox.cli import output
 from distprox.cli.canvas import KINDS, Canvas, kind_of
+from distprox.cli.many import Printer
 from distprox.cli.search import Runner, numbered, read, refuse_overwriting
 from distprox.errors import InputError
 from distprox.formats.files import is_device, is_result_file
@@ -49,13 +52,29 @@ def frequencies(given: dict[str, Any]) -> None:
             for gap in archive.gaps():
                 runner.progress.warn(f"Incomplete: {gap}")
             return
-        for graph, subject in read(arguments[0], arguments[1], options, runner.progress):
+        (problem, source), task = arguments, Task(options, tallied=True)
+        runs = _in_turn(problem, source, task, runner) if picture else runner.runs(problem, source, task, _Printer)
+        for graph, run in runs:
             canvas = _canvas(picture, graph, options)
-            run = Run.start(subject, with_named(subject, options), listing=False, tallied=True)
             runner.follow(run, None, graph)
-            summary = replace(run.summary, complete=run.summary.complete and run.question.part == (1, 1))
-            report(Frequencies(run.question, summary, run.frequencies), graph, canvas)
+            report(_found(run), graph, canvas)
             runner.conclude(run, None, graph, False)
+
+
+class _Printer(Printer):
+    def report(self, run: Run | Answer, file: str | None, graph: int | None, printed: bool) -> None:
+        self.out.line(_table(_found(run), self.out.style, graph))
+
+
+def _in_turn(problem: str, source: str, task: Task, runner: Runner) -> Iterator[tuple[int | None, Run]]:
+    """Pictures are drawn here, and take longer than small graphs do."""
+    for graph, subject in read(problem, source, task.options, runner.progress):
+        yield graph, Run.start(subject, task.options_for(subject), listing=False, tallied=True)
+
+
+def _found(run: Run | Answer) -> Frequencies:
+    summary = replace(run.summary, complete=run.summary.complete and run.question.part == (1, 1))
+    return Frequencies(run.question, summary, run.frequencies)
 
 
 def _canvas(path: str | None, graph: int | None, options: Options) -> Canvas | None:

@@ -45,6 +45,10 @@ class Output:
         self._file: BinaryIO | None = None
         self._on_terminal = self.path is None and sys.stdout.isatty()
 
+    @property
+    def opened(self) -> bool:
+        return self._file is not None
+
     def open(self) -> None:
         if self.path is not None and self._file is None:
             self._file = create_locked(self.path, self.force)
@@ -91,21 +95,30 @@ class Listing:
         self.decoder = decoder
         self._orders = OrderWriter(ordering.labels if ordering else (), output.style)
         self._lines = LineWriter(question.subject.elements, output.style, question.subject.pairs)
-        output.write(f"# graph {graph}\n".encode() if graph and output.style == "text" else b"")
+        output.write(heading(graph, output.style))
 
     def write(self, rows: Packed) -> None:
         step = max(1, FLAGS_AT_ONCE // max(1, len(self.question.subject.elements)))
         for start in range(0, len(rows), step):
             text = self._render(self.decoder.shown(rows[start : start + step]))
-            if self.graph and self.output.style != "text":
-                form = b'{"graph":%d,"solution":%s}\n' if self.output.style == "json" else b"%d,%s\n"
-                text = b"".join(form % (self.graph, line) for line in text.split(b"\n")[:-1])
-            self.output.write(text)
+            self.output.write(of_graph(text, self.graph, self.output.style))
 
     def _render(self, flags: NDArray[np.bool_]) -> bytes:
         if self.ordering:
             return self._orders.render(map(self.ordering.of, flags.tolist()))
         return self._lines.render(_packed(flags))
+
+
+def heading(graph: int | None, style: Style) -> bytes:
+    return b"# graph %d\n" % graph if graph and style == "text" else b""
+
+
+def of_graph(lines: bytes, graph: int | None, style: Style) -> bytes:
+    """Where there is no heading, each line says which graph it belongs to."""
+    if not (graph and lines) or style == "text":
+        return lines
+    opening, closing = (b'{"graph":%d,"solution":' % graph, b"}\n") if style == "json" else (b"%d," % graph, b"\n")
+    return opening + lines[:-1].replace(b"\n", closing + opening) + closing
 
 
 def _packed(flags: NDArray[np.bool_]) -> Packed:

@@ -58,8 +58,8 @@ class Progress:
         if self.terminal and not self.quiet:
             self._draw(text)
 
-    def update(self, status: Status, more: str = "", share: float | None = None) -> None:
-        """`more` ends the line. `share` is a guess at how much is done."""
+    def update(self, status: Status, more: str = "", share: float | None = None, noun: str = "solutions") -> None:
+        """`more` ends the line. `share` is a guess at how much is done. `noun` is what the status counts."""
         if share:
             left = duration(status.seconds * (1 - share) / share)
             more = f"about {share:.0%} done, {left} left" + (more and f"; {more}")
@@ -70,11 +70,11 @@ class Progress:
             return
         if self.terminal:
             self._due = now + REDRAW_SECONDS
-            self._draw(COMPILING if status.compiling else self._line(status) + (more and f"; {more}"))
+            self._draw(COMPILING if status.compiling else self._line(status, noun) + (more and f"; {more}"))
         else:
             self._gap = min(2 * self._gap, MOST_LINE_SECONDS)
             self._due = now + self._gap
-            say(self._line(status) + (more and f"; {more}"))
+            say(self._line(status, noun) + (more and f"; {more}"))
 
     def hide(self) -> None:
         """Make way for other output on the terminal."""
@@ -84,7 +84,7 @@ class Progress:
             self._live.stop()
             self._live = None
 
-    def _line(self, status: Status) -> str:
+    def _line(self, status: Status, noun: str) -> str:
         if status.dividing:
             return f"{self.prefix}{DIVIDING}"
         history = self._history
@@ -99,7 +99,7 @@ class Progress:
         elapsed = datetime.timedelta(seconds=int(time.monotonic() - self._start))
         workers = f"{status.busy}/{status.workers} workers busy" if status.workers else "waiting for a worker"
         nodes = f" on {counted(status.nodes, 'node')}" if status.nodes else ""
-        return f"{self.prefix}{status.solutions:,} solutions, {rate}, {elapsed}, {workers}{nodes}"
+        return f"{self.prefix}{status.solutions:,} {noun}, {rate}, {elapsed}, {workers}{nodes}"
 
     def _draw(self, text: str) -> None:
         from rich.console import Console

@@ -3,22 +3,23 @@
 import contextlib
 import itertools
 import os
-import shlex
 from collections.abc import Iterator
 from typing import Any
 
+from distprox.api.many.driver import hands_of
+from distprox.api.many.hands import Task
 from distprox.api.options import Options, Settings, checked, refuse
 from distprox.api.ordering import Ordering
 from distprox.api.run import Run
 from distprox.api.sources import input_files, subjects, with_named
 from distprox.api.subject import Subject, load
 from distprox.api.summary import weight
-from distprox.cli import output
+from distprox.cli import many, output
 from distprox.cli.output import STYLES, Listing, Output
 from distprox.cli.progress import Progress
+from distprox.cli.reporting import Reporter, how_to_resume
 from distprox.errors import InputError
 from distprox.formats.files import is_result_file, refuse_existing
-from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.counting.obstructions import OutgrownError
@@ -41,8 +42,13 @@ def search(given: dict[str, Any], listing: bool) -> None:
             raise InputError("--resume needs -o FILE.msgpack")
         if path is not None and not resuming:
             refuse_overwriting(path, source, options)
+        if not saved:
+            for graph, run in runner.runs(problem, source, Task(options, listing), many.Printer):
+                runner.ordering = Ordering.asked(run.question.subject, options)
+                runner.run(run, None, graph)
+            return
         for graph, subject in read(problem, source, options, runner.progress):
-            file = numbered(path, graph) if saved else None
+            file = numbered(path, graph)
             runner.ordering = Ordering.asked(subject, options)
             run = Run.start(subject, with_named(subject, {**options, "output": file}), listing, resuming)
             runner.run(run, file, graph)
@@ -76,9 +82,7 @@ def refuse_overwriting(path: str, source: str, options: Options) -> None:
 
 def read(problem: str, source: str, options: Options, progress: Progress) -> Iterator[tuple[int | None, Subject]]:
     """Give the notes on each graph of a file, and number them from 1 if there are several."""
-    filtered = options["min_size"] or options["max_size"] is not None or options["containing"] or options["avoiding"]
-    if options["complement"] and filtered:
-        progress.note("The filters apply to the solutions, not to what they leave out; --max-left-out limits that.")
+    _note_filters(options, progress)
     found = subjects(problem, source, options)
     first = list(itertools.islice(found, 2))
     for number, subject in enumerate(itertools.chain(first, found), 1):
@@ -87,7 +91,13 @@ def read(problem: str, source: str, options: Options, progress: Progress) -> Ite
         yield number if len(first) > 1 else None, subject
 
 
-class Runner(contextlib.ExitStack):
+def _note_filters(options: Options, progress: Progress) -> None:
+    filtered = options["min_size"] or options["max_size"] is not None or options["containing"] or options["avoiding"]
+    if options["complement"] and filtered:
+        progress.note("The filters apply to the solutions, not to what they leave out; --max-left-out limits that.")
+
+
+class Runner(Reporter, contextlib.ExitStack):
     """Runs questions on one pool, and reports on each. It takes its own flags out of `given`."""
 
     def __init__(self, given: dict[str, Any], path: str | None, styles: dict[str, Style] = STYLES) -> None:
@@ -95,9 +105,26 @@ class Runner(contextlib.ExitStack):
         self.summary, self.progress = given.pop("summary", False), Progress(given.pop("quiet"))
         self.out = Output(path, given.pop("as_json"), given.get("force", False), self.progress, styles)
         self.pool: Pool | None = None
-        self.ordering: Ordering | None = None  # for the question at hand
         self.enter_context(self.progress)
         self.callback(self.out.close)
+
+    def runs(
+        self, problem: str, source: str, task: Task, printer: type[many.Printer]
+    ) -> Iterator[tuple[int | None, Run]]:
+        """The runs to carry out here: of an input's only graph, or of its long ones. The workers answer the others."""
+        _note_filters(task.options, self.progress)
+        found = hands_of(problem, source, task)
+        if isinstance(found, Subject):
+            for note in found.notes:
+                self.progress.note(note)
+            yield None, Run.start(found, task.options_for(found), task.listing, tallied=task.tallied)
+            return
+        self.enter_context(contextlib.closing(found))
+        self.pool = self.enter_context(start_pool(task.options, self.progress))
+        for item, run in many.deal(found, self.pool, self, task.options, printer):
+            for note in run.question.subject.notes:
+                self.progress.note(note)
+            yield item.number, run
 
     def run(self, run: Run, file: str | None, graph: int | None) -> None:
         printed = self.follow(run, file, graph)
@@ -133,42 +160,8 @@ class Runner(contextlib.ExitStack):
                 for line in output.unproven(question, run.summary, self.ordering):
                     error.add_note(line)
             if file and run.saving and not isinstance(error, OutgrownError):
-                error.add_note(_how_to_resume(file, graph))
+                error.add_note(how_to_resume(file, graph))
             elif self.out.path:
                 error.add_note(f"{self.out.path} is incomplete.")
             raise
         return listing is not None
-
-    def report(self, run: Run, file: str | None, graph: int | None, printed: bool) -> None:
-        question, summary, out, progress = run.question, run.summary, self.out, self.progress
-        if not question.listing or (out.style == "json" and not printed):
-            out.line(output.report(question, summary, out.style, self.summary, **output.whose(question, graph)))
-        elif self.summary:
-            progress.warn(f"{progress.prefix}solutions: {output.report(question, summary, 'text', True)}")
-
-    def conclude(self, run: Run, file: str | None, graph: int | None, printed: bool) -> None:
-        """Say what the result is not."""
-        question, summary, out, progress = run.question, run.summary, self.out, self.progress
-        if question.part != (1, 1):
-            progress.warn("This is part {}/{} only.".format(*question.part))
-        if run.settings["ray"] and summary.workers:
-            progress.note(f"{counted(summary.workers, 'worker')} on {counted(summary.nodes, 'node')} took part.")
-        if question.best and not self.summary and not run.stopped_by:
-            progress.note(progress.prefix + output.standing(question, summary.optimum, summary.bound))
-        if limit := run.stopped_by:
-            found = counted(summary.count, "solution")
-            advice = f" {_how_to_resume(file, graph)}" if file else ""
-            progress.warn(f"{progress.prefix}Stopped at the {limit} after {found}; the result is incomplete.{advice}")
-            shown = 0 if self.summary else 1 if printed and summary.count else 2  # lines that are not there already
-            for line in output.unproven(question, summary, self.ordering)[:shown]:
-                progress.warn(line)
-        elif question.sample is not None:
-            progress.note(f"{progress.prefix}The sample was drawn from {counted(summary.count, 'solution')}.")
-        elif question.listing and (file or out.path) and not graph:
-            progress.note(f"{file or out.path} is complete, with {counted(summary.count, 'solution')}.")
-
-
-def _how_to_resume(file: str, graph: int | None) -> str:
-    if graph:
-        return "To go on with this graph and the rest, repeat the command with --resume."
-    return f"To go on: distprox resume {shlex.quote(file)}"

@@ -1,29 +1,58 @@
 """`sweep`."""
 
 import contextlib
+import time
 from collections import Counter
 from typing import Any
 
 from distprox.api.options import checked
+from distprox.cli.many import status_of
 from distprox.cli.progress import Progress
 from distprox.cli.search import start_pool
-from distprox.experiments.cells import run_cell
+from distprox.experiments.cells import SKIPPED, row_of
 from distprox.experiments.plan import read_plan
-from distprox.experiments.table import ResultTable
+from distprox.experiments.sweep import Observer, Sweep
+from distprox.experiments.table import ResultTable, Row
+from distprox.runtime.backends.pool import Pool
+from distprox.runtime.dealing.loop import Standing
+from distprox.runtime.driver.loop import Status
+
+STATUSES = ("failed", "time limit", "limit", "complete", SKIPPED)
 
 
-def sweep(plan: str, output: str | None, quiet: bool, **given: Any) -> int:
+class _Observer(Observer):
+    def __init__(self, progress: Progress, pool: Pool, cells: int) -> None:
+        self.progress, self.pool, self.cells = progress, pool, cells
+        self.outcomes, self.start = Counter[str](), time.monotonic()
+
+    def dealing(self, standing: Standing) -> None:
+        self.progress.prefix = f"{self.cells:,} cells: "
+        status = status_of(standing._replace(graphs=self.outcomes.total()), self.pool, self.start)
+        self.progress.update(status, noun="rows")
+
+    def sharing(self, cell: int, status: Status) -> None:
+        self.progress.prefix = self._name(cell)
+        self.progress.update(status)
+
+    def ended(self, cell: int, row: Row) -> None:
+        self.outcomes[row["status"]] += 1
+        if row["error"]:
+            self.progress.warn(f"{self._name(cell)}{row['problem']} on {row['input']} failed: {row['error']}")
+
+    def _name(self, cell: int) -> str:
+        return f"cell {cell + 1}/{self.cells}: "
+
+
+def sweep(plan: str, output: str | None, quiet: bool, one_at_a_time: bool, **given: Any) -> int:
     """It fails if a cell does."""
-    settings, grid, outcomes = checked(given), read_plan(plan), Counter[str]()
+    settings, grid = checked(given), read_plan(plan)
     with contextlib.ExitStack() as stack:
         progress = stack.enter_context(Progress(quiet))
         table = stack.enter_context(contextlib.closing(ResultTable(output or grid.output, grid.columns)))
         pool = stack.enter_context(start_pool(settings, progress))
-        for number, cell in enumerate(grid.cells, 1):
-            progress.prefix = f"cell {number}/{len(grid.cells)}: "
-            for row in run_cell(cell, settings, pool, table, progress.update):
-                outcomes[row["status"] if row else "skipped"] += 1
-                if row and row["error"]:
-                    progress.warn(f"{progress.prefix}{cell.problem} on {cell.name} failed: {row['error']}")
-        progress.note(f"{table.path}: " + ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()) + ".")
+        observer = _Observer(progress, pool, len(grid.cells))
+        Sweep(grid.cells, settings, table, pool, observer).run(one_at_a_time)
+        table.settle(row_of(cell, 1) for cell in grid.cells)
+        outcomes = observer.outcomes
+        progress.note(f"{table.path}: {', '.join(f'{outcomes[s]} {s}' for s in STATUSES if outcomes[s])}.")
     return int(outcomes["failed"] > 0)

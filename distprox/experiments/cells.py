@@ -1,76 +1,108 @@
-"""Runs one cell of a sweep."""
+"""One cell of a sweep: its question, and the rows that a worker makes of its answers."""
 
-import math
+import itertools
 import os
-from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from distprox.api.forbidding import is_path, items
+from distprox.api.many.answers import Answer, Teller
+from distprox.api.many.hands import Item
 from distprox.api.options import Options, Settings, checked
-from distprox.api.run import Run, Watch
-from distprox.api.sources import subjects, with_named
+from distprox.api.sources import subjects
 from distprox.api.subject import Subject
-from distprox.errors import ClusterError, explain
+from distprox.errors import explain
 from distprox.experiments.plan import Cell, column_of
-from distprox.experiments.table import ResultTable, Row
-from distprox.runtime.backends.pool import Pool
+from distprox.experiments.table import Row
 from distprox.version import VERSION
 
 
-def run_cell(cell: Cell, settings: Settings, pool: Pool, table: ResultTable, watch: Watch) -> Iterator[Row | None]:
-    """Yield the new row of each graph in the cell's input, or None for one that is finished already."""
-    parameters = {column_of(name): value for name, value in cell.parameters.items()}
-    common = {"problem": cell.problem, "input": cell.name, **parameters, **cell.options}
-    common |= {"time_limit": cell.time_limit, "version": VERSION, "error": None}
+def options_of(cell: Cell, settings: Settings) -> Options:
     keywords: Row = {**settings, **cell.options, "time_limit": cell.time_limit}
     for name in {"obstacles", "edges", "weights"} & cell.options.keys():
         keywords[name] = os.path.join(cell.folder, str(keywords[name]))
     if "forbid" in cell.options:
         keywords["forbid"] = [os.path.join(cell.folder, x) if is_path(x) else x for x in items(keywords["forbid"])]
-    source = cell.name if cell.name.startswith("nx:") else os.path.join(cell.folder or ".", cell.name)
-    found, graph = None, 0
-    while True:
-        row = {**common, "graph": (graph := graph + 1)}
-        if cell.name.startswith("nx:") and _finished(table.get(row), cell):
-            yield None  # without making the graph
-            return
-        try:
-            found = found or subjects(cell.problem, source, checked(keywords))
-            if (subject := next(found, None)) is None:
-                return
-            if _finished(table.get(row), cell):
-                yield None
-                continue
-            row |= _count(subject, checked(keywords), pool, watch)
-        except ClusterError:
-            raise  # no fault of this cell, and the others would fare no better
-        except (Exception, SystemExit) as error:
-            row |= {"complete": False, "status": "failed", "error": explain(error)}
-        table.put(row)
-        yield row
-        if found is None:
-            return
+    return checked(keywords)
 
 
-def _finished(row: dict[str, str] | None, cell: Cell) -> bool:
-    """A cell that ran out of time is tried again only with more of it."""
-    if row is not None and row["status"] == "time limit":
-        return float(row["time_limit"]) >= (cell.time_limit or math.inf)
-    return row is not None and row["status"] != "failed"
+def source_of(cell: Cell) -> str:
+    return cell.name if cell.generated else os.path.join(cell.folder or ".", cell.name)
 
 
-def _count(subject: Subject, options: Options, pool: Pool, watch: Watch) -> Row:
-    run = Run.start(subject, with_named(subject, options), listing=False)
-    summary = run.finish(pool, watch)
-    return {
-        "vertex_count": subject.instance.order,
-        "edge_count": len(subject.instance.sets or subject.instance.edges),
+def row_of(cell: Cell, graph: int) -> Row:
+    """All that is known before it runs."""
+    parameters = {column_of(name): value for name, value in cell.parameters.items()}
+    common = {"problem": cell.problem, "input": cell.name, "graph": graph, **parameters, **cell.options}
+    return common | {"time_limit": cell.time_limit, "version": VERSION, "error": None}
+
+
+class SeveralError(Exception):
+    """The input has several graphs, which the driver should deal."""
+
+
+class FinishedError(Exception):
+    """The input has one graph, whose row is in the table already."""
+
+
+def only_subject(problem: str, source: str, options: Options, finished: bool) -> Subject:
+    """For a worker to call."""
+    found = subjects(problem, source, options)
+    first = next(found)
+    try:
+        several = any(itertools.islice(found, 1))
+    except Exception:
+        several = True
+    if several:
+        raise SeveralError
+    if finished:
+        raise FinishedError
+    return first
+
+
+class Entry(NamedTuple):
+    cell: int  # its place in the plan
+    graph: int
+    facts: Row  # with a `status`, which may also be SEVERAL or SKIPPED
+
+
+SEVERAL, SKIPPED = "several", "skipped"
+
+
+def entry_of(item: Item, answer: Answer) -> Entry:
+    instance, summary = answer.question.subject.instance, answer.summary
+    facts = {
+        "vertex_count": instance.order,
+        "edge_count": len(instance.sets or instance.edges),
         "count": summary.count,
         "complete": summary.complete,
         "smallest": min(summary.sizes, default=None),
         "largest": max(summary.sizes, default=None),
         "seconds": round(summary.seconds, 6),
-        "status": run.stopped_by or "complete",
+        "status": answer.stopped_by or "complete",
         "optimum": summary.optimum,
         "bound": summary.bound,
         "method_used": summary.method,
+        "workers": max(1, summary.workers),
     }
+    return Entry(item.task.tag, item.number, facts)
+
+
+def failure_of(cell: int, graph: int, error: BaseException) -> Entry:
+    if isinstance(error, SeveralError | FinishedError):
+        return Entry(cell, graph, {"status": SEVERAL if isinstance(error, SeveralError) else SKIPPED})
+    return Entry(cell, graph, {"complete": False, "status": "failed", "error": explain(error)})
+
+
+class Recorder(Teller):
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+
+    def one(self, item: Item, answer: Answer) -> None:
+        self.entries.append(entry_of(item, answer))
+
+    def failed(self, item: Item, error: BaseException) -> None:
+        self.entries.append(failure_of(item.task.tag, item.number, error))
+
+    def results(self) -> list[Any]:
+        entries, self.entries = self.entries, []
+        return entries

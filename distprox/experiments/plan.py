@@ -26,6 +26,10 @@ class Cell(NamedTuple):
     time_limit: float | None
     folder: str  # of the plan, where its paths start
 
+    @property
+    def generated(self) -> bool:
+        return self.name.startswith("nx:")
+
 
 class Plan(NamedTuple):
     cells: list[Cell]

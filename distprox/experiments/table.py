@@ -1,6 +1,7 @@
 """A sweep's results: a CSV file with one row for each cell, which survives being cut off at any moment."""
 
 import ast
+import contextlib
 import csv
 import io
 import os
@@ -18,8 +19,9 @@ LAST = (
     *("vertex_count", "edge_count", "count", "complete", "smallest", "largest"),
     *("seconds", "time_limit", "status", "error", "version"),
 )
-ADDED = ("optimum", "bound", "method_used")  # which older tables lack
+ADDED = ("optimum", "bound", "method_used", "workers")  # which older tables lack
 KEY = (*FIRST, *OPTIONS)
+_ANY_GRAPH = {"graph": ""}
 _LABELS = ("containing", "avoiding")
 # Where a spreadsheet would see a formula begin, also if it splits at another separator than ours.
 _FORMULA = re.compile(r'(?:^\s*|[,;]"*)[-+=@]|[,;][ "]*[=@]')
@@ -31,11 +33,13 @@ class ResultTable:
     def __init__(self, path: str, columns: list[str]) -> None:
         self.path, self._file = path, open_locked(path, os.O_CREAT | os.O_APPEND)
         self._rows: dict[tuple[str, ...], dict[str, str]] = {}
+        self._marker, self._marked = f"{path}.unsorted", False
         try:
             (old, whole), last = self._read(), (*LAST, *ADDED)
             self._columns = list(dict.fromkeys([*FIRST, *(name for name in old if name not in last), *columns, *last]))
             if self._columns != old or not whole:
                 self._rewrite()
+            self._settled = self._rows_in_order()
         except BaseException:
             self.close()
             raise
@@ -48,14 +52,49 @@ class ResultTable:
         """Append a row, or replace the cell's earlier one."""
         texts = {name: _text(name, value) for name, value in row.items()}
         earlier = self._rows.get(key := _key(texts))
+        if not self._marked:
+            self._mark()
         self._rows[key] = texts
         if earlier is None:
             self._write(self._file, [texts])
         elif earlier != texts:
             self._rewrite()
 
+    def settle(self, cells: Iterable[Row]) -> None:
+        """Put the rows that have come since it was last settled in the order of the cells, and then of their graphs."""
+        if not self._marked:
+            return
+        places: dict[tuple[str, ...], int] = {}
+        for place, cell in enumerate(cells):
+            places.setdefault(_key({name: _text(name, cell.get(name)) for name in KEY} | _ANY_GRAPH), place)
+
+        def rank(key: tuple[str, ...]) -> tuple[int, int]:
+            row = self._rows[key]
+            return places.get(_key(row | _ANY_GRAPH), -1), int(row["graph"]) if row["graph"].isdecimal() else 0
+
+        keys = list(self._rows)
+        if (ordered := keys[: self._settled] + sorted(keys[self._settled :], key=rank)) != keys:
+            self._rows = {key: self._rows[key] for key in ordered}
+            self._rewrite()
+        with contextlib.suppress(FileNotFoundError):
+            os.remove(self._marker)
+        self._marked, self._settled = False, len(keys)
+
     def close(self) -> None:
         self._file.close()
+
+    def _rows_in_order(self) -> int:
+        """All, unless a sweep has stopped before it could settle them, and left their number in its marker."""
+        with contextlib.suppress(OSError, ValueError), open(self._marker) as file:
+            settled = min(int(file.read()), len(self._rows))
+            self._marked = settled < len(self._rows)
+            return settled
+        return len(self._rows)
+
+    def _mark(self) -> None:
+        with writing(self._marker), open(self._marker, "w") as file:
+            print(self._settled, file=file)
+        self._marked = True
 
     def _read(self) -> tuple[list[str], bool]:
         """Return the columns, and whether the last line is whole. A torn one is left out."""

@@ -21,6 +21,8 @@ from distprox.formats.limits import MAX_GENERATOR_BYTES
 _POLL_SECONDS = 0.02  # in which a process can fill some tens of megabytes
 _LEFTOVERS = 1 / 8  # of the limit. A process that keeps more after a call serves no other.
 
+MOST_FILES = 4096
+
 _Raw = TypeVar("_Raw")
 _Item = TypeVar("_Item")
 
@@ -110,6 +112,8 @@ def _serve(line: Connection) -> NoReturn:
     """The timer ends this process even if its parent is gone, and so does the end of the line."""
     try:
         gc.freeze()  # the parent's garbage is not ours to finalize
+        os.closerange(3, line.fileno())  # nor are its locked files ours to keep locked
+        os.closerange(line.fileno() + 1, MOST_FILES)
         signal.set_wakeup_fd(-1)
         for number in (signal.SIGPROF, signal.SIGTERM):
             signal.signal(number, signal.SIG_DFL)

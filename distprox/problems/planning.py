@@ -62,6 +62,13 @@ def _family_order(family: Family, order: int) -> list[int]:
     return _tight_order(set(range(order)), (pair for members in family for pair in combinations(members, 2)))
 
 
+def all_valid_alone(spec: Spec, instance: Instance) -> bool:
+    """Whether the problem's kernel may be given the whole instance."""
+    if instance.forbids:
+        return bool(instance.family.sizes.min(initial=2) > 1)
+    return len(_valid_alone(spec, instance)) == (len(instance.edges) if spec.on_edges else instance.order)
+
+
 def _valid_alone(spec: Spec, instance: Instance) -> list[int]:
     if spec.on_edges:
         return [e for e, (u, v) in enumerate(instance.edges) if u != v and (instance.k or not spec.takes_k)]

@@ -48,8 +48,11 @@ class Inserter(Kernel):
                     self.refused += 1
         self.position = self.stop
 
+    def home(self, solution: Bits) -> int:
+        return (scramble(solution) & 0x7FFFFFFF) * self.slots >> 31
+
     def insert(self, solution: Bits) -> bool:
-        slot = (scramble(solution) & 0x7FFFFFFF) * self.slots >> 31
+        slot = self.home(solution)
         while True:
             there = self.table[slot]
             if there == solution:

@@ -1,9 +1,11 @@
 import csv
+import os
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
+from distprox.experiments.table import ResultTable
 from tests import oracle
 from tests.common import perrin
 
@@ -100,3 +102,55 @@ def test_a_bad_plan_is_explained(cli, text, message):
     Path("plan.toml").write_text(text)
     assert message in cli("sweep", "plan.toml", status=2).err
     assert Path("plan.toml").read_text() == text
+
+
+@pytest.mark.parametrize("flags", [("--workers", 3), ("--workers", 2, "--one-at-a-time")], ids=str)
+def test_rows_are_in_the_order_of_the_plan(cli, flags):
+    Path("c.g6").write_bytes(b"".join(nx.to_graph6_bytes(nx.cycle_graph(n), header=False) for n in (5, 7)))
+    Path("plan.toml").write_text(
+        'problems = "independent-set"\noptions = { kernel = "python" }\n'
+        'inputs = ["c.g6", "nx:path_graph(-1)", "nx:nonisomorphic_trees(4)", { generator = "cycle_graph", n = [9, 4] }]'
+    )
+    for report in ("1 failed, 6 complete", "1 failed, 6 skipped"):
+        assert report in cli("sweep", "plan.toml", *flags, status=1).err
+        assert [row["graph"] for row in rows()] == list("1211211")
+        assert [row["vertex_count"] for row in rows()] == ["5", "7", "", "4", "4", "9", "4"]
+    assert sorted(path.name for path in Path().iterdir()) == ["c.g6", "plan.csv", "plan.toml"]
+
+
+def test_a_hard_cell_is_shared_and_its_row_says_so(cli, monkeypatch, tiny_slices):
+    monkeypatch.setattr("distprox.api.many.small.STEPS", 1)
+    monkeypatch.setattr("distprox.api.many.planned.SHORTEST_SITTING", 1e-9)
+    Path("plan.toml").write_text('problems = "independent-set"\ninputs = { generator = "cycle_graph", n = [21, 4, 5] }')
+    cli("sweep", "plan.toml", "--workers", 3, "--kernel", "python")
+    assert [(int(row["count"]), row["workers"] == "1") for row in rows()] == [(perrin(21), False), (2, True), (5, True)]
+
+
+@pytest.mark.parametrize("kept", range(1, 6))
+def test_an_interrupted_sweep_keeps_its_rows_and_ends_in_order(cli, monkeypatch, kept):
+    Path("plan.toml").write_text(
+        'problems = "clique"\ninputs = ["nx:nonisomorphic_trees(5)", { generator = "cycle_graph", n = [6, 7, 8] }]'
+    )
+    put, written = ResultTable.put, []
+
+    def interrupted(table, row):
+        put(table, row)
+        written.append(row)
+        if len(written) == kept:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(ResultTable, "put", interrupted)
+        cli("sweep", "plan.toml", "--workers", 2, "--kernel", "python")
+    assert len(rows()) == kept
+    assert f"{6 - kept} complete, {kept} skipped" in cli("sweep", "plan.toml", "--kernel", "python").err
+    assert [row["graph"] + row["count"] for row in rows()] == ["14", "24", "34", "16", "17", "18"]
+
+
+def test_cells_share_their_generators_process(cli, monkeypatch):
+    forks, fork = [], os.fork
+    monkeypatch.setattr(os, "fork", lambda: forks.append(1) or fork())
+    Path("plan.toml").write_text('problems = "clique"\ninputs = { generator = "path_graph", n = {from = 2, to = 20} }')
+    cli("sweep", "plan.toml", "--workers", 2, "--kernel", "python")
+    assert [int(row["count"]) for row in rows()] == list(range(1, 20))
+    assert 1 <= len(forks) <= 2

@@ -50,10 +50,10 @@ class Field(NamedTuple):
 
 
 class KernelType(types.Type):
-    def __init__(self, cls: type, words: int, fields: dict[str, Field]) -> None:
+    def __init__(self, cls: type, words: int, fields: dict[str, Field], thawed: bool) -> None:
         self.cls, self.words, self.fields = cls, words, fields
         parts = "".join(f" {field.kind}" for field in fields.values() if isinstance(field.kind, KernelType))
-        super().__init__(f"{cls.__module__}.{cls.__qualname__}({words}{parts})")
+        super().__init__(f"{cls.__module__}.{cls.__qualname__}({words}{' thawed' * thawed}{parts})")
 
 
 @register_model(KernelType)

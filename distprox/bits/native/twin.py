@@ -17,15 +17,17 @@ from distprox.bits.sets import Bits
 class Twin:
     """Stands in for a kernel and goes on from its state: the same attributes, and a compiled `run`."""
 
-    def __init__(self, kernel: Kernel, words: int) -> None:
-        hints = kernel.fields()
+    def __init__(self, kernel: Kernel, words: int, thawed: bool = False) -> None:
+        """In a `thawed` one nothing is final, and tables may be written to."""
+        hints, thawed = kernel.fields(), thawed or kernel.thaws
         # Padded, so that the hot counters of two threads never share a cache line.
         block = np.zeros(len(hints) + 32, np.int64)[16:]
         block[0] = words
-        vars(self).update(_block=block, _words=words, _fields={}, _held={})
+        vars(self).update(_block=block, _words=words, _thawed=thawed, _fields={}, _held={})
         for slot, (name, (hint, final)) in enumerate(hints.items(), 1):
-            self._fields[name] = Field(self._place(name, slot, hint, getattr(kernel, name)), slot, final)
-        vars(self)["_type"] = KernelType(type(kernel), self._width, self._fields)
+            kind = self._place(name, slot, Rows if thawed and hint is Table else hint, getattr(kernel, name))
+            self._fields[name] = Field(kind, slot, final and not thawed)
+        vars(self)["_type"] = KernelType(type(kernel), self._width, self._fields, thawed)
 
     @property
     def _width(self) -> int:
@@ -37,7 +39,7 @@ class Twin:
             self._block[slot] = value
             return types.int64
         if isinstance(value, Kernel):
-            value = Twin(value, value.own_words or self._words)
+            value = Twin(value, value.own_words or self._words, self._thawed)
             kind, address = value._type, value._block.ctypes.data
         elif isinstance(value, array):
             kind, address = IntsType(), value.buffer_info()[0]

@@ -41,7 +41,6 @@ class _Record:
     job: int = -1  # the last one sent
     requests: deque[tuple[int, bool]] = field(default_factory=deque)  # each one's job, and whether it only prepares
     due: bool = False  # to compile before its next slice. A run that ends first is spared that.
-    compiling: bool = False  # it has been told to, in this job
 
 
 class Pool:
@@ -71,10 +70,10 @@ class Pool:
     def send(self, worker: int, request: Any) -> None:
         record = self.workers[worker]
         if record.job != self._job:
-            record.job, record.due, record.compiling = self._job, False, False
+            record.job, record.due = self._job, False
             self._submit(worker, self._shared, True)
-        elif record.due and not record.compiling:
-            record.compiling = True
+        elif record.due:
+            record.due = False
             self._submit(worker, None, True)
         self._submit(worker, request, False)
 

@@ -43,13 +43,16 @@ class Collector:
     def take_up(self, writer: ResultWriter, past: ResultFile) -> None:
         """Go on from a file's last checkpoint."""
         self.writer, self.past = writer, past
-        if state := past.checkpoint:
-            self.stage, self.seconds = state["stage"], state["seconds"]
-            self.offset = sum(job.size for job in self.jobs[: max(0, self.stage)])
-            self.product = Tally.from_rows(state["product"])
-            self.course.restore(state)
-            count, data = state["held"]
-            self.held = np.frombuffer(data, np.uint8).reshape(count, self.job.row_bytes)
+        if past.checkpoint:
+            self.restore(past.checkpoint)
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.stage, self.seconds = state["stage"], state["seconds"]
+        self.offset = sum(job.size for job in self.jobs[: max(0, self.stage)])
+        self.product = Tally.from_rows(state["product"])
+        self.course.restore(state)
+        count, data = state["held"]
+        self.held = np.frombuffer(data, np.uint8).reshape(count, self.job.row_bytes)
 
     @property
     def stage_job(self) -> Job:
@@ -139,15 +142,16 @@ class Collector:
 
     def checkpoint(self) -> int:
         """Commit the file, with the work that the course has left. Return the bytes written."""
-        if not self.writer:
-            return 0
+        return self.writer.checkpoint(self.state(), self.complete) if self.writer else 0
+
+    def state(self) -> dict[str, Any]:
         state = {**self.outcome(), "seconds": self.seconds}
         if len(self.route.methods) > 1:
             state["method"] = self.method.name, self.method.space
         if not self.complete:
             state |= {"stage": self.stage, "product": self.product.rows(), **self.course.state()}
             state |= {"held": [len(self.held), self.held.tobytes()]}
-        return self.writer.checkpoint(state, self.complete)
+        return state
 
     def close(self) -> None:
         if self.writer:

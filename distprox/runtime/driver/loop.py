@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distprox.errors import ClusterError, DistproxError
+from distprox.errors import DistproxError, PoisonError
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.contract.job import Coordinator, Credit, Job, Start
 from distprox.runtime.contract.messages import Event, Found, Lost, Packed
@@ -76,6 +76,7 @@ class Loop:
         except BaseException:
             if self.consistent:
                 with contextlib.suppress(DistproxError):  # the first error says more
+                    self._save_work()  # even with no file, as the collector may go on elsewhere
                     self._checkpoint()
             raise
         else:
@@ -187,7 +188,7 @@ class Loop:
         self._advance_clock(pool.busy > 0)
         self._most_workers = max(self._most_workers, len(pool.workers))
         if self._losses > self._most_workers + FUTILE_LOSSES:
-            raise ClusterError(
+            raise PoisonError(
                 f"{self._losses} workers died in a row without progress: the problem crashes them, or memory is short"
             )
         if self._clock >= self._next_checkpoint:

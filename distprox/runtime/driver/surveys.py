@@ -10,8 +10,6 @@ from itertools import accumulate
 from typing import Any
 
 from distprox.bits import Bits
-from distprox.formats.results.reader import ResultFile
-from distprox.formats.results.writer import ResultWriter
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Found, Packed
 from distprox.runtime.contract.route import Route
@@ -44,12 +42,11 @@ class SurveyingCollector(Collector):
         self.possible, self._guessed = bool(self.product.sizes), False
         self._enter()
 
-    def take_up(self, writer: ResultWriter, past: ResultFile) -> None:
-        if state := past.checkpoint:
-            self.findings = [Finding(b, w, int.from_bytes(bits, "little")) for b, w, bits in state["findings"]]
-            self.stage = min(0, state["stage"])
-            self._enter()
-        super().take_up(writer, past)
+    def restore(self, state: dict[str, Any]) -> None:
+        self.findings = [Finding(b, w, int.from_bytes(bits, "little")) for b, w, bits in state["findings"]]
+        self.stage = min(0, state["stage"])
+        self._enter()
+        super().restore(state)
 
     @property
     def stage_job(self) -> Job:

@@ -38,9 +38,12 @@ class Worker:
 
     @functools.cached_property
     def account(self) -> Account:
+        return _accounts.setdefault(kind := self.kind(), Account(kind))
+
+    def kind(self) -> str:
+        """Kernels of one kind are compiled as one."""
         problem = type(self.problem).__name__ if hasattr(self.search, "problem") else "for any problem"
-        kind = f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
-        return _accounts.setdefault(kind, Account(kind))
+        return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
 
     @property
     def due(self) -> bool:

@@ -27,6 +27,7 @@ from distprox.runtime.backends.ray.staffing import Borrowing, Reserving, cluster
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Done, Event, Joined, Lost, Packed, Parcel, Post
 from distprox.runtime.contract.pace import RAY_PACE
+from distprox.runtime.dealing.messages import Play
 from distprox.runtime.workers.worker import Reply, Seat
 from distprox.version import build
 
@@ -58,9 +59,11 @@ class Actors:
             raise ClusterError("DISTPROX_WAIT must be a number of seconds") from None
 
     def share(self, job: Job) -> Any:
-        return ray.put(by_value(job))
+        return ray.put(by_value(job, job.modules))
 
     def submit(self, worker: int, request: Any) -> None:
+        if isinstance(request, Play):
+            request = by_value(request, request.hand.modules)
         self._replies[worker].append(self._actors[worker].answer.remote(request))
 
     def poll(self, timeout: float) -> Event | None:

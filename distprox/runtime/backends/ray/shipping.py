@@ -8,20 +8,22 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
+from typing import TypeVar
 
 from ray import cloudpickle
 
 from distprox.errors import InputError
-from distprox.runtime.contract.job import Job
+
+Sent = TypeVar("Sent")
 
 _registering = threading.Lock()
 
 
-def by_value(job: Job) -> Callable[[], Job]:
-    """A function that gives the job in another process."""
+def by_value(job: Sent, names: tuple[str, ...]) -> Callable[[], Sent]:
+    """A function that gives a job, or a request, in another process. `names` are the modules of the user's code."""
     with _registering:
         known = cloudpickle.list_registry_pickle_by_value()  # type: ignore[no-untyped-call]
-        modules = [sys.modules[name] for name in job.modules if name not in known and _is_own(sys.modules.get(name))]
+        modules = [sys.modules[name] for name in names if name not in known and _is_own(sys.modules.get(name))]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)  # type: ignore[no-untyped-call]
         try:

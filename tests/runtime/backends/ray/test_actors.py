@@ -17,6 +17,7 @@ from distprox.runtime.contract.pace import Pace
 from tests import oracle
 from tests.clusters import ray_cluster
 from tests.common import COMMAND, Independent, exactly, is_every_independent_set, perrin, wait_for
+from tests.graph6 import write
 
 pytestmark = pytest.mark.xdist_group("ray")
 WAYS = [{"space": "polynomial"}, {"space": "exponential"}, {"method": "branching"}]
@@ -77,6 +78,26 @@ class TestOnTwoNodes:
         assert len(taken) == len(set(taken)) == perrin(N)
         assert is_every_independent_set(tmp_path / "r.msgpack", N)
         assert 1 <= solutions.summary.nodes <= solutions.summary.workers <= 3
+
+    def test_many_graphs_keep_their_order_through_killed_actors(self, cluster, tmp_path, short_slices):
+        orders = [3 + number % 7 for number in range(70) for _ in range(5)]
+        write(path := tmp_path / "g.g6", map(nx.cycle_graph, orders))
+        with distprox.summarize_each(path, "independent-set", ray="auto", kernel="python") as summaries:
+            taken = list(itertools.islice(summaries, 20))
+            for actor in wait_for(lambda: actors_of(*cluster.nodes)):
+                actor.kill()
+            taken += summaries
+        assert [summary.count for summary in taken] == list(map(perrin, orders))
+
+    def test_many_graphs_with_the_users_problem_and_its_error(self, cluster):
+        class Fussy(Independent):
+            def candidates(self, solution, v):
+                yield from super().candidates(solution, v) if len(self.universe) < 7 else 1 / 0
+
+        summaries = distprox.summarize_each(map(nx.cycle_graph, range(3, 9)), Fussy, ray="auto")
+        assert [summary.count for summary in itertools.islice(summaries, 4)] == [3, 2, 5, 5]
+        with pytest.raises(ZeroDivisionError):
+            next(summaries)
 
     def test_the_users_problem_with_filters_and_an_exact_limit(self, cluster):
         graph = nx.petersen_graph()

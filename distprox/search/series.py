@@ -1,0 +1,177 @@
+"""One search after another, over many small graphs, in a single call. See docs/design.md.
+
+The problem's kernel is made once, with room for any small graph, and a *refiller* writes each graph into its tables.
+The traversals are the usual ones, with a way to begin again. All solutions are kept, in one run of rows.
+"""
+
+from typing import Any, ClassVar
+
+from distprox.bits import Ints, Kernel, Rows, Timer, ints
+from distprox.bits.timer import nanoseconds
+from distprox.search.branching import SETS, BranchingSearch
+from distprox.search.hereditary import Hereditary
+from distprox.search.problem import Searchable
+from distprox.search.ranked import Ranked
+from distprox.search.reverse import ReverseSearch
+from distprox.search.sink import Sink
+from distprox.search.store import Inserter
+from distprox.search.visited import FIRST, VisitedSearch
+
+SMALL = 64  # the most vertices, and the most elements: a set is one word
+BURST = 1024  # steps between two looks at the clock
+MOST_SOLUTIONS = 1 << 19  # of one graph
+ROWS_AT_ONCE = 1 << 16  # no graph is begun once there are so many
+OVERRUN = 1024  # the most solutions that a traversal keeps beyond its quota
+SLOTS = 1 << 15  # of the visited set
+FINISHED, LIMITED, GIVEN_UP = range(3)
+
+
+class Refiller(Kernel):
+    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+        """Make the problem what its constructor would, for the edges `start` to `stop`. Edge e ends at 2e and 2e + 1.
+
+        There is at least one element, no loop, and no repeated edge. This one leaves the problem as it is.
+        """
+
+
+class BranchingAgain(BranchingSearch):
+    def __init__(self, problem: Hereditary, sink: Sink) -> None:
+        super().__init__(problem, sink, 1)
+        self.nodes = Rows.zeros(SETS * (SMALL + 2), 1)
+
+    def restart(self) -> None:
+        problem, avoiding = self.problem, self.sink.avoiding
+        self.top = 0
+        self.keep_all(problem.nothing, problem.everything & ~avoiding, avoiding, self.sink.containing)
+
+    def advance(self) -> bool:
+        """Search until the timer or the quota says no more, and return whether nothing is left."""
+        self.search()
+        return self.top == 0
+
+
+class ReverseAgain(ReverseSearch):
+    def __init__(self, problem: Ranked, sink: Sink) -> None:
+        super().__init__(problem, sink, 1, OVERRUN // 2)
+
+    def restart(self) -> None:
+        self.top = 0
+        self.push(self.problem.nothing, 0, self.problem.size, 0, 0)
+
+    def advance(self) -> bool:
+        self.run()
+        return self.top == 0
+
+
+class VisitedAgain(VisitedSearch):
+    """Both halves of the visited-set traversal, with one shard. The frontier holds every solution so far."""
+
+    sink: Sink
+    inserter: Inserter
+    known: int
+    quota: int
+
+    def __init__(self, problem: Searchable, sink: Sink) -> None:
+        super().__init__(problem, 1, slots=256, room=256, hurried=False)
+        self.sink, self.inserter, self.frontier = sink, Inserter(sink, 1), Rows.zeros(SLOTS, 1)
+        self.inserter.table, self.inserter.slots = Rows.zeros(SLOTS, 1), SLOTS
+        self.known = self.quota = 0
+
+    def restart(self) -> None:
+        nothing, table = self.problem.nothing, self.inserter.table
+        for i in range(self.known):
+            slot = self.inserter.home(self.frontier[i])
+            while table[slot]:
+                table[slot] = nothing
+                slot = (slot + 1) % SLOTS
+        for slot in range(self.slots):
+            self.recent[slot] = nothing
+        self.problem.prepare(nothing)  # or the last graph's solution would steer the first completion
+        self.position, self.skip, self.stop, self.known = FIRST, 0, 0, 0
+
+    def advance(self) -> bool:
+        if 4 * self.known > 3 * SLOTS:
+            self.timer.countdown = 0  # with a full table, it lets its steps run out
+            return False
+        self.sent = 0
+        self.run()
+        for i in range(self.sent):
+            if self.inserter.insert(self.outbox[i]):
+                self.frontier[self.known] = self.outbox[i]
+                self.known += 1
+                self.sink.emit(self.outbox[i])
+        self.stop = self.known * self.problem.size
+        return self.position >= self.stop
+
+
+class Series(Kernel):
+    """Graphs of one order. What it does with each depends on no clock, unless the graph outlasts its `patience`."""
+
+    thaws: ClassVar[bool] = True
+
+    refiller: Refiller
+    traversal: Any
+    timer: Timer
+    order: int
+    ends: Ints
+    starts: Ints  # the first edge of each graph, and then the number of edges
+    steps: int  # for each graph
+    limit: int  # of its solutions
+    patience: int  # in nanoseconds
+    at: int  # the graph at hand
+    stop: int
+    left: int  # of its steps; 0 if it is yet to begin
+    # For each graph: where its solutions begin in the sink, how its search ended, and the nanoseconds that it took.
+    firsts: Ints
+    endings: Ints
+    took: Ints
+
+    def __init__(self, refiller: Refiller, traversal: Any, most_graphs: int) -> None:
+        self.refiller, self.traversal, self.timer = refiller, traversal, Timer()
+        traversal.sink.keep, traversal.sink.kept = 1, Rows.zeros(ROWS_AT_ONCE + MOST_SOLUTIONS + OVERRUN, 1)
+        self.ends, self.starts = ints(0), ints(0)
+        self.firsts, self.endings, self.took = (ints(most_graphs + 1) for _ in range(3))
+        self.order = self.steps = self.limit = self.patience = self.at = self.stop = self.left = 0
+
+    def run(self) -> None:
+        clock = nanoseconds()
+        while self.at < self.stop and not self.timer.cancelled:
+            if not self.left:
+                if self.traversal.sink.count >= ROWS_AT_ONCE:
+                    return
+                self.begin()
+            finished, before = self.burst(), clock
+            clock = nanoseconds()
+            self.took[self.at] += clock - before
+            self.judge(finished)
+            if clock >= self.timer.deadline:
+                return
+
+    def begin(self) -> None:
+        traversal, at = self.traversal, self.at
+        self.refiller.refill(traversal.problem, self.order, self.ends, self.starts[at], self.starts[at + 1])
+        traversal.restart()
+        traversal.quota = traversal.sink.count + min(self.limit + 1, MOST_SOLUTIONS)
+        self.left, self.took[at] = self.steps, 0
+
+    def burst(self) -> bool:
+        timer = self.traversal.timer  # whose deadline is always past
+        timer.countdown = BURST
+        finished: bool = self.traversal.advance()
+        self.left -= BURST - timer.countdown
+        return finished
+
+    def judge(self, finished: bool) -> None:
+        """End the graph, unless it should have another burst."""
+        found = self.traversal.sink.count - self.firsts[self.at]
+        if found > self.limit:
+            self.end(LIMITED, self.limit)
+        elif finished:
+            self.end(FINISHED, found)
+        elif self.left <= 0 or found >= MOST_SOLUTIONS or self.took[self.at] > self.patience:
+            self.end(GIVEN_UP, 0)
+
+    def end(self, ending: int, kept: int) -> None:
+        self.endings[self.at], self.left = ending, 0
+        self.traversal.sink.count = self.firsts[self.at + 1] = self.firsts[self.at] + kept
+        self.at += 1
