@@ -27,10 +27,8 @@ FIRST_WORK = 200_000
 FEW = 500
 # One descent then guesses the search's length to within a small factor, in a tenth of a second interpreted.
 POPULATION, PROBE_STEPS = 12, 3000
-# The sets that the counter handles in the time of one step of branching.
-WORK_A_STEP = 20
-# The counter gets this share of that length, and more for as long as it is ahead of the search.
-SHARE = 0.1
+# The counter handles a set in about the time of a step. It gets this share of that length, and more while it is ahead.
+SHARE = 0.3
 # A search that outlasts its guess by this factor gives way again, and both turns grow by as much.
 GROWTH = 8
 
@@ -116,8 +114,8 @@ class Budgets:
         solutions, steps = max(guess.solutions, FEW), guess.steps
         if self.fruitful:
             steps = min(steps, solutions * self.rate * job.size)
-        work = SHARE * WORK_A_STEP * steps * GROWTH ** (turn - 1)
-        return Credit(int(min(work, ENDLESS)), int(min(WORK_A_STEP * steps / solutions / 2, FIRST_WORK)))
+        work = SHARE * steps * GROWTH ** (turn - 1)
+        return Credit(int(min(work, ENDLESS)), int(min(steps / solutions / 2, FIRST_WORK)))
 
     def solutions(self, turn: int, probe: Probe) -> float:
         if turn == 0:

@@ -46,7 +46,7 @@ class Spec:
 # fmt: off
 PROBLEMS = {spec.name: spec for spec in (
     Spec("bipartite", bipartite.Bipartite, "vertex sets without an odd cycle", "odd cycle transversal", reductions.odd_blocks, earning=0.5),
-    Spec("connected-bipartite", bipartite.ConnectedBipartite, "connected vertex sets without an odd cycle", "deletion set", earning=0.5),
+    Spec("connected-bipartite", bipartite.ConnectedBipartite, "connected vertex sets without an odd cycle", "deletion set", earning=1),
     Spec("edge-bipartite", bipartite.EdgeBipartite, "edge sets without an odd cycle", "edge bipartization set", reductions.odd_blocks, on_edges=True, earning=0.75),
     Spec("forest", forest.Forest, "vertex sets without a cycle", "feedback vertex set", reductions.cyclic_blocks),
     Spec("tree", forest.Tree, "connected vertex sets without a cycle", "tree deletion set", earning=1.5),

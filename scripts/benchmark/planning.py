@@ -15,7 +15,7 @@ from table import Rows
 import distprox
 from distprox.runtime.workers import worker
 
-SECONDS = 6  # for the default. A method by name gets as long as would matter.
+SECONDS = 20  # for the default. A method by name gets as long as would matter.
 SEARCHES = ("branching", "proximity")
 
 
@@ -30,9 +30,9 @@ def default(only: Sequence[str], counts: str | None, **_: Any) -> Rows:
             ("visit", {"limit": UNREACHABLE}, SEARCHES),
         )[: 1 if counts else 2]:
             ours, summary = _timed(given, problem, SECONDS, **options, **more)
-            best, better = math.inf, "none finishes" if ours == math.inf else "none within half"
-            for method in methods:
-                patience = min(best, ours / 2, SECONDS / 2)
+            best, better = math.inf, "none finishes" if ours == math.inf else "none that matters"
+            for method in methods if ours > 1 else ():
+                patience = min(best, (min(ours, SECONDS) - 1) / 2)
                 seconds, other = _timed(given, problem, patience, **options, **more, method=method)
                 if summary.complete and other and other.complete and other.sizes != summary.sizes:
                     raise click.ClickException(f"the methods disagree on {problem}, {name}")
