@@ -12,9 +12,11 @@ import numpy as np
 from distprox.problems.family import Family
 from distprox.problems.instance import Edge, Instance
 from distprox.problems.registry import Spec
+from distprox.search.elimination import MOST_SETS_EACH, narrow_order
 from distprox.search.pairwise import NARROW
 
 PEELED_SHARE = 8  # one vertex in so many goes in each round
+MOST_ELIMINATED = 4096  # elements; with more, the search for a narrow order can take seconds
 SPARSE_PAIRS = 32  # at most, for each element of a sparse family, that it forms with the members of its sets
 
 
@@ -57,7 +59,13 @@ def _plan_family(spec: Spec, instance: Instance) -> tuple[list[int], list[list[i
 
 def _family_order(family: Family, order: int) -> list[int]:
     """In a sparse family, elements that share sets stay together. In a dense one, those in the most sets come first."""
-    if (family.sizes**2).sum() > SPARSE_PAIRS * np.count_nonzero(degrees := family.degrees(order)):
+    degrees = family.degrees(order)
+    used = degrees.nonzero()[0].tolist()
+    if order <= MOST_ELIMINATED and len(family) <= MOST_SETS_EACH * len(used):
+        narrow = narrow_order(used, family.rows(order))
+        if narrow is not None:
+            return [*narrow, *(degrees == 0).nonzero()[0].tolist()]
+    if (family.sizes**2).sum() > SPARSE_PAIRS * len(used):
         return cast(list[int], (-degrees).argsort(kind="stable").tolist())
     return _tight_order(set(range(order)), (pair for members in family for pair in combinations(members, 2)))
 

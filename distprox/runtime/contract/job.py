@@ -42,9 +42,18 @@ class Job:
         return -(-self.size // 8)
 
     @property
+    def weights(self) -> tuple[int, ...]:
+        return self.wanted.weights or (1,) * self.size
+
+    @property
+    def least_weight(self) -> int:
+        """The least size, where that is a weight."""
+        return self.wanted.min_size if set(self.weights) == {1} else 0
+
+    @property
     def heaviest(self) -> int:
         """No set of an allowed size weighs more."""
-        return sum(sorted(self.wanted.weights, reverse=True)[: max(0, self.wanted.max_size)])
+        return sum(sorted(self.weights, reverse=True)[: max(0, self.wanted.max_size)])
 
     def problem(self) -> Searchable:
         """A kernel for the calling thread. Its tables are built once in each process."""

@@ -28,7 +28,7 @@ LEAST_TURN, LONGEST_TURN = 0.25, 8.0
 
 class BoundedWorker(BranchingWorker):
     def __init__(self, job: Job) -> None:
-        self.weights = job.wanted.weights or (1,) * job.size
+        self.weights = job.weights
         super().__init__(job)
         self.search.guide = job.guide
         self.root = root_of(cast(Hereditary, self.problem), job.wanted) or (0, 0, 0)
@@ -41,10 +41,9 @@ class BoundedWorker(BranchingWorker):
 
     def kernel(self, problem: Hereditary) -> BoundedSearch:
         job = self.job
-        least = job.wanted.min_size if set(self.weights) == {1} else 0
         sifts = isinstance(problem, Sifted) and problem.sifts
         kind: type[BoundedSearch] = BoundedSiftingSearch if sifts else BoundedSearch
-        return kind(problem, self.sink, self.words, self.weights, least, job.groups or [(job.size, 0)])
+        return kind(problem, self.sink, self.words, self.weights, job.least_weight, job.groups or [(job.size, 0)])
 
     def answer(self, request: Search) -> Searched:
         rising, stack = self.job.wanted.rising, request.stack

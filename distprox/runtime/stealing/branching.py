@@ -10,6 +10,7 @@ from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Post, thaw
 from distprox.runtime.stealing.bounded import BoundedWorker
 from distprox.runtime.stealing.coordinator import Stealing
+from distprox.runtime.stealing.narrow import NarrowWorker, regrets_of
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
 from distprox.runtime.stealing.roots import part_of_tree
 from distprox.runtime.stealing.stacks import Stack
@@ -26,7 +27,10 @@ class Branching(Stealing):
 
     def worker(self, job: Job, post: Post) -> BranchingWorker:
         wanted = job.wanted
-        return (BoundedWorker if wanted.floor or wanted.rising or wanted.min_size > 0 else BranchingWorker)(job)
+        if not (wanted.floor or wanted.rising or wanted.min_size > 0):
+            return BranchingWorker(job)
+        regrets = regrets_of(job)
+        return BoundedWorker(job) if regrets is None else NarrowWorker(job, regrets)
 
     def columns(self, size: int) -> int:
         return SETS * -(-size // 64)
