@@ -99,6 +99,8 @@ def draw(
     archive = Archive(files, complement)
     listed = archive.summary.count if archive.question.listing else 0
     usual = [None] * bool(archive.summary.count) + sorted({1 + listed * quarter // 4 for quarter in range(4) if listed})
+    if archive.question.subject.instance.sets is not None:  # a family has no graph to draw them on
+        usual = []
     picture = canvas.pictures.draw(archive, usual if solutions is None else _chosen(solutions), histogram, canvas.kind)
     canvas.save(picture.data, [*(f"Incomplete: {gap}" for gap in archive.gaps()), *picture.notes])
 
