@@ -37,6 +37,9 @@ _PACE = re.compile(r"(?:[^\S\n]*+(?:(?:c\b|[#%]).*+)?\n)*+[^\S\n]*+p[ \t]++([a-z
 _JSON = re.compile(r'\s*+(?:\[\s*+[\[{]|\[\s*+\]\s*+\Z|\{\s*+"[^"]*+"\s*+:)')
 _MARKUP = re.compile(r"\s*+(?:<[?!a-z]|(?:strict )?(?:di)?graph\b[^\n]*\s*[\[{]|%%MatrixMarket|\*vertices)", re.I)
 _SPECIAL = re.compile(r"""[\t,;"'#%\[({]""")
+_WORD = r"""[^\s,;"'#%\[({]*+"""
+_PLAIN = re.compile(rf"{_WORD}([\t,;]) *+{_WORD}(?:\1 *+{_WORD})*+")  # one kind of separator, and nothing else special
+_FILLED = re.compile(r"^ *+\w", re.M)
 _QUOTED = re.compile(r""""[^"]*+"|(?<![^\s,;\[({])'[^']*+'""")
 _COMMENT = re.compile(r"^[#%]|\s#")
 _SEPARATOR_LINE = re.compile(r'"?sep=[\t;,]"?(?=\n)', re.I)  # Excel's
@@ -211,9 +214,14 @@ class _Lines:
         self.builder = _Builder("sets")
         self.names: dict[str, int] = {}  # with a space or a separator in them, and the first line of each
         self.delimited = False
+        if self.text.count("\n") > MOST_SETS:
+            _check_size(sets=len(_FILLED.findall(self.text)))
         if _SPECIAL.search(self.text):  # a first pass, as a line with one such name looks like several
             for number, line in numbered_lines(self.text):
-                self._note_names(number, self._bare(line))
+                if self._plain_separator(line):
+                    self.delimited = True
+                elif _SPECIAL.search(line):
+                    self._note_names(number, self._bare(line))
         self.spaces_separate = not (separator or (tabular and self.delimited))
 
     def read(self) -> _Builder:
@@ -229,6 +237,8 @@ class _Lines:
         """None for a line that is blank, a comment, or a spreadsheet's empty row."""
         if self.spaces_separate and not self.names and not _SPECIAL.search(line):
             return line.split() or None
+        if separator := self._plain_separator(line):
+            return line.replace(separator, " ").split() or None
         if "".join(line.partition("#")[0].split()) in (*_BRACKETS, "set()"):
             return []
         if not (line := self._bare(line)):
@@ -237,6 +247,11 @@ class _Lines:
         if fields is None:
             fields = split_words(line, number) if self.spaces_separate and line not in self.names else [_unquoted(line)]
         return list(filter(None, fields)) or None
+
+    def _plain_separator(self, line: str) -> str | None:
+        """The separator of a line whose names are single words. Most lines are such, and are read faster."""
+        plain = _PLAIN.fullmatch(line)
+        return plain[1] if plain and self.separator in (None, plain[1]) else None
 
     @staticmethod
     def _bare(line: str) -> str:

@@ -15,7 +15,8 @@ Words = NDArray[np.uint64]
 
 # Of a family as it is given, and of the occurrences of patterns. A member takes about 40 bytes while tables are made.
 MOST_SETS, MOST_MEMBERS = 2_000_000, 50_000_000
-WORDS_AT_ONCE = 1 << 15  # in the test for supersets, so that it stays in the processor's cache
+# The test for supersets takes rare elements together, to repay a call of NumPy, and stays in the processor's cache.
+SETS_AT_ONCE, WORDS_AT_ONCE = 1 << 11, 1 << 15
 
 
 class Family:
@@ -109,9 +110,9 @@ class Family:
         rarity = np.diff(firsts) * order + np.arange(order)
         rarest = np.minimum.reduceat(rarity[self.members], self.starts[:-1])[:smaller] % order
         sought, minimal = rarest.argsort(kind="stable"), np.ones(len(self), np.bool_)
-        for first, stop in _runs(rarest[sought]):
-            v, inner = rarest[sought[first]], sought[first:stop]
-            outer = through[firsts[v] : firsts[v + 1]]
+        for first, stop in _runs(firsts[rarest[sought]] // SETS_AT_ONCE):
+            low, high = rarest[sought[[first, stop - 1]]]
+            inner, outer = np.sort(sought[first:stop]), np.sort(through[firsts[low] : firsts[high + 1]])
             inner, outer = inner[minimal[inner]], outer[minimal[outer] & (self.sizes[outer] > self.sizes[inner[0]])]
             if len(inner) and len(outer):
                 minimal[outer[self.take(outer)._holding_any(self.take(inner), order)]] = False

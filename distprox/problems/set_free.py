@@ -15,6 +15,7 @@ from distprox.search.sifting import Sifted
 MOST_WORDS = 1 << 23
 # Sifting reads those words at each node on the way to a first solution. So many readings take about a second.
 MOST_SIFTED_WORDS = 1 << 32
+MOST_INTERPRETED = 50_000  # sets. An interpreted step takes about a microsecond for each.
 
 
 class SetFree(Sifted, Obstructed):
@@ -37,6 +38,7 @@ class SetFree(Sifted, Obstructed):
         self.through, self.firsts = map(_ints, family.through(order))
         sifts = self.tabled and not self.connected and words * min(order, len(family)) <= MOST_SIFTED_WORDS
         super().__init__(order, self.rows if sifts else None)
+        self.heavy = len(family) > MOST_INTERPRETED
 
     def row(self, s: int) -> Bits:
         if self.tabled:

@@ -45,6 +45,7 @@ class Searchable(Kernel):
     def __init__(self, size: int) -> None:
         self.size, self.nothing, self.everything = size, 0, (1 << size) - 1
         self.width = size  # the most elements in any set that the kernel handles
+        self.heavy = False  # one interpreted step can take long, however few the elements
 
     def prepare(self, solution: Bits) -> None:
         """Compute what `candidates` needs to know of this solution, once for all v."""

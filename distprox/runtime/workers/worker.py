@@ -52,7 +52,7 @@ class Worker:
             return False
         if self.job.kernel == "compiled":
             return True
-        if self.job.size > LARGE:
+        if self.job.size > LARGE or self.problem.heavy:
             return bool(self.seconds) or not self.quick_start
         return self.account.due(self.job.time_limit)
 
