@@ -10,7 +10,7 @@ import numpy as np
 
 from distprox.api.many.answers import Answer, Answers, Failure, Teller
 from distprox.api.many.driver import Hands, Shared, results
-from distprox.api.many.hands import Item, Task
+from distprox.api.many.hands import Item
 from distprox.api.options import Options
 from distprox.api.ordering import Ordering
 from distprox.api.question import Question
@@ -62,6 +62,7 @@ class Printer(Reporter, Teller):
     def __init__(self, options: Options, style: Style, path: str | None, summary: bool, quiet: bool) -> None:
         self.options, self.summary, self.pieces = options, summary, list[Piece]()
         self.out, self.progress = _KeptOutput(self.pieces, style, path), _KeptProgress(self.pieces, quiet)
+        self.reads_edges = options["order"]
 
     def one(self, item: Item, answer: Answer) -> None:
         question, graph = answer.question, item.number
@@ -79,7 +80,7 @@ class Printer(Reporter, Teller):
             return False
         return not question.subject.pairs if question.listing else self.out.style != "json"
 
-    def many(self, task: Task, answers: Answers) -> None:
+    def many(self, answers: Answers) -> None:
         question = answers.question
         self._begin(answers.first, *question.subject.notes, *question.notes)
         if question.listing:

@@ -94,6 +94,8 @@ def failure_of(cell: int, graph: int, error: BaseException) -> Entry:
 
 
 class Recorder(Teller):
+    reads_edges = True
+
     def __init__(self) -> None:
         self.entries: list[Entry] = []
 

@@ -16,6 +16,7 @@ Style = Literal["text", "csv", "json"]
 _INVISIBLE = "\u034f\u115f\u1160\u2800\u3164\uffa0"  # printable, says Unicode, yet blank
 _PLAIN_WORD = re.compile(r"\w[\w.:/@+-]*")
 _SPREADSHEET_DIGITS = 15  # longer numbers are rounded
+_PLAIN_NUMBERS = 10**_SPREADSHEET_DIGITS
 _PLAIN_CELL = re.compile(rf"0|[1-9][0-9]{{0,{_SPREADSHEET_DIGITS - 1}}}|[^\W\d](?:.*\S)?")
 _MONTHS = "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august september"
 _CONVERTED_CELL = re.compile(
@@ -28,6 +29,8 @@ _INNER_FORMULA = re.compile(r'([,;][ "]*+)([-+=@])|( "*+)([=@]|[-+](?! ))')
 def spell(labels: Iterable[Hashable], style: Style) -> dict[Hashable, str]:
     """A different spelling for each different label. For CSV it is the cell's content, before CSV's own quoting."""
     distinct = list(dict.fromkeys(labels))
+    if all(type(label) is int and 0 <= label < _PLAIN_NUMBERS for label in distinct):
+        return {label: str(label) for label in distinct}
     if style == "json":
         return {label: _json(label) for label in distinct}
     spellings: dict[Hashable, str] = {}

@@ -71,9 +71,9 @@ def _family_order(family: Family, order: int) -> list[int]:
 
 
 def all_valid_alone(spec: Spec, instance: Instance) -> bool:
-    """Whether the problem's kernel may be given the whole instance."""
-    if instance.forbids:
-        return bool(instance.family.sizes.min(initial=2) > 1)
+    """Whether the problem's kernel may be given the whole of a graph."""
+    if any(pattern.order == 1 for pattern in instance.patterns):
+        return False
     return len(_valid_alone(spec, instance)) == (len(instance.edges) if spec.on_edges else instance.order)
 
 

@@ -30,8 +30,9 @@ class Refiller(Kernel):
     def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         """Make the problem what its constructor would, for the edges `start` to `stop`. Edge e ends at 2e and 2e + 1.
 
-        There is at least one element, no loop, and no repeated edge. This one leaves the problem as it is.
+        There is at least one element, no loop, and no repeated edge.
         """
+        raise NotImplementedError
 
 
 class BranchingAgain(BranchingSearch):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.api.decoding import Decoder
-from distprox.api.many.hands import Item, Task
+from distprox.api.many.hands import Item
 from distprox.api.options import Settings
 from distprox.api.question import Question
 from distprox.api.run import Run
@@ -106,12 +106,14 @@ class Failure:
 class Teller(Protocol):
     """Each worker has one, which it gives the graphs of a hand in order."""
 
+    reads_edges: bool = False  # of a problem on vertices. If not, an answer may have the subject of another graph.
+
     def one(self, item: Item, answer: Answer) -> None: ...
 
     def takes_many(self, question: Question) -> bool:
         return False
 
-    def many(self, task: Task, answers: Answers) -> None:
+    def many(self, answers: Answers) -> None:
         """Do at once what `one` would do for each."""
         raise NotImplementedError
 

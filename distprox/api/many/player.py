@@ -1,18 +1,20 @@
 """A worker's side of dealing: it reads each graph of a hand, answers it in the cheapest way, and tells the answer."""
 
 import bisect
+import contextlib
 import functools
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from distprox.api.many import planned
-from distprox.api.many.answers import Answers, Teller
+from distprox.api.many.answers import Answer, Answers, Teller
 from distprox.api.many.hands import AnyHand, Coded, Item, Items
 from distprox.api.many.planned import Progress
 from distprox.api.many.small import Small, Way, misfits, serves_all
-from distprox.api.question import Question
+from distprox.api.subject import Subject
 from distprox.errors import InputError
 from distprox.formats.confined import Keeper
 from distprox.formats.readers.graph6 import Graphs
@@ -20,7 +22,7 @@ from distprox.runtime.dealing.messages import Pause, Play, Played
 from distprox.runtime.dealing.series import MOST_GRAPHS, BreakError, Findings
 from distprox.search.series import FINISHED, GIVEN_UP
 
-FEWEST_TOGETHER = 4  # graphs of one order in a row. Fewer are as quickly taken one by one.
+FEWEST_TOGETHER = 3  # graphs of one order in a row. Fewer are as quickly taken one by one.
 MOST_TRIES = 4  # to find a graph among them whose question stands for the rest
 
 Steps = Iterator[int | Pause]  # how many more graphs are told, or where the next has paused
@@ -49,26 +51,23 @@ class Player:
 
     def answer(self, request: Play) -> Played:
         start, done, pause = time.monotonic(), 0, None
-        with self.keeper.keeping():
-            try:
-                for step in self._steps(request.hand, request.progress):
-                    if isinstance(step, Pause):
-                        pause = step
-                        break
-                    done += step
-                    if self.cancelled or time.monotonic() > start + request.seconds:
-                        break
-            except BreakError:
-                pass
+        with self.keeper.keeping(), contextlib.suppress(BreakError):
+            for step in self._steps(request.hand, request.progress):
+                if isinstance(step, Pause):
+                    pause = step
+                    break
+                done += step
+                if self.cancelled or time.monotonic() > start + request.seconds:
+                    break
         if self.cancelled:
             self.keeper.close()
         return Played(done, self.teller.results(), time.monotonic() - start, pause)
 
     def _steps(self, hand: AnyHand, progress: Progress | None) -> Steps:
         if progress:
-            yield self._one(hand.head(), progress, small=False)
+            yield self._tell(hand.head(), self._planned, progress.subject, progress)
         elif isinstance(hand, Items):
-            yield from map(self._one, hand.items)
+            yield from (self._tell(item, self._alone) for item in hand.items)
         else:
             yield from self._lines(hand)
 
@@ -91,63 +90,74 @@ class Player:
         irregular = set(graphs.irregular())
         for at in range(graphs.number):
             worth_trying = at < MOST_TRIES and graphs.number - at >= FEWEST_TOGETHER and at not in irregular
-            if worth_trying and (common := self._common(item(at), graphs)):
-                yield from self._together(*common, graphs, at, item)
+            if worth_trying and (way := self._common_way(item(at), graphs)):
+                yield from self._together(way, graphs, at, item)
                 return
-            yield self._one(item(at))
+            yield self._tell(item(at), self._alone)
 
-    def _common(self, item: Item, graphs: Graphs) -> tuple[Question, Way] | None:
+    def _common_way(self, item: Item, graphs: Graphs) -> Way | None:
         try:
-            subject = item.subject()
-            options = item.task.options_for(subject)
-            question = Question.ask(subject, options, item.task.listing, item.task.tallied)
-            if not (self.teller.takes_many(question) and serves_all(question, options, graphs)):
-                return None
-            way = self.small.way(question, options)
+            way = self.small.way(item.task, item.subject())
         except Exception:
             return None  # it will fail again, alone
-        return (question, way) if way and way.refills else None
+        return way if way and serves_all(way, graphs) else None
 
-    def _together(self, question: Question, way: Way, graphs: Graphs, at: int, item: Callable[[int], Item]) -> Steps:
-        stops = [*misfits(question, graphs), graphs.number]
+    def _together(self, way: Way, graphs: Graphs, at: int, item: Callable[[int], Item]) -> Steps:
+        stops = [*misfits(way, graphs), graphs.number]
         while at < graphs.number:
             stop = stops[bisect.bisect_left(stops, at)]
             if stop == at:
-                yield self._one(item(at))
+                yield self._tell(item(at), self._alone)
                 at += 1
                 continue
             part = graphs.part(at, min(stop, at + MOST_GRAPHS))
             found = way.worker.find(part.order, part.starts, part.ends, way.terms)
-            yield from self._tell(question, way, found, at, item)
+            yield from self._tell_all(way, found, at, item)
             at += len(found.endings)
 
-    def _tell(self, question: Question, way: Way, found: Findings, at: int, item: Callable[[int], Item]) -> Steps:
-        """The graphs that are finished go to the teller in runs, and those between them one by one."""
-        start, count = 0, len(found.endings)
-        for stop in [*np.flatnonzero(found.endings != FINISHED).tolist(), count]:
+    def _tell_all(self, way: Way, found: Findings, at: int, item: Callable[[int], Item]) -> Steps:
+        """Runs of finished graphs go to the teller at once, if it takes them, and all others one by one."""
+        question, start, count = way.question, 0, len(found.endings)
+        at_once = not question.best and question.sample is None and self.teller.takes_many(question)
+        singles = np.flatnonzero(found.endings != FINISHED).tolist() if at_once else range(count)
+        for stop in [*singles, count]:
             if start < stop:
-                task, number, _ = item(at + start)
-                self.teller.many(task, Answers(question, number, found.part(start, stop), way.worker.job.method.name))
+                self.teller.many(Answers(question, item(at + start).number, found.part(start, stop), way.method))
                 yield stop - start
             if stop < count:
-                yield self._one(item(at + stop), small=found.endings[stop] != GIVEN_UP)
+                yield self._tell(item(at + stop), self._searched, way, found.part(stop, stop + 1))
             start = stop + 1
 
-    def _one(self, item: Item, progress: Progress | None = None, small: bool = True) -> int | Pause:
-        task = item.task
+    def _tell(self, item: Item, answering: Callable[..., Answer | Pause], *more: Any) -> int | Pause:
         try:
-            subject = (progress and progress.subject) or item.subject()
-            answer = None
-            if small and not subject.custom:
-                options = task.options_for(subject)
-                answer = self.small.answer(Question.ask(subject, options, task.listing, task.tallied), options)
-            if answer is None:
-                run = planned.run_of(item, subject, progress)
-                if (answer := planned.sit(run, lambda: self.cancelled)) is None:
-                    return planned.pause_of(run, None if subject.custom or subject is item.source else subject)
+            if isinstance(answer := answering(item, *more), Pause):
+                return answer
             self.teller.one(item, answer)
         except BreakError:
             raise
         except (Exception, SystemExit) as error:  # the user's problem may call sys.exit
             self.teller.failed(item, error)
         return 1
+
+    def _alone(self, item: Item) -> Answer | Pause:
+        subject = item.subject()
+        if way := self.small.way(item.task, subject):
+            instance = subject.instance
+            found = way.worker.find(instance.order, np.array([0, len(instance.edges)]), instance.ends, way.terms)
+            if found.endings[0] != GIVEN_UP:
+                return way.answer(found)
+        return self._planned(item, subject)
+
+    def _searched(self, item: Item, way: Way, found: Findings) -> Answer | Pause:
+        """The way is that of another graph, with the same vertices."""
+        if found.endings[0] == GIVEN_UP:
+            return self._planned(item, None)
+        if way.question.subject.pairs or self.teller.reads_edges:
+            way = way.of(item.subject())
+        return way.answer(found)
+
+    def _planned(self, item: Item, subject: Subject | None, progress: Progress | None = None) -> Answer | Pause:
+        subject = subject or item.subject()
+        run = planned.run_of(item, subject, progress)
+        answer = planned.sit(run, lambda: self.cancelled)
+        return answer or planned.pause_of(run, None if subject is item.source else subject)

@@ -13,23 +13,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.api.choice import searches
+from distprox.api.decoding import Decoder
 from distprox.api.many.answers import ALONE, Answer, packed, plain_decoder
+from distprox.api.many.hands import Task
 from distprox.api.options import Filters, Options, declared
 from distprox.api.question import Question
+from distprox.api.subject import Subject
 from distprox.api.summary import summarized
 from distprox.bits import set_of
 from distprox.formats.readers.graph6 import Graphs
 from distprox.problems.planning import all_valid_alone
-from distprox.problems.refilling import ROOMY, refiller_for
+from distprox.problems.refilling import refiller_for
 from distprox.runtime.contract.job import Job, Method
+from distprox.runtime.contract.messages import Packed
 from distprox.runtime.contract.tally import to_bytes
 from distprox.runtime.dealing.series import Findings, SeriesWorker, Terms
 from distprox.runtime.driver.sampling import Reservoir
 from distprox.runtime.methods import BRANCHING, COMPONENTS
-from distprox.search.series import FINISHED, GIVEN_UP, MOST_SOLUTIONS, SMALL, Refiller
+from distprox.search.series import FINISHED, MOST_SOLUTIONS, SMALL
 from distprox.search.sink import Filter
 
-# A graph that needs more steps gets a plan, and these are lost. They take some 50 ms, or twenty times the planning.
+# A graph that needs more steps gets a plan, and these are lost. They take some 50 ms, or ten times the planning.
 STEPS = 1 << 20
 # From so many vertices on, a plan that skips solutions may be far quicker, so the search gets about a millisecond.
 SKIPPING_ORDER, FEW_STEPS = 25, 1 << 14
@@ -40,9 +44,42 @@ FOREVER = 1 << 62
 class Way(NamedTuple):
     """How a question is searched here."""
 
+    question: Question
+    decoder: Decoder
+    options: Options
     worker: SeriesWorker
     terms: Terms
-    refills: bool
+
+    @property
+    def method(self) -> str:
+        return self.worker.job.method.name
+
+    def of(self, subject: Subject) -> "Way":
+        """For another graph, which these terms serve too."""
+        question = Question.ask(subject, self.options, self.question.listing, self.question.tallied)
+        return self._replace(question=question, decoder=plain_decoder(question))
+
+    def answer(self, found: Findings) -> Answer:
+        """Of one graph, which was not given up."""
+        question, decoder, size = self.question, self.decoder, len(self.decoder.elements)
+        rows, complete, outcome = _chosen(question, found, self.options["limit"])
+        histogram = np.bincount(np.bitwise_count(rows)).tolist()
+        outcome |= {"count": len(rows), "sizes": [(held, number) for held, number in enumerate(histogram) if number]}
+        summary = summarized(question, decoder, outcome, complete, int(found.took[0]) / 1e9, self.method)
+        facts = (
+            question,
+            decoder,
+            self.options,
+            replace(summary, **ALONE),
+            None if complete else "limit",
+            question.notes,
+        )
+        if question.tallied:
+            holding = dict(enumerate(_flags(rows, size).sum(axis=0).tolist()))
+            return Answer(*facts, frequencies=decoder.frequencies(len(rows), holding))
+        if question.sample is not None:
+            return Answer(*facts, [_drawn(question, packed(rows, size))] if len(rows) and question.sample else [])
+        return Answer(*facts, [packed(rows, size)] if question.listing else [])
 
 
 class Small:
@@ -51,52 +88,53 @@ class Small:
     def __init__(self) -> None:
         self.workers: dict[Any, SeriesWorker] = {}
 
-    def way(self, question: Question, options: Options) -> Way | None:
+    def way(self, task: Task, subject: Subject) -> Way | None:
         """None if it needs a plan."""
-        subject = question.subject
-        if subject.custom or subject.spec.input not in ("graph", "digraph") or not _admit(options):
+        if not (_fits(subject) and _admits(task.options)):
             return None
-        if not 0 < len(subject.elements) <= SMALL or subject.instance.order > SMALL:
-            return None
-        methods = searches(subject, options, question.best is not None)
-        method, refiller = BRANCHING if BRANCHING in methods else methods[0], refiller_for(subject.spec.kernel)
-        if not (refiller or method is BRANCHING) or not all_valid_alone(subject.spec, subject.instance):
-            return None
-        key = subject.problem, subject.instance.k, method, options["kernel"]
+        options = task.options_for(subject)
+        question = Question.ask(subject, options, task.listing, task.tallied)
+        worker = self._worker(subject, options, question.best is not None)
+        return Way(question, plain_decoder(question), options, worker, _terms(question, options, worker.job.method))
+
+    def _worker(self, subject: Subject, options: Options, best: bool) -> SeriesWorker:
+        methods, instance, kernel = searches(subject, options, best), subject.instance, subject.spec.kernel
+        method = BRANCHING if BRANCHING in methods else methods[0]
+        key = kernel, instance.k, tuple(instance.patterns), method, options["kernel"]
         if key not in self.workers:
-            instance = replace(ROOMY, k=subject.instance.k) if refiller else subject.instance
-            job = Job(functools.partial(subject.spec.kernel, instance), SMALL, method, kernel=options["kernel"])
-            self.workers[key] = SeriesWorker(job, (refiller or Refiller)())
-        return Way(self.workers[key], _terms(question, options, method), bool(refiller))
-
-    def answer(self, question: Question, options: Options) -> Answer | None:
-        """None if it needs a plan after all."""
-        if (way := self.way(question, options)) is None:
-            return None
-        instance = question.subject.instance
-        if not way.refills:
-            way.worker.adopt(question.subject.spec.kernel(instance))
-        found = way.worker.find(instance.order, np.array([0, len(instance.edges)]), instance.ends, way.terms)
-        return None if found.endings[0] == GIVEN_UP else _answer(question, options, found, way.worker.job.method)
+            kind = refiller_for(kernel)
+            assert kind
+            refiller = kind(instance)
+            job = Job(functools.partial(refiller.roomy, kernel), SMALL, method, kernel=options["kernel"])
+            self.workers[key] = SeriesWorker(job, refiller)
+        return self.workers[key]
 
 
-def serves_all(question: Question, options: Options, graphs: Graphs) -> bool:
-    """Whether the question of one of these graphs stands for the others, unless they are `misfits`."""
-    subject, given = question.subject, dict(options)
-    if subject.directed != graphs.directed or subject.weights or question.best or question.sample is not None:
-        return False
-    return not subject.pairs or all(given[name] in (None, (), []) for name in declared(Filters))
+def serves_all(way: Way, graphs: Graphs) -> bool:
+    """Whether the way of one of these graphs serves the others, unless they are `misfits`."""
+    subject, given = way.question.subject, dict(way.options)
+    unfiltered = all(given[name] in (None, (), []) for name in declared(Filters))
+    return subject.directed == graphs.directed and (unfiltered or not subject.pairs)
 
 
-def misfits(question: Question, graphs: Graphs) -> list[int]:
-    """Those of the graphs that cannot be refilled, in order."""
-    if not question.subject.pairs:
+def misfits(way: Way, graphs: Graphs) -> list[int]:
+    """Those of the graphs that cannot be refilled as they are, in order."""
+    if not way.question.subject.pairs:
         return graphs.irregular()
     edges = np.diff(graphs.starts)
     return sorted({*graphs.irregular(), *((edges == 0) | (edges > SMALL)).nonzero()[0].tolist()})
 
 
-def _admit(options: Options) -> bool:
+def _fits(subject: Subject) -> bool:
+    if subject.custom or subject.spec.input not in ("graph", "digraph"):
+        return False
+    refiller = refiller_for(subject.spec.kernel)
+    if not refiller or subject.instance.order > refiller.most_vertices or not 0 < len(subject.elements) <= SMALL:
+        return False
+    return all_valid_alone(subject.spec, subject.instance)
+
+
+def _admits(options: Options) -> bool:
     if options["part"] != (1, 1) or options["method"] == COMPONENTS.name:
         return False
     return options["time_limit"] != 0 and (options["sample"] or 0) <= MOST_SOLUTIONS
@@ -117,34 +155,24 @@ def _terms(question: Question, options: Options, method: Method) -> Terms:
     )
 
 
-def _answer(question: Question, options: Options, found: Findings, method: Method) -> Answer:
-    rows, decoder, limit = found.rows, plain_decoder(question), options["limit"]
-    size, complete = len(decoder.elements), bool(found.endings[0] == FINISHED)
-    outcome: dict[str, Any] = {"largest": None}
-    if len(rows):
-        merits = _flags(rows, size) @ np.array(question.best.weights) if question.best else np.bitwise_count(rows)
-        outcome["largest"] = to_bytes(int(rows[merits.argmax()]))
-        if question.best:
-            outcome["optimum"] = outcome["bound"] = top = int(merits.max())
-            rows = rows[merits >= top - question.best.within]
-            complete, rows = limit is None or len(rows) <= limit, rows[:limit]
-    histogram = np.bincount(np.bitwise_count(rows)).tolist()
-    outcome |= {"count": len(rows), "sizes": [(held, number) for held, number in enumerate(histogram) if number]}
-    summary = replace(summarized(question, decoder, outcome, complete, int(found.took[0]) / 1e9, method.name), **ALONE)
-    answer = Answer(question, decoder, options, summary, None if complete else "limit", question.notes)
-    if question.tallied:
-        holding = dict(enumerate(_flags(rows, size).sum(axis=0).tolist()))
-        return answer._replace(frequencies=decoder.frequencies(len(rows), holding))
-    if question.sample is not None:
-        return answer._replace(rows=[_drawn(question, packed(rows, size))] if len(rows) and question.sample else [])
-    return answer._replace(rows=[packed(rows, size)] if question.listing else [])
+def _chosen(question: Question, found: Findings, limit: int | None) -> tuple[NDArray[np.uint64], bool, dict[str, Any]]:
+    """The solutions that are wanted, whether those are all, and what a checkpoint would say of the best."""
+    rows, complete, best = found.rows, bool(found.endings[0] == FINISHED), question.best
+    if not len(rows):
+        return rows, complete, {"largest": None}
+    if not best:
+        return rows, complete, {"largest": to_bytes(int(rows[np.bitwise_count(rows).argmax()]))}
+    weights = _flags(rows, len(best.weights)) @ np.array(best.weights)
+    top, heaviest = int(weights.max()), to_bytes(int(rows[weights.argmax()]))
+    rows = rows[weights >= top - best.within]
+    return rows[:limit], limit is None or len(rows) <= limit, {"largest": heaviest, "optimum": top, "bound": top}
 
 
 def _flags(rows: NDArray[np.uint64], size: int) -> NDArray[np.uint8]:
     return np.unpackbits(packed(rows, size), axis=1, count=size, bitorder="little")
 
 
-def _drawn(question: Question, rows: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def _drawn(question: Question, rows: Packed) -> Packed:
     reservoir = Reservoir(question.sample or 0, random.Random(question.seed))
     reservoir.offer(rows)
     return reservoir.draw(len(rows))

@@ -34,7 +34,7 @@ class Summarizer(Teller):
     def takes_many(self, question: Question) -> bool:
         return not question.subject.pairs
 
-    def many(self, task: Task, answers: Answers) -> None:
+    def many(self, answers: Answers) -> None:
         self._note(answers.question)
         self.pieces += answers.summaries()
 

@@ -1,5 +1,6 @@
 """The compiled twin of a kernel object."""
 
+import functools
 from array import array
 from typing import Any
 
@@ -12,6 +13,12 @@ from distprox.bits.native.objects import Field, IntsType, KernelType, ScratchTyp
 from distprox.bits.native.operations import ANY_WIDTH, SetType
 from distprox.bits.native.sparse import index_of
 from distprox.bits.sets import Bits
+
+
+@functools.cache
+def _made(kind: Any, *arguments: int) -> Any:
+    """Numba takes long to find that it has a type already."""
+    return kind(*arguments)
 
 
 class Twin:
@@ -42,9 +49,9 @@ class Twin:
             value = Twin(value, value.own_words or self._words, self._thawed)
             kind, address = value._type, value._block.ctypes.data
         elif isinstance(value, array):
-            kind, address = IntsType(), value.buffer_info()[0]
+            kind, address = _made(IntsType), value.buffer_info()[0]
         else:
-            kind = (SetType if hint == Bits else TableType if hint is Table else ScratchType)(self._width)
+            kind = _made(SetType if hint == Bits else TableType if hint is Table else ScratchType, self._width)
             if isinstance(value, Table):
                 value = value.rows(self._words, index_of)
             elif not isinstance(value, Rows):
@@ -55,13 +62,13 @@ class Twin:
 
     def __getattr__(self, name: str) -> Any:
         kind, slot, _ = self._fields[name]
-        if kind == types.int64:
+        if kind is types.int64:
             return int(self._block[slot])
-        return self._held[name][0] if isinstance(kind, SetType) else self._held[name]
+        return self._held[name][0] if type(kind) is SetType else self._held[name]
 
     def __setattr__(self, name: str, value: Any) -> None:
         kind, slot, _ = self._fields[name]
-        self._place(name, slot, int if kind == types.int64 else Bits if isinstance(kind, SetType) else Rows, value)
+        self._place(name, slot, int if kind is types.int64 else Bits if type(kind) is SetType else Rows, value)
 
     def compile(self) -> None:
         vars(self)["_run"] = entry_point(self._type)

@@ -9,7 +9,6 @@ from distprox.bits import Ints, ints
 from distprox.runtime.contract.job import Job
 from distprox.runtime.methods import BRANCHING, REVERSE, VISITED_SET
 from distprox.runtime.workers.worker import Worker
-from distprox.search.problem import Searchable
 from distprox.search.series import SMALL, BranchingAgain, Refiller, ReverseAgain, Series, VisitedAgain
 from distprox.search.sink import Filter, Sink
 
@@ -57,10 +56,6 @@ class SeriesWorker(Worker):
 
     def kind(self) -> str:
         return f"{TRAVERSALS[self.job.method].__name__} {type(self.problem).__name__}"
-
-    def adopt(self, problem: Searchable) -> None:
-        """For a problem that has no refiller: another kernel of its class."""
-        self.search.traversal.problem = problem
 
     def find(self, order: int, starts: Numbers, ends: Numbers, terms: Terms) -> Findings:
         """Search the first graph, and as many more as a slice allows. There are at most `MOST_GRAPHS`."""

@@ -4,6 +4,7 @@ import functools
 import json
 import random
 from collections import Counter
+from itertools import permutations
 from pathlib import Path
 
 import networkx as nx
@@ -18,6 +19,8 @@ NAMES = [name for name, spec in PROBLEMS.items() if spec.input in ("graph", "dig
 WAYS = [(name, "auto") for name in NAMES] + [(name, "proximity") for name in NAMES if PROBLEMS[name].kernel.proximal]
 SIX = [graph for graph in ATLAS if len(graph) == 6][10::9]
 SAMPLE = [*ATLAS[:19], *ATLAS[30:52:3], *(graph for graph in SIX if graph.number_of_edges() < 9)]
+PATTERNS = {f"K{n}": nx.complete_graph(n) for n in (1, 2, 3)} | {f"C{n}": nx.cycle_graph(n) for n in (5, 6)}
+PATTERNS |= {"P4": nx.path_graph(4), "2K2": nx.Graph([(0, 1), (2, 3)]), "claw": nx.star_graph(3)}
 
 
 @functools.cache
@@ -96,11 +99,30 @@ def test_frequencies(cli):
         assert dict(facts["frequencies"]) == {v: sum(v in s for s in truth(graph, "bipartite")) for v in graph}
 
 
-def test_a_problem_with_no_refiller(cli):
-    """Sets with no induced edge are independent, and none holds a forbidden vertex."""
-    found = listed(cli, "pattern-free", SAMPLE, "--forbid", "K2")
-    assert list(map(Counter, found)) == [Counter(truth(graph, "independent-set")) for graph in SAMPLE]
-    assert listed(cli, "pattern-free", SIX, "--forbid", "K1") == [[frozenset()]] * len(SIX)
+@pytest.mark.parametrize("problem", ["pattern-free", "connected-pattern-free"])
+@pytest.mark.parametrize("names", [["K1"], ["K2"], ["P4"], ["K3", "2K2", "C5"], ["C6", "claw"]], ids=str)
+def test_patterns(cli, problem, names):
+    patterns = [PATTERNS[name] for name in names]
+
+    def valid(part):
+        if problem.startswith("connected") and not nx.is_connected(part):
+            return False
+        return not any(nx.isomorphism.GraphMatcher(part, pattern).subgraph_is_isomorphic() for pattern in patterns)
+
+    graphs = [*SIX[::3], nx.cycle_graph(6), *ATLAS[:5]]
+    found = listed(cli, problem, graphs, *(word for name in names for word in ("--forbid", name)))
+    for graph, solutions in zip(graphs, found, strict=True):
+        expected = oracle.maximal(list(graph), lambda chosen, graph=graph: valid(graph.subgraph(chosen).copy()))
+        assert Counter(solutions) == Counter(expected)
+
+
+def test_orders_follow_each_graphs_own_arcs(cli):
+    paths = [nx.DiGraph({0: [], 1: [], 2: []}) for _ in range(6)]
+    for graph, order in zip(paths, permutations(range(3)), strict=True):
+        nx.add_path(graph, order)
+    write("g.g6", paths)
+    lines = cli("list", "dag", "g.g6", "--order", "--kernel", "python").out.splitlines()[1::2]
+    assert lines == [" ".join(order) for order in permutations("012")]
 
 
 def test_text_and_csv_number_the_graphs(cli):
