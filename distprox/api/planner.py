@@ -12,6 +12,7 @@ from distprox.errors import InputError
 from distprox.problems import planning
 from distprox.runtime.contract.job import Credit, Job, Method
 from distprox.runtime.contract.route import Probe, Route
+from distprox.runtime.counting.obstructions import MOST_OBSTRUCTIONS
 from distprox.runtime.methods import BRANCHING, REVERSE, named
 from distprox.runtime.workers.worker import LARGE
 from distprox.search.branching import ENDLESS, QUARTERS
@@ -66,7 +67,14 @@ def plan_for(question: Question, options: Options) -> Plan:
     # A first solution takes reverse search one pass, with nothing compiled.
     if REVERSE in methods and size > LARGE and options["limit"] in (0, 1) and not question.selective:
         methods = [REVERSE]
-    return Plan(forced, groups, staged, route_of(question, counting if size in COUNTABLE else None, methods))
+    if size not in COUNTABLE or _too_many_sets(subject, len(groups) if staged else 1):
+        counting = None
+    return Plan(forced, groups, staged, route_of(question, counting, methods))
+
+
+def _too_many_sets(subject: Subject, stages: int) -> bool:
+    """Whether some stage is known to have more obstructions than a count by components takes."""
+    return subject.instance.forbids and len(subject.instance.family) > MOST_OBSTRUCTIONS * stages
 
 
 def route_of(question: Question, counting: Method | None, methods: Sequence[Method]) -> Route:

@@ -14,6 +14,7 @@ import inputs
 import networkx as nx
 import peers
 import product
+from forbidding import forbidden, hitting
 from planning import default
 from selections import best, filters
 from table import Rows, ratio, versus
@@ -113,7 +114,7 @@ def parts(**_: Any) -> Rows:
         yield f"{problem} on G({order}, 0.3)", f"{sum(run.count for run in runs):,}", ratio(spread)
 
 
-QUESTIONS = problems, hulls, best, filters, counts, default, estimates
+QUESTIONS = problems, hulls, best, filters, counts, default, estimates, forbidden, hitting
 SECTIONS = {section.__name__: section for section in (*QUESTIONS, parallel, output, memory, parts, sizes, large, first)}
 
 
@@ -125,6 +126,12 @@ SECTIONS = {section.__name__: section for section in (*QUESTIONS, parallel, outp
     "--questions", metavar="FILE.jsonl", help="For `best`: a file and a problem on each line, and any options."
 )
 @click.option("--counts", metavar="FILE.jsonl", help="The same for `counts` and `default`.")
+@click.option(
+    "--sets",
+    metavar="FILE.jsonl",
+    help="For `forbidden` and `hitting`: a family's `file` on each line, with its `optimum`, and any of `count`, "
+    "`best` and `at most N`.",
+)
 def main(sections: Sequence[str], **options: Any) -> None:
     for name in sections or SECTIONS:
         for number, row in enumerate(SECTIONS[name](**options)):
