@@ -84,7 +84,8 @@ def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> S
     `graph` is a networkx, igraph or rustworkx graph, a square matrix, a DataFrame, a list of pairs, a dict of lists,
     or the path of a graph file. `problem` is a name that `distprox problems` lists, or makes a `Problem` from the
     graph. Parallel edges merge. By default undirected problems drop loops; in the DAG problems a loop is a cycle,
-    and `order=True` yields tuples of nodes in a topological order.
+    and `order=True` yields tuples of nodes in a topological order. For "set-free", `graph` is a family of sets: a
+    path, or an iterable of iterables. With `complement=True` it then yields the minimal hitting sets.
 
     >>> import networkx as nx
     >>> sorted(map(sorted, maximal_subgraphs(nx.complete_graph(3), "bipartite")))
