@@ -30,11 +30,11 @@ def descriptions(source: str, options: Options) -> Iterator[dict[str, Any]]:
         first = next(found)
     except InputError as error:
         family = _family(source, options)
-        if family is None:
-            raise
-        if named or family.format != "sets" or _varied(family):
+        if family and (named or family.format != "sets" or _varied(family)):
             return iter([describe(family)])
-        raise InputError(f"{error}. If it is a family of sets, give --format sets") from None
+        if family or source == "-":
+            raise InputError(f"{error}. If it is a family of sets, give --format sets") from None
+        raise
     if named and first["format"] == "edgelist":
         family = _family(source, options)
         if family and family.sets.sizes[0] > EDGE_FIELDS:
