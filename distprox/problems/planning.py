@@ -74,7 +74,9 @@ def all_valid_alone(spec: Spec, instance: Instance) -> bool:
     """Whether the problem's kernel may be given the whole of a graph."""
     if any(pattern.order == 1 for pattern in instance.patterns):
         return False
-    return len(_valid_alone(spec, instance)) == (len(instance.edges) if spec.on_edges else instance.order)
+    if spec.on_edges and spec.takes_k and not instance.k:
+        return False
+    return all(u != v for u, v in instance.edges)
 
 
 def _valid_alone(spec: Spec, instance: Instance) -> list[int]:

@@ -15,6 +15,7 @@ import networkx as nx
 import peers
 import product
 from forbidding import forbidden, hitting
+from many import many
 from planning import default
 from selections import best, filters
 from table import Rows, ratio, versus
@@ -115,12 +116,14 @@ def parts(**_: Any) -> Rows:
 
 
 QUESTIONS = problems, hulls, best, filters, counts, default, estimates, forbidden, hitting
-SECTIONS = {section.__name__: section for section in (*QUESTIONS, parallel, output, memory, parts, sizes, large, first)}
+RUNS = parallel, many, output, memory, parts, sizes, large, first
+SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 
 
 @click.command(help=__doc__)
 @click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)), metavar="[SECTION]...")
 @click.option("--only", multiple=True, metavar="PROBLEM", help="For the sections on several problems. May be repeated.")
+@click.option("--quick", is_flag=True, help="For `many`: fewer graphs, in about three minutes with a warm cache.")
 @click.option("--file", metavar="GRAPH", help="The input of `large`.")
 @click.option(
     "--questions", metavar="FILE.jsonl", help="For `best`: a file and a problem on each line, and any options."

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import click
+import dealing
 from costs import Costs, measure
 
 from cluster import Simulated, Work
@@ -22,12 +23,14 @@ from distprox.api.sources import subjects
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.driver import loop
 
+SIZES = 16, 64, 256, 1024
+
 
 class Case(NamedTuple):
     problem: str
     source: str
     options: dict[str, Any]
-    sizes: tuple[int, ...] = (16, 64, 256, 1024)
+    sizes: tuple[int, ...] = SIZES
 
 
 CASES = {
@@ -35,6 +38,7 @@ CASES = {
     "branching": Case("forest", "nx:gnp_random_graph(48,0.3,seed=1)", {"method": "branching"}),
     "visited": Case("chordal", "nx:gnp_random_graph(33,0.3,seed=1)", {"space": "exponential"}, (16, 64, 256)),
 }
+NAMES = [*CASES, "dealing"]
 
 
 def count(case: Case, cluster: Simulated) -> int:
@@ -62,15 +66,19 @@ def simulate(name: str, case: Case, costs: Costs, minutes: float) -> None:
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
-@click.option("--search", "names", multiple=True, type=click.Choice(CASES), default=[*CASES], help="May be repeated.")
+@click.option("--search", "names", multiple=True, type=click.Choice(NAMES), default=NAMES, help="May be repeated.")
 @click.option("--problem", help="By default, one that suits the search.")
 @click.option("--input", "source")
 @click.option("--minutes", default=10.0, help="The job's length at each size, if no time were lost.")
 @click.option("--workers", "sizes", multiple=True, type=int, help="May be repeated.")
 def main(names: list[str], minutes: float, **given: Any) -> None:
     click.echo(f"Measured on a local Ray: {(costs := measure())}")
+    changes = {key: value for key, value in given.items() if value}
     for name in names:
-        simulate(name, CASES[name]._replace(**{key: value for key, value in given.items() if value}), costs, minutes)
+        if name in CASES:
+            simulate(name, CASES[name]._replace(**changes), costs, minutes)
+        else:
+            dealing.simulate(costs, minutes, given["sizes"] or SIZES)
 
 
 if __name__ == "__main__":

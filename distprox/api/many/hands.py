@@ -92,7 +92,7 @@ class Coded:
     def subject(self, graphs: Graphs, at: int) -> Subject:
         options = self.task.options
         with naming(self.name):
-            graph = graphs.builder(at, wanted(options)).build(force_directed=options["directed"])
+            graph = graphs.graph(at, wanted(options), options["directed"])
         return self.make(graph)
 
 

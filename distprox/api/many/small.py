@@ -98,11 +98,11 @@ class Small:
         return Way(question, plain_decoder(question), options, worker, _terms(question, options, worker.job.method))
 
     def _worker(self, subject: Subject, options: Options, best: bool) -> SeriesWorker:
-        methods, instance, kernel = searches(subject, options, best), subject.instance, subject.spec.kernel
-        method = BRANCHING if BRANCHING in methods else methods[0]
-        key = kernel, instance.k, tuple(instance.patterns), method, options["kernel"]
+        instance, kernel = subject.instance, subject.spec.kernel
+        key = kernel, instance.k, *instance.patterns, best, options["method"], options["space"], options["kernel"]
         if key not in self.workers:
-            kind = refiller_for(kernel)
+            methods, kind = searches(subject, options, best), refiller_for(kernel)
+            method = BRANCHING if BRANCHING in methods else methods[0]
             assert kind
             refiller = kind(instance)
             job = Job(functools.partial(refiller.roomy, kernel), SMALL, method, kernel=options["kernel"])

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Wanted
-from distprox.formats.graph import GraphBuilder
+from distprox.formats.attributes import NOTHING, Wanted
+from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.limits import MAX_LINE_LENGTH, check_size
 from distprox.formats.parsing import counted, line_error
 
@@ -83,6 +83,13 @@ class Graphs(NamedTuple):
         keys = np.sort((owners * self.order + heads) * self.order + tails)
         repeated = keys[1:][keys[1:] == keys[:-1]] // max(1, self.order**2)
         return sorted({*owners[tails == heads].tolist(), *repeated.tolist()})
+
+    def graph(self, graph: int, wanted: Wanted, force_directed: bool) -> Graph:
+        """What its builder would build. graph6 has nothing to merge."""
+        if self.format != "graph6" or wanted != NOTHING or force_directed:
+            return self.builder(graph, wanted).build(force_directed=force_directed)
+        edges = zip(*self.ends[self.starts[graph] : self.starts[graph + 1]].T.tolist(), strict=True)
+        return Graph(list(range(self.order)), list(edges), directed=False, format=self.format)
 
     def builder(self, graph: int, wanted: Wanted) -> GraphBuilder:
         builder = GraphBuilder(self.format, self.directed, wanted, unordered=True)
