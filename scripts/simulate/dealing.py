@@ -22,7 +22,7 @@ from costs import Costs
 from cluster import Simulated, Work
 from distprox.api.many.driver import hands_of
 from distprox.api.many.hands import MOST_ITEMS, Task
-from distprox.api.many.planned import LONGEST_SITTING, SHORTEST_SITTING
+from distprox.api.many.planned import sitting
 from distprox.api.options import checked
 from distprox.cli.main import run
 from distprox.formats.streams import BLOCK, BLOCKS_AHEAD
@@ -33,7 +33,7 @@ from distprox.runtime.dealing.messages import Long, Pause, Play, Played
 SHARING_SECONDS = 1.0  # for the work to spread, and for the last of it to end
 LINE_BYTES, RESULT_BYTES = 10, 3
 SAMPLE, REPEATS = 2000, 250
-STREAM_SECONDS = 60  # of a stream's simulation, if no time were lost. It would go on just as it begins.
+STREAM_SECONDS = 30  # of a stream's simulation, if no time were lost. It would go on just as it begins.
 CELL_SPREAD = 2.0  # of the logarithm of a cell's seconds, whose median is 1
 
 
@@ -68,12 +68,12 @@ class Cluster(Simulated):
     def _cells(self, request: Play) -> Played:
         assert self.seconds
         before, spent = request.progress or 0.0, 0.0
-        sitting = min(max(before, SHORTEST_SITTING), LONGEST_SITTING)
+        longest = sitting(before, request.seconds)
         for done, cell in enumerate(request.hand):
             if spent > request.seconds:
                 return Played(done, None, spent)
-            if self.seconds[cell] - before > sitting:
-                return Played(done, None, spent + sitting, Pause(before + sitting, alone=True))
+            if self.seconds[cell] - before > longest:
+                return Played(done, None, spent + longest, Pause(before + longest, alone=True))
             spent += self.seconds[cell] - before
         return Played(len(request.hand), None, spent)
 

@@ -38,9 +38,14 @@ def run_of(item: Item, subject: Subject, progress: Progress | None) -> Run:
     return run
 
 
-def sit(run: Run, cancelled: Callable[[], bool]) -> Answer | None:
+def sitting(before: float, allowed: float) -> float:
+    """Its seconds. Those `allowed` for a hand are more on a large cluster, whose driver needs fewer reports."""
+    return max(min(before, LONGEST_SITTING), SHORTEST_SITTING, allowed)
+
+
+def sit(run: Run, allowed: float, cancelled: Callable[[], bool]) -> Answer | None:
     """One sitting in this thread. None if it does not end the run."""
-    until = run.collector.seconds + min(max(run.collector.seconds, SHORTEST_SITTING), LONGEST_SITTING)
+    until = run.collector.seconds + sitting(run.collector.seconds, allowed)
     most = MOST_FLAGS // max(1, len(run.question.subject.elements)) if run.question.listing else None
 
     def watch(status: Status) -> None:

@@ -31,7 +31,7 @@ Steps = Iterator[int | Pause]  # how many more graphs are told, or where the nex
 class Player:
     def __init__(self, teller: Callable[[], Teller]) -> None:
         self.teller, self.small, self.keeper = teller(), Small(), Keeper()
-        self.cancelled = False
+        self.cancelled, self.allowed = False, 0.0
 
     @property
     def due(self) -> bool:
@@ -51,6 +51,7 @@ class Player:
 
     def answer(self, request: Play) -> Played:
         start, done, pause = time.monotonic(), 0, None
+        self.allowed = request.seconds
         with self.keeper.keeping(), contextlib.suppress(BreakError):
             for step in self._steps(request.hand, request.progress):
                 if isinstance(step, Pause):
@@ -159,5 +160,5 @@ class Player:
     def _planned(self, item: Item, subject: Subject | None, progress: Progress | None = None) -> Answer | Pause:
         subject = subject or item.subject()
         run = planned.run_of(item, subject, progress)
-        answer = planned.sit(run, lambda: self.cancelled)
+        answer = planned.sit(run, self.allowed, lambda: self.cancelled)
         return answer or planned.pause_of(run, None if subject is item.source else subject)

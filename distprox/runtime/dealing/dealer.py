@@ -15,7 +15,8 @@ from distprox.runtime.dealing.messages import Deadly, Hand, Long, Outcome, Play,
 GROWTH = 8  # of a chunk, at most, from one report to the next
 OVERTIME = 2  # slices. A chunk is meant to last one, and few should have to come back unfinished.
 WINDOW = 8  # outcomes for each worker, which may wait for an earlier one. It bounds the memory.
-BUSY_SHARE = 0.75  # of the workers. With work for no more than that, a long graph is shared.
+BUSY_SHARE = 0.75  # of the workers. With work for no more than that, they starve.
+SHARING_SLICES = 3  # about what it costs to spread one graph over all the workers, and to gather them again
 MOST_DEATHS = 4  # in a row, over one graph alone. More than that is no bad luck.
 
 
@@ -24,6 +25,7 @@ class Lot:
     start: int
     hand: Hand = field(compare=False)
     progress: Any = field(default=None, compare=False)  # of a paused graph
+    starved: float = field(default=0, compare=False)  # its seconds since the other workers began to starve
     deaths: int = field(default=0, compare=False)
 
     def part(self, start: int, stop: int) -> "Lot":
@@ -39,6 +41,7 @@ class Dealer:
         self.ready: dict[int, tuple[int, Outcome]] = {}  # by position: the number of graphs, and their outcome
         self.added = self.released = 0  # graphs
         self.chunk = 1  # the graphs that last a slice, by the latest report
+        self.starving = False
 
     @property
     def finished(self) -> bool:
@@ -70,8 +73,7 @@ class Dealer:
     def deal(self) -> list[Send]:
         if self._holding:
             return []
-        if self._workers == 1 or len(self.running) + self._chunks() <= BUSY_SHARE * self._workers:
-            self._recall()
+        self._recall()
         sends, seconds = [], OVERTIME * self._slice
         while self.idle and self.waiting and self._may_deal(self.waiting[0].start):
             lot = heapq.heappop(self.waiting)
@@ -134,7 +136,8 @@ class Dealer:
             self._wait(lot)  # its worker only wants to compile
             return
         if pause:
-            paused = replace(lot.part(done, done + 1), progress=pause.progress)
+            starved = lot.starved + report.seconds if self.starving else 0
+            paused = replace(lot.part(done, done + 1), progress=pause.progress, starved=starved)
             if pause.alone:
                 self._wait(paused)
             else:
@@ -152,11 +155,15 @@ class Dealer:
             self.ready[lot.start] = 1, Deadly(lot.hand, MOST_DEATHS)
 
     def _recall(self) -> None:
-        """Set the paused graphs aside for all the workers."""
-        for lot in self.waiting:
-            if lot.progress is not None:
+        """Set paused graphs aside for all the workers, once those have starved as long as sharing them would cost."""
+        busy = len(self.running) + self._chunks()
+        self.starving = self._workers == 1 or busy <= BUSY_SHARE * self._workers
+        if self.starving:
+            cost = 0 if self._workers == 1 else (busy - 1) * SHARING_SLICES * self.pace.longest
+            for lot in [lot for lot in self.waiting if lot.progress is not None and lot.starved >= cost]:
+                self.waiting.remove(lot)
                 self._share(lot)
-        self.waiting = sorted(lot for lot in self.waiting if lot.progress is None)
+            heapq.heapify(self.waiting)
 
     def _share(self, lot: Lot) -> None:
         self.ready[lot.start] = 1, Long(lot.hand, lot.progress)

@@ -50,7 +50,7 @@ class Table:
         sittings = (progress or 0) + 1
         done = list(itertools.takewhile(lambda graph: self.sittings.get(graph, 1) <= sittings, begun))
         pause = Pause(sittings, alone=begun[len(done)] % 5 > 0) if len(done) < len(begun) else None
-        self.dealer.handle(Done(worker, Played(len(done), done, 1e-3 * len(done), pause)))
+        self.dealer.handle(Done(worker, Played(len(done), done, 1e-3 * len(done) + 0.25 * bool(pause), pause)))
 
     def play(self):
         while self.input or not self.dealer.finished:
@@ -91,7 +91,7 @@ def test_one_hard_graph_is_shared_with_its_progress(ordered):
 def test_long_graphs_stay_on_one_worker_while_there_are_enough_for_all():
     table = Table(1, 500, 4, ordered=False, sittings={graph: 3 for graph in range(500) if graph % 5})
     table.play()
-    assert min(table.of_kind(Long)) > 480
+    assert min(table.of_kind(Long), default=500) > 480
 
 
 def test_a_stalled_worker_does_not_let_results_pile_up():
