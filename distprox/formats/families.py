@@ -3,11 +3,12 @@
 import contextlib
 import csv
 import json
+import math
 import re
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sized
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,6 +81,8 @@ class _Builder:
 
     def build(self, labels: list[Hashable] | None = None) -> LabelledFamily:
         """`labels` is another order of the elements."""
+        if any(isinstance(label, float) and math.isnan(label) for label in self.index):
+            raise InputError("NaN is not an element; leave out the blanks of a table")
         members = np.frombuffer(self.members, np.uint16)
         if labels is not None:
             members = np.argsort([self.index[label] for label in labels]).astype(np.uint16)[members]
@@ -138,7 +141,8 @@ def read_family(source: Source, format: str | None = None) -> LabelledFamily:
         if isinstance(source, str) and source.startswith("nx:"):
             raise InputError("this is a graph, and set-free takes a family of sets; pattern-free takes a graph")
         text, notes = read_text(source)
-        builder = _read(unfenced(text), format or "sets", extension_of(source) in ("csv", "tsv"))
+        format = format or ("json" if extension_of(source) == "json" else "sets")
+        builder = _read(unfenced(text), format, extension_of(source) in ("csv", "tsv"))
         builder.notes[:0] = notes
         builder.notes += (Doubt(note.replace("vertices", "elements")) for note in near_duplicates(builder.index))
         return builder.build()
@@ -231,6 +235,11 @@ class _Lines:
         if not self.builder.sizes:
             raise InputError("the file holds no sets")
         self.builder.notes += self._doubts()
+        if self._headed():
+            first = shown(next(iter(self.builder.index)))
+            self.builder.notes.append(
+                Doubt(f"The first set, with {first}, shares no element. If it is a header, put # before it.")
+            )
         return self.builder
 
     def _members(self, number: int, line: str) -> list[str] | None:
@@ -291,6 +300,14 @@ class _Lines:
         for field in fields or ():
             if " " in field or "," in field:
                 self.names.setdefault(field, number)
+
+    def _headed(self) -> bool:
+        """Whether the first set is of words that come nowhere else, though most elements come again."""
+        builder = self.builder
+        again = np.bincount(np.frombuffer(builder.members, np.uint16)) > 1
+        first = np.unique(builder.members[: builder.sizes[0]])
+        words = not any(is_whole(str(label)) for label in islice(builder.index, len(first)))
+        return bool(words and not again[first].any() and 2 * again.sum() > len(again) - len(first))
 
     def _doubts(self) -> Iterator[str]:
         for name, number in self.names.items() if self.spaces_separate else ():

@@ -55,6 +55,11 @@ def test_names(tmp_path):
     assert "was read as one name" in read(tmp_path, "a b,c\na,d\n").notes[0]
 
 
+def test_a_header_gets_a_note(tmp_path):
+    assert "If it is a header" in read(tmp_path, "first,second\na,b\nb,c\nc,a\n").notes[0]
+    assert not read(tmp_path, "a,b\nc,d\n").notes
+
+
 def test_a_compressed_file_with_elements_in_no_set(tmp_path):
     (tmp_path / "f.hgr.gz").write_bytes(gzip.compress(b"p hs 4 2\n1 2\n3\n"))
     assert set(distprox.maximal_subgraphs(tmp_path / "f.hgr.gz", "set-free")) == {frozenset([1, 4]), frozenset([2, 4])}
@@ -94,6 +99,7 @@ def test_iterables():
         ([1], "set 1"),
         ([[[1]]], "hashable"),
         (5, "got int"),
+        (np.array([[1, 2], [3, np.nan]]), "NaN"),
     ):
         with pytest.raises(distprox.InputError, match=message):
             distprox.count(given, "set-free")
