@@ -83,8 +83,10 @@ def route_of(question: Question, counting: Method | None, methods: Sequence[Meth
     successor = None if search is methods[0] or question.selective else methods[0]
     if not (counting or successor):
         return Route(search=search)
-    fruitful = bool(successor or question.best or question.min_size)
-    return Route(counting, search, successor, Budgets(question.subject.spec.earning, bool(successor), fruitful))
+    subject, floored = question.subject, bool(question.best or question.min_size)
+    search_first = floored and subject.instance.forbids
+    budgets = Budgets(subject.spec.earning, bool(successor), bool(successor) or floored, search_first)
+    return Route(counting, search, successor, budgets)
 
 
 def _groups(subject: Subject, branching: bool) -> tuple[list[int], list[list[int]]]:
@@ -110,6 +112,7 @@ class Budgets:
     rate: float  # the steps of branching that proximity search costs for each element that a solution leaves out
     polynomial: bool  # the search hands over if it stalls
     fruitful: bool  # it may take far fewer steps than a descent shows: by that, or by its ceilings
+    search_first: bool  # the counter sits out its first turn. A family's smallest hitting sets are seldom many.
 
     def search(self, job: Job) -> Credit:
         # A first solution alone takes a step for each element.
@@ -117,7 +120,7 @@ class Budgets:
 
     def count(self, job: Job, turn: int, probe: Probe) -> Credit:
         if turn == 0:
-            return Credit(FIRST_WORK)
+            return Credit(0 if self.search_first else FIRST_WORK)
         guess = probe(POPULATION, PROBE_STEPS)
         solutions, steps = max(guess.solutions, FEW), guess.steps
         if self.fruitful:
@@ -127,5 +130,5 @@ class Budgets:
 
     def solutions(self, turn: int, probe: Probe) -> float:
         if turn == 0:
-            return FEW if self.polynomial else 0
+            return FEW if self.polynomial or self.search_first else 0
         return float(max(probe(POPULATION, PROBE_STEPS).solutions, FEW) * GROWTH**turn)
