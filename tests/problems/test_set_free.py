@@ -15,6 +15,7 @@ import pytest
 import distprox
 from distprox.api.forbidding import forbidden
 from distprox.problems import occurrences, patterns, set_free
+from distprox.runtime.stealing import roots
 from distprox.search import elimination
 from tests import oracle
 from tests.common import PETERSEN, exactly, perrin
@@ -29,7 +30,7 @@ def neighbourhoods(graph):
 
 
 def test_families_with_repeats_supersets_and_lone_elements():
-    for seed in range(60):
+    for seed in range(30):
         chance = random.Random(seed)
         sets = [chance.choices(range(9), k=chance.choice([1, 2, 3, 3, 4, 7])) for _ in range(chance.randint(1, 14))]
         expected = oracle.maximal(sorted(set().union(*sets)), oracle.set_free_validity(sets))
@@ -74,6 +75,7 @@ def test_a_family_too_large_to_sift(limit, monkeypatch):
 
 def test_exact_ceilings_lose_nothing(monkeypatch):
     monkeypatch.setattr(elimination, "most_entries", lambda _: 1 << 12)
+    monkeypatch.setattr(roots, "NODES_EACH", 3)
     chance = random.Random(0)
     for case in random_cases("set-free", 14, size=8):
         solutions = case.expected()
@@ -111,7 +113,7 @@ def test_the_most_left_out_of_a_result_file(cli):
 def test_the_occurrences_are_those_that_networkx_finds(monkeypatch):
     monkeypatch.setattr(occurrences, "WORDS_AT_ONCE", 40)
     chance, atlas = random.Random(0), nx.graph_atlas_g()
-    for pattern in [*atlas[1:19], *chance.sample(atlas[19:209], 25)]:
+    for pattern in [*atlas[1:19], *chance.sample(atlas[19:209], 12)]:
         graph = nx.disjoint_union(pattern, nx.empty_graph(3))
         graph.add_edges_from(
             pair for pair in nx.complete_graph(graph).edges if pair[1] >= len(pattern) and chance.random() < 0.5

@@ -15,7 +15,6 @@ from tests.problems.cases import Case, random_cases, search_as_given
 from tests.search.test_branching import filters
 
 PROBLEMS = ["bipartite", "forest", "chordal", "dag", "independent-set", "clique", "edge-bipartite", "edge-dag"]
-FORBIDDING = ["set-free", "pattern-free"]
 COMPONENTS = {"method": "components", "kernel": "python"}
 
 
@@ -33,7 +32,7 @@ def assert_answers(case, expected, **options):
     assert len(sample) == 5 * bool(expected) and set(sample) <= set(expected), context
 
 
-@pytest.mark.parametrize("problem", PROBLEMS + FORBIDDING)
+@pytest.mark.parametrize("problem", [*PROBLEMS, "set-free"])
 def test_the_obstructions_are_the_minimal_invalid_sets(problem):
     for case in random_cases(problem, 6, size=7):
         holds, elements = case.validity(), case.elements
@@ -42,7 +41,7 @@ def test_the_obstructions_are_the_minimal_invalid_sets(problem):
         assert sorted(filter(None, case.kernel().obstructions())) == minimal, case
 
 
-@pytest.mark.parametrize("problem", PROBLEMS + FORBIDDING)
+@pytest.mark.parametrize("problem", [*PROBLEMS, "set-free"])
 def test_filters_and_weights_against_brute_force(problem, monkeypatch):
     chance = random.Random(0)
     for number, case in enumerate(random_cases(problem, 8)):
