@@ -2,7 +2,7 @@
 # Fill in the capitals, then, from the checkout:
 #   RAY_AUTH_MODE=token ray get-auth-token --generate >/dev/null
 #   ray up cluster/launcher.yaml
-#   ray exec cluster/launcher.yaml --tmux 'distprox count PROBLEM INPUT --ray auto -o result.msgpack --resume'
+#   ray exec cluster/launcher.yaml --tmux 'distprox list PROBLEM INPUT --ray auto -o result.msgpack --compress --resume'
 #   ray down cluster/launcher.yaml
 # `ray up` returns once the head runs, which then sets up the others. It does not replace a running cluster: take that
 # down first. After `ray down` the others stop by themselves, once they miss the head.

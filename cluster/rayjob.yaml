@@ -16,7 +16,7 @@ kind: RayJob
 metadata:
   name: distprox
 spec:
-  entrypoint: distprox count bipartite 'nx:gnp_random_graph(60,0.3,seed=1)' --ray auto -o /data/result.msgpack --resume
+  entrypoint: distprox list bipartite 'nx:gnp_random_graph(60,0.3,seed=1)' --ray auto --compress -o /data/result.msgpack --resume
   backoffLimit: 3 # each retry gets a new cluster, and resumes from the file
   shutdownAfterJobFinishes: true
   rayClusterSpec:

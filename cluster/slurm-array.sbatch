@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# One polynomial-space count as N independent parts, without Ray. Submit it with distprox on the PATH.
+# One count, or a compressed listing, as N independent parts, without Ray. Submit it with distprox on the PATH.
 # Part I is written to FOLDER/part-I.msgpack:
-#   sbatch --array=1-64 cluster/slurm-array.sbatch FOLDER 64 PROBLEM INPUT [OPTION...]
+#   sbatch --array=1-64 cluster/slurm-array.sbatch [list] FOLDER 64 PROBLEM INPUT [OPTION...]
 # N is an argument, not the array's size, so that `--array=7,31` resumes just those parts.
 # At its time limit a part requeues itself, nine times at most, unless submitted with --no-requeue.
 #
@@ -15,8 +15,14 @@
 #SBATCH --signal=B:USR1@60
 set -euo pipefail
 
+action=(count)
+if [[ ${1-} == list ]]; then
+  action=(list --compress)
+  shift
+fi
+
 if (($# < 4)) || [[ -z ${SLURM_ARRAY_TASK_ID-} ]]; then
-  echo "usage: sbatch --array=1-N slurm-array.sbatch FOLDER N PROBLEM INPUT [OPTION...]" >&2
+  echo "usage: sbatch --array=1-N slurm-array.sbatch [list] FOLDER N PROBLEM INPUT [OPTION...]" >&2
   exit 2
 fi
 folder=$1
@@ -25,6 +31,6 @@ shift 2
 
 mkdir -p "$folder"
 task=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID # the last task's own number would mean the whole array
-distprox count "$@" --part "$SLURM_ARRAY_TASK_ID/$parts" -o "$folder/part-$SLURM_ARRAY_TASK_ID.msgpack" --resume &
+distprox "${action[@]}" "$@" --part "$SLURM_ARRAY_TASK_ID/$parts" -o "$folder/part-$SLURM_ARRAY_TASK_ID.msgpack" --resume &
 trap 'kill $!; wait $! || { ((${SLURM_RESTART_COUNT-0} < 9)) && scontrol requeue "$task"; }; exit' USR1
 wait $!

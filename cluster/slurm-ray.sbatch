@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# One count on a Ray cluster that spans the allocation. Submit it with distprox on the PATH:
-#   sbatch --nodes=8 cluster/slurm-ray.sbatch result.msgpack PROBLEM INPUT [OPTION...]
+# One count, or a compressed listing, on a Ray cluster that spans the allocation. Submit it with distprox on the PATH:
+#   sbatch --nodes=8 cluster/slurm-ray.sbatch [list] result.msgpack PROBLEM INPUT [OPTION...]
 # At its time limit it requeues itself, nine times at most, unless submitted with --no-requeue. Requeued or submitted
 # again, it resumes. Slurm ends Ray's processes with the job.
 #
@@ -17,8 +17,14 @@
 #SBATCH --signal=B:USR1@60
 set -euo pipefail
 
+action=(count)
+if [[ ${1-} == list ]]; then
+  action=(list --compress)
+  shift
+fi
+
 if (($# < 3)); then
-  echo "usage: sbatch slurm-ray.sbatch FILE.msgpack PROBLEM INPUT [OPTION...]" >&2
+  echo "usage: sbatch slurm-ray.sbatch [list] FILE.msgpack PROBLEM INPUT [OPTION...]" >&2
   exit 2
 fi
 port=${RAY_PORT:-6379}
@@ -47,6 +53,6 @@ if ((others > 0)); then
   done
 fi
 
-distprox count "${@:2}" --ray auto -o "$1" --resume &
+distprox "${action[@]}" "${@:2}" --ray auto -o "$1" --resume &
 trap 'kill $!; wait $! || { ((${SLURM_RESTART_COUNT-0} < 9)) && scontrol requeue "$SLURM_JOB_ID"; }; exit' USR1
 wait $!

@@ -1,5 +1,6 @@
 """Known answers and small tools that many tests use."""
 
+import itertools
 import sys
 import time
 
@@ -34,6 +35,11 @@ def is_every_independent_set(path, n):
         assert (batch | after | before).all()
         codes += (batch @ [1 << v for v in range(n)]).tolist()
     return len(codes) == len(set(codes)) == perrin(n)
+
+
+def sets_in(batch, elements):
+    """The rows of a Boolean array."""
+    return [frozenset(itertools.compress(elements, row)) for row in batch]
 
 
 def lines(text):

@@ -10,6 +10,9 @@ from distprox.runtime.driver.loop import Status
 from distprox.runtime.methods import VISITED_SET
 
 SILENT_SECONDS = 30.0  # of searching, with no new solution
+WIDE_BYTES = 32  # longer rows nearly always compress severalfold
+# The driver is the bottleneck once it has waited for less than this share of so many seconds.
+LEAST_WAITING, JUDGED_AFTER = 0.1, 3.0
 
 NO_CEILING = "Proximity search has no ceiling on weights, so it finds the best by visiting every solution."
 WHOLE_SEARCH = "To draw this sample, the search must first visit every solution that it could hold."
@@ -26,6 +29,16 @@ def notes_on(question: Question, plan: Plan) -> list[str]:
     if question.sample is not None and method.lists:
         notes.append(WHOLE_SEARCH)
     return notes
+
+
+def on_compressing(status: Status, start: float, row_bytes: int) -> str | None:
+    """For a listing to a file that is not compressed. Its clock stood at `start` when this sitting began."""
+    if row_bytes > WIDE_BYTES and status.solutions:
+        return f"Each solution takes {row_bytes:,} bytes of the file; --compress would make it much smaller."
+    seconds = status.seconds - start
+    if status.workers > 1 and seconds > JUDGED_AFTER and status.waited < LEAST_WAITING * seconds:
+        return "The workers find solutions faster than they can be written; -o FILE.msgpack --compress would keep up."
+    return None
 
 
 class Adviser:

@@ -12,8 +12,8 @@ from distprox.api.question import Question
 from distprox.api.results import Archive
 from distprox.api.selection import Selection
 from distprox.api.summary import Summary
+from distprox.bits.batches import Packed
 from distprox.errors import InputError
-from distprox.runtime.contract.messages import Packed
 
 ROWS_AT_ONCE = 1 << 22  # times elements
 

@@ -1,28 +1,30 @@
 """The public functions."""
 
-import contextlib
 import inspect
+import operator
 import os
 import warnings
-from collections.abc import Callable, Generator, Iterator, Mapping
-from typing import Any, Self, TypeVar, Unpack, get_args
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, Unpack, get_args
 
 from distprox.api.estimates import Estimate, estimate_of
 from distprox.api.frequencies import in_files
 from distprox.api.lazy import Lazy
+from distprox.api.makers import Mapper, Reducer
 from distprox.api.many.summaries import check_many, summaries
 from distprox.api.options import HullOptions, Options, Settings, checked, declared, refuse
 from distprox.api.ordering import Ordering
+from distprox.api.reducing import reduced
 from distprox.api.results import Archive
 from distprox.api.run import Run
+from distprox.api.solutions import Solutions
 from distprox.api.sources import subject_of
 from distprox.api.summary import Summary
-from distprox.errors import IncompleteError
+from distprox.errors import IncompleteError, InputError
 from distprox.formats.files import FilePath
 from distprox.problems.custom import Problem
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Solution = frozenset[Any] | Any  # a tuple with `order`; to name that here would make every caller test for it
 
 
 def _described(function: Function) -> Function:
@@ -34,47 +36,6 @@ def _described(function: Function) -> Function:
     lines = (f"\n{name}\n    {option.help}" for name, option in options.items())
     function.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:\n{''.join(lines)}"
     return function
-
-
-class Solutions(Iterator[Solution]):
-    """A lazy iterator of solutions. Closing it, or dropping it, stops the workers."""
-
-    def __init__(self, run: Run, keywords: Mapping[str, Any]) -> None:
-        ordering = Ordering.asked(run.question.subject, checked(keywords))
-        self._run, self._sets = run, _sets(run, ordering)
-        self._failure: BaseException | None = None
-
-    def __next__(self) -> Solution:
-        """After an interruption or an error it raises that again: a plain generator would look finished."""
-        if self._failure:
-            raise self._failure
-        try:
-            return next(self._sets)
-        except BaseException as error:
-            if not isinstance(error, StopIteration):
-                self._failure = error
-                self._sets.close()
-            raise
-
-    @property
-    def summary(self) -> Summary:
-        """Of the solutions found so far, which may be more than were taken."""
-        return self._run.summary
-
-    def close(self) -> None:
-        self._sets.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-
-def _sets(run: Run, ordering: Ordering | None) -> Generator[Solution, None, None]:
-    with contextlib.closing(run.batches()) as batches:
-        for rows in batches:
-            yield from ordering.tuples(run.decoder.membership(rows)) if ordering else run.decoder.sets(rows)
 
 
 @_described
@@ -93,7 +54,7 @@ def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> S
 
     Reference: A. Conte, R. Grossi, A. Marino, T. Uno and L. Versari, Proximity Search for Maximal Subgraph Enumeration.
     """
-    return Solutions(_start(graph, problem, options, listing=True), options)
+    return _listing(graph, problem, options)
 
 
 @_described
@@ -108,13 +69,13 @@ def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Unp
     """
     problem = "hull" if edges is None and options.get("radius") is None else "connected-hull"
     given = {**options, "obstacles": obstacles, "edges": edges}
-    return Solutions(_start(points, problem, given, listing=True), given)
+    return _listing(points, problem, given)
 
 
 @_described
 def maximal_sets(problem: Problem, **options: Unpack[Options]) -> Solutions:
     """Yield each maximal valid set of a `Problem` of your own."""
-    return Solutions(_start(problem, None, options, listing=True), options)
+    return _listing(problem, None, options)
 
 
 @_described
@@ -141,7 +102,7 @@ def summarize_each(graphs: Any, problem: Any, **options: Unpack[Options]) -> Laz
     >>> [summary.count for summary in summarize_each(map(nx.cycle_graph, range(3, 8)), "independent-set")]
     [3, 2, 5, 5, 7]
     """
-    refuse(given := checked(options), "summarize_each", "output", "order", "sample")
+    refuse(given := checked(options), "summarize_each", "output", "order", "sample", "compress")
     check_many(graphs)
     return Lazy(summaries(graphs, problem, given))
 
@@ -157,6 +118,38 @@ def count(graph: Any, problem: Any = None, **options: Unpack[Options]) -> int:
     if not (summary := _start(graph, problem, options, listing=False).finish()).complete:
         raise IncompleteError("a limit stopped the count; `summarize` returns what such a run has found")
     return summary.count
+
+
+@_described
+def map_reduce(
+    graph: Any,
+    problem: Any,
+    mapper: Mapper,
+    reducer: Reducer = operator.add,
+    *,
+    checkpoint: FilePath | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """A statistic of all the solutions, computed where they are found. It raises as `count` does.
+
+    `mapper(batch, elements)` gets a Boolean array with a row for each of some solutions and a column for each element.
+    `reducer` joins two values, in any order. The mapper may see a solution again after a worker's death, but just one
+    of those values counts. With no solutions it gets one empty batch. There is no `limit`, `sample` or `output`.
+
+    `checkpoint` is a file that holds the work left and the value so far, and the same call goes on from it. Values
+    must then be numbers, strings, tuples, lists, dicts, Counters or NumPy arrays.
+
+    >>> import networkx as nx
+    >>> int(map_reduce(nx.petersen_graph(), "forest", lambda batch, _: (batch[:, 0] & batch[:, 1]).sum()))
+    13
+    """
+    refuse(given := checked(options), "map_reduce", "limit", "sample", "output", "order", "compress")
+    if not (callable(mapper) and callable(reducer)):
+        raise InputError("the mapper and the reducer must be functions")
+    subject, resuming = subject_of(graph, problem, given), not given["force"]
+    run = Run.start(subject, {**given, "output": checkpoint}, listing=True, resume=resuming, mapped=True)
+    _warn(*subject.notes, *run.notes, level=3)
+    return reduced(run, mapper, reducer, checkpoint)
 
 
 @_described
@@ -194,8 +187,7 @@ def estimate(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Est
     """
     refuse(given := checked(options), "an estimate", "order")
     subject = subject_of(graph, problem, given)
-    for note in subject.notes:
-        warnings.warn(note, stacklevel=2)
+    _warn(*subject.notes, level=3)
     return estimate_of(subject, given)
 
 
@@ -208,12 +200,22 @@ def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) ->
     return Run.resume(path, checked(settings, Settings), problem).finish()
 
 
+def _listing(given: Any, problem: Any, keywords: Mapping[str, Any]) -> Solutions:
+    run = _start(given, problem, keywords, listing=True)
+    return Solutions(run, Ordering.asked(run.question.subject, checked(keywords)))
+
+
 def _start(given: Any, problem: Any, keywords: Mapping[str, Any], listing: bool, tallied: bool = False) -> Run:
     options = checked(keywords)
     if not listing:
         refuse(options, "a count", "order")
     subject = subject_of(given, problem, options)
     run = Run.start(subject, options, listing, tallied=tallied)
-    for note in (*subject.notes, *run.notes):
-        warnings.warn(note, stacklevel=3)
+    _warn(*subject.notes, *run.notes, level=5 if listing else 4)
     return run
+
+
+def _warn(*notes: str, level: int) -> None:
+    """At the caller's line, which is so many frames up."""
+    for note in notes:
+        warnings.warn(note, stacklevel=level)

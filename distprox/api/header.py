@@ -22,6 +22,7 @@ from distprox.runtime.methods import named
 _OPTIONS = ("listing", "min_size", "max_size", "containing", "avoiding", "complement", "part")
 # The keys that say what is asked, and what each is called in a message.
 _ASKED = {
+    "mapped": "kind",
     "problem": "problem",
     "labels": "input",
     "input": "input",
@@ -31,7 +32,7 @@ _ASKED = {
 }
 
 
-def header_of(question: Question, plan: Plan) -> dict[str, Any]:
+def header_of(question: Question, plan: Plan, compressed: bool = False) -> dict[str, Any]:
     """It is in the earliest format that can say it, so that its parts combine with those of earlier releases."""
     (first, *later), header = plan.route.methods, _asked(question)
     header["options"]["polynomial"] = not first.remembers
@@ -40,26 +41,30 @@ def header_of(question: Question, plan: Plan) -> dict[str, Any]:
         header |= {"format": 2, "method": first.name, "best": header.get("best")}
     if later:
         header |= {"format": 3, "later": [(method.name, method.space) for method in later]}
-    if question.subject.instance.forbids:
+    if compressed:
+        header["compressed"] = True
+    if compressed or question.mapped or question.subject.instance.forbids:
         header["format"] = 3
     return header
 
 
 def _asked(question: Question) -> dict[str, Any]:
     subject, instance = question.subject, question.subject.instance
-    asked = {
+    asked: dict[str, Any] = {
         "problem": subject.problem,
         "options": {"k": instance.k, **{name: getattr(question, name) for name in _OPTIONS}},
         "labels": storable(subject.labels),
         "universe": subject.universe and storable(subject.universe),
         "input": {
             "directed": subject.directed,
-            "edges": instance.edges,
+            "edges": list(instance.edges),
             "points": [[c.as_integer_ratio() for c in point] for point in instance.points],
             "obstacles": [[c.as_integer_ratio() for c in point] for point in instance.obstacles],
             **_forbidden(instance),
         },
     }
+    if question.mapped:
+        asked["mapped"] = True
     return {**asked, "best": question.best.header()} if question.best else asked
 
 
@@ -77,7 +82,8 @@ def difference(question: Question, other: Question) -> str | None:
 
 def from_header(header: Mapping[str, Any]) -> tuple[Question, Plan]:
     best = Best.from_header(header["best"]) if header.get("best") else None
-    question = Question(_subject(header), best=best, **{name: header["options"][name] for name in _OPTIONS})
+    options = {name: header["options"][name] for name in _OPTIONS}
+    question = Question(_subject(header), best=best, mapped=header.get("mapped", False), **options)
     return question, Plan(route=_route(header, question), **header["plan"])
 
 

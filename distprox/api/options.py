@@ -166,6 +166,8 @@ class HullOptions(Reading, Settings, Filters, total=False):
     part: Annotated[str | tuple[int, int] | None, Option(
         "Run only part I (from 1) of N disjoint parts.", "I/N", _part, (1, 1), swept=False)]
     output: Annotated[FilePath | None, Option("A .msgpack file to write as well.", "FILE", _result_file, swept=False)]
+    compress: Annotated[bool, switch(
+        "In a listing to a .msgpack file: have the workers compress the solutions.", swept=False)]
     force: Annotated[bool, switch("Overwrite FILE if it exists.", swept=False)]
     radius: Annotated[Any, Option("For connected-hull: join the points within R of each other.", "R")]
 

@@ -27,7 +27,7 @@ FIRST_WORK = 200_000
 # The search's first turn, in solutions. It settles the graphs that have few, however hard they are to branch on.
 FEW = 500
 # One descent then guesses the search's length to within a small factor, in a tenth of a second interpreted.
-POPULATION, PROBE_STEPS = 12, 3000
+POPULATION, PROBE_LEVELS = 12, 400
 # The counter handles a set in about the time of a step. It gets this share of that length, and more while it is ahead.
 SHARE = 0.3
 # A search that outlasts its guess by this factor gives way again, and both turns grow by as much.
@@ -121,7 +121,7 @@ class Budgets:
     def count(self, job: Job, turn: int, probe: Probe) -> Credit:
         if turn == 0:
             return Credit(0 if self.search_first else FIRST_WORK)
-        guess = probe(POPULATION, PROBE_STEPS)
+        guess = probe(POPULATION, PROBE_LEVELS)
         solutions, steps = max(guess.solutions, FEW), guess.steps
         if self.fruitful:
             steps = min(steps, solutions * self.rate * job.size)
@@ -131,4 +131,4 @@ class Budgets:
     def solutions(self, turn: int, probe: Probe) -> float:
         if turn == 0:
             return FEW if self.polynomial or self.search_first else 0
-        return float(max(probe(POPULATION, PROBE_STEPS).solutions, FEW) * GROWTH**turn)
+        return float(max(probe(POPULATION, PROBE_LEVELS).solutions, FEW) * GROWTH**turn)

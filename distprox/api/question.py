@@ -20,6 +20,7 @@ class Question:
     complement: bool
     part: tuple[int, int]
     best: Best | None = None
+    mapped: bool = False  # the solutions go to `map_reduce`, and a file holds its value in place of them
     # These do not go into a result file.
     tallied: bool = False  # each element's frequency is wanted
     sample: int | None = None
@@ -27,10 +28,12 @@ class Question:
     notes: Sequence[str] = ()  # for the user
 
     @classmethod
-    def ask(cls, subject: Subject, options: Options, listing: bool, tallied: bool = False) -> Self:
+    def ask(
+        cls, subject: Subject, options: Options, listing: bool, tallied: bool = False, mapped: bool = False
+    ) -> Self:
         size, notes, sample = len(subject.elements), list[str](), options["sample"]
         if not listing:
-            refuse(options, "a count", "sample")
+            refuse(options, "a count", "sample", "compress")
         if sample is not None:
             refuse(options, "a sample", "limit", "part", "output")
         elif options["seed"] is not None:
@@ -47,6 +50,7 @@ class Question:
             complement=options["complement"],
             part=cast(tuple[int, int], options["part"]),
             best=best,
+            mapped=mapped,
             tallied=tallied,
             sample=sample,
             seed=options["seed"] or 0,

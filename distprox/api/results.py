@@ -16,11 +16,11 @@ from distprox.api.header import from_header
 from distprox.api.planner import Plan
 from distprox.api.question import Question
 from distprox.api.summary import Summary, summarized
+from distprox.bits.batches import Packed, Sets, chunks, in_rows
 from distprox.errors import InputError
 from distprox.formats.files import FilePath
 from distprox.formats.results.reader import ResultFile
 from distprox.runtime.contract.job import Method
-from distprox.runtime.contract.messages import Packed
 from distprox.runtime.methods import named
 
 MOST_NAMED = 10  # missing parts
@@ -33,6 +33,7 @@ class Archive:
         if not paths:
             raise InputError("no result file was given")
         self.files = [ResultFile(paths[0])]
+        refuse_mapped(self.files[0])
         question, self.plan = from_header(self.files[0].header)
         parts, job = {question.part[0]: self.files[0].name}, _job(self.files[0])
         for path in paths[1:]:
@@ -57,10 +58,13 @@ class Archive:
         return _finisher(self.plan, self.files[0].checkpoint or {})
 
     def rows(self) -> Iterator[Packed]:
+        return (rows for sets in self.sets() for rows in in_rows(sets, len(self.plan.searched)))
+
+    def sets(self) -> Iterator[Sets]:
         if not self.question.listing:
             raise InputError(f"{self.files[0].name} was written by a count, and holds no solutions")
         for file in self.files:
-            yield from (batch.rows for batch in file.batches() if batch.listed)
+            yield from (batch.sets for batch in file.batches() if batch.listed)
 
     def lines(self, numbers: Iterable[int] | None) -> Iterator[tuple[int, Packed]]:
         """The solutions with these numbers, from 1, or all of them: each with its number, as a batch of one."""
@@ -102,16 +106,14 @@ class Results:
         self.summary = archive.summary
 
     def __iter__(self) -> Iterator[frozenset[Any]]:
-        for rows in self._archive.rows():
-            yield from self._archive.decoder.sets(rows)
+        for sets in self._archive.sets():
+            yield from self._archive.decoder.sets(sets)
 
     def batches(self, size: int | None = None) -> Iterator[NDArray[np.bool_]]:
         """Boolean arrays with a row for each solution, `size` rows at most, and a column for each element."""
-        if size is not None and size < 1:
-            raise InputError("a batch holds one solution at least")
-        for rows in self._archive.rows():
-            for start in range(0, len(rows), size or len(rows)):
-                yield self._archive.decoder.shown(rows[start : start + (size or len(rows))])
+        decoder = self._archive.decoder
+        most = decoder.array_rows(size)
+        return (decoder.shown(chunk) for sets in self._archive.sets() for chunk in chunks(sets, most))
 
 
 def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
@@ -123,6 +125,13 @@ def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
     if gaps := archive.gaps():
         warnings.warn(" ".join(gaps), stacklevel=2)
     return Results(archive)
+
+
+def refuse_mapped(file: ResultFile) -> None:
+    if file.header.get("mapped"):
+        raise InputError(
+            f"{file.name} is a checkpoint of map_reduce, and holds no solutions; the same call goes on from it"
+        )
 
 
 def summary_of(question: Question, plan: Plan, files: Sequence[ResultFile], whole: bool = True) -> Summary:
@@ -150,4 +159,10 @@ def _merit(checkpoint: dict[str, Any]) -> tuple[int, ...]:
 def _job(file: ResultFile) -> dict[str, Any]:
     """What all parts of a job have in common."""
     options = file.header["options"]
-    return {**file.header, "version": None, "options": {**options, "part": options["part"][1]}}
+    return {
+        **file.header,
+        "version": None,
+        "format": None,
+        "compressed": None,
+        "options": {**options, "part": options["part"][1]},
+    }

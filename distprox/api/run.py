@@ -12,20 +12,23 @@ from distprox.api.advice import Adviser, notes_on
 from distprox.api.decoding import Decoder
 from distprox.api.header import difference, from_header, header_of
 from distprox.api.jobs import collector_of, estimable
+from distprox.api.makers import Compressing
 from distprox.api.options import Options, Settings
 from distprox.api.planner import Plan, plan_for
 from distprox.api.question import Question
-from distprox.api.results import summary_of
+from distprox.api.results import refuse_mapped, summary_of
 from distprox.api.subject import Subject, load, make_problem
 from distprox.api.summary import Summary, summarized
+from distprox.bits.batches import Packed, Sets, in_rows
 from distprox.errors import IncompleteError, InputError
 from distprox.formats.files import FilePath, refuse_existing
+from distprox.formats.results.compression import expand
 from distprox.formats.results.reader import EmptyResultError
 from distprox.formats.results.values import storable
 from distprox.formats.results.writer import ResultWriter
 from distprox.problems.custom import Problem
 from distprox.runtime.backends.pool import Pool, open_pool
-from distprox.runtime.contract.messages import Packed
+from distprox.runtime.contract.making import Maker
 from distprox.runtime.contract.route import Route
 from distprox.runtime.driver.collector import Collector
 from distprox.runtime.driver.estimating import Outlook
@@ -45,18 +48,27 @@ class Run:
         self.decoder, self.notes = Decoder.of(question, plan), notes_on(question, plan)
         self.tell: Callable[[str], None] = warnings.warn  # for the notes that arise while it runs
         self._state = ended or collector_of(question, plan, settings)
+        self.compressed = False  # its result file
         self._create: Callable[[], ResultWriter] | None = None  # the file
         self._took_part: dict[int, str] = {}
 
     @classmethod
     def start(
-        cls, subject: Subject, options: Options, listing: bool, resume: bool = False, tallied: bool = False
+        cls,
+        subject: Subject,
+        options: Options,
+        listing: bool,
+        resume: bool = False,
+        tallied: bool = False,
+        mapped: bool = False,
     ) -> Self:
         """With `resume`, go on with the output file if it holds this very job."""
         path, force = options["output"], options["force"]
         if path is not None and not (force or resume):
             refuse_existing(path)
-        question = Question.ask(subject, options, listing, tallied)
+        question = Question.ask(subject, options, listing, tallied, mapped)
+        if options["compress"] and path is None:
+            raise InputError("--compress is for a result file; add -o FILE.msgpack")
         plan = plan_for(question, options)
         if path is not None and resume and os.path.isfile(path):
             try:
@@ -65,7 +77,7 @@ class Run:
                 force = True
         run = cls(question, plan, options)
         if path is not None:
-            header = header_of(question, plan)
+            header, run.compressed = header_of(question, plan, options["compress"]), options["compress"]
             if (header["labels"], header["universe"]) != (subject.labels, subject.universe):
                 warnings.warn(f"{path} cannot hold some labels as they are, so it has them as text.", stacklevel=4)
             run._create = lambda: ResultWriter.create(path, header, force)
@@ -81,6 +93,8 @@ class Run:
             question, plan = from_header(past.header)
             if asked:
                 plan = _as_asked(path, question, plan, asked, settings)
+            else:
+                refuse_mapped(past)
             if writer is None:
                 return cls(question, plan, settings, summary_of(question, plan, [past]))
             if plan.staged and settings["limit"] is not None:
@@ -90,6 +104,7 @@ class Run:
             if question.subject.universe is not None:
                 question.subject.custom = recover(question.subject, maker)
             run = cls(question, plan, settings)
+            run.compressed = past.header.get("compressed", False)
             run.collector.take_up(writer, past)
             stack.pop_all()
         return run
@@ -134,10 +149,23 @@ class Run:
 
     def batches(
         self, pool: Pool | None = None, watch: Watch | None = None, lazy: bool = True
-    ) -> Generator[Packed, None, None]:
-        """Run, on the given pool or on one of its own, for which see `open_pool`. Closing the generator stops it."""
+    ) -> Generator[Sets, None, None]:
+        """Run, and yield the solutions. The arguments are those of `pieces`."""
+        with contextlib.closing(self.pieces(None, pool, watch, lazy)) as pieces:
+            for piece in pieces:
+                yield expand(piece, len(self.plan.searched)) if self.compressed else piece
+
+    def pieces(
+        self, maker: Maker | None, pool: Pool | None = None, watch: Watch | None = None, lazy: bool = True
+    ) -> Generator[Any, None, None]:
+        """Run, on the given pool or on one of its own, for which see `open_pool`. Closing the generator stops it.
+
+        It yields what the workers make of the solutions; without a maker, what goes into a result file.
+        """
         if self.ended:
             return
+        if self.question.sample is None:
+            self.collector.maker = Compressing() if self.compressed else maker
         collector, adviser = self.collector, Adviser(self.question, self.collector, self.tell)
 
         def watching(status: Status) -> None:
@@ -153,15 +181,19 @@ class Run:
                 collector.writer = self._create()
             loop = Loop(collector, pool, self.settings["time_limit"], watching)
             batches = stack.enter_context(contextlib.closing(loop.batches()))
-            yield from batches if self.question.sample is None else self._drawn(batches)
+            if self.question.sample is None:
+                yield from batches
+                return
+            for rows in self._drawn(batches):
+                yield from maker.make(rows) if maker else [rows]
 
-    def _drawn(self, batches: Iterator[Packed]) -> Iterator[Packed]:
+    def _drawn(self, batches: Iterator[Sets]) -> Iterator[Packed]:
         """Each group gives its own draws. A search that stops short gives none, as they would not be uniform."""
         collector, chance = self.collector, random.Random(self.question.seed)
         reservoirs = [Reservoir(self.question.sample or 0, random.Random(chance.random())) for _ in collector.jobs]
         drawn: dict[int, Packed] = {}  # by a method that draws for itself
         solutions: dict[int, int] = {}  # that a search has found
-        for rows in batches:
+        for rows in (rows for sets in batches for rows in in_rows(sets, collector.job.size)):
             if collector.job.method.lists or not collector.job.size:
                 reservoirs[collector.stage].offer(rows)
                 solutions[collector.stage] = collector.tally.count
@@ -173,9 +205,9 @@ class Run:
             draws = [drawn[s] if s in drawn else reservoir.draw(solutions[s]) for s, reservoir in enumerate(reservoirs)]
             yield joined(draws, [job.size for job in collector.jobs])
 
-    def finish(self, pool: Pool | None = None, watch: Watch | None = None) -> Summary:
-        with contextlib.closing(self.batches(pool, watch, lazy=False)) as batches:
-            for _ in batches:
+    def finish(self, pool: Pool | None = None, watch: Watch | None = None, maker: Maker | None = None) -> Summary:
+        with contextlib.closing(self.pieces(maker, pool, watch, lazy=False)) as pieces:
+            for _ in pieces:
                 pass
         return self.summary
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from distprox.api.decoding import Decoder
 from distprox.api.options import Options
 from distprox.api.subject import Subject
-from distprox.runtime.contract.messages import Packed
+from distprox.bits.batches import Packed, sizes_of
 
 
 class Selection(NamedTuple):
@@ -26,7 +26,7 @@ class Selection(NamedTuple):
 
     def of(self, decoder: Decoder, rows: Packed) -> NDArray[np.bool_]:
         """Whether each row passes."""
-        sizes = np.bitwise_count(rows).sum(axis=1, dtype=np.int64) + len(decoder.forced)
+        sizes = sizes_of(rows) + len(decoder.forced)
         passes: NDArray[np.bool_] = (sizes >= (self.min_size or 0)) & (self.max_size is None or sizes <= self.max_size)
         if self.containing or self.avoiding:
             held = decoder.membership(rows)

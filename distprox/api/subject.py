@@ -136,7 +136,9 @@ def _minds_loops(spec: Spec, k: int | None) -> bool:
 
 def _instance(graph: Graph, directed: bool, keep_loops: bool, k: int = 0) -> Instance:
     edges = graph.edges if directed else graph.undirected().edges
-    return Instance(len(graph.labels), [*edges, *((v, v) for v in graph.loops if keep_loops)], k)
+    if keep_loops and graph.loops:
+        edges = [*edges, *((v, v) for v in graph.loops)]
+    return Instance(len(graph.labels), edges, k)
 
 
 def _dropped(graph: Graph, minded: bool, problem: str) -> list[str]:

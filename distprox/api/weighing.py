@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
+from types import NoneType
 from typing import Any
 
 from distprox.api.options import Options
@@ -27,7 +28,7 @@ def weigh(subject: Subject, graph: Graph, options: Options) -> Subject:
     """Fill in `weights` and `weight_names`. The graph is the subject's input, read for what is `wanted`."""
     weight, table, name = options["weight"], options["weights"], wanted(options).weight
     parts = _parts(subject, graph)
-    kinds = {isinstance(part, tuple) for part in parts if part is not None}
+    kinds = {issubclass(kind, tuple) for kind in set(map(type, parts)) - {NoneType}}
     subject.weight_names = [name for kind in sorted(kinds) for name in graph.attributes.numeric(of_edges=kind)]
     pairs = kinds == {True} and all(isinstance(element, tuple) and len(element) == 2 for element in subject.elements)
     if name is not None:

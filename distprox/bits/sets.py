@@ -91,6 +91,14 @@ def shared(adjacent: Sequence[Bits], vertices: Bits) -> tuple[Bits, Bits]:
     return once, twice
 
 
+def listed(like: Bits, items: Sequence[int], start: int, stop: int) -> Bits:
+    """The set of some items, as wide as another. On wide sets it costs one pass, however many the items are."""
+    bits = like ^ like
+    for at in range(start, stop):
+        bits = plus(bits, items[at])
+    return bits
+
+
 def scramble(bits: Bits) -> int:
     """A 63-bit hash that is the same in every process, at every width, interpreted or compiled."""
     total, weight = 0, 1

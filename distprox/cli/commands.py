@@ -51,7 +51,7 @@ def count(**given: Any) -> None:
 @commands.command(epilog=INPUT_HELP)
 @click.argument("arguments", nargs=-1, required=True, metavar="PROBLEM INPUT | RESULT.msgpack...")
 @click.option("-o", "--output", metavar="FILE", help="Write to .csv, .json, .txt, or a picture: .png or .svg.")
-@flags.together(flags.as_json, flags.of(Options, "output", "sample", "seed", "order"), flags.quiet)
+@flags.together(flags.as_json, flags.of(Options, "output", "sample", "seed", "order", "compress"), flags.quiet)
 def frequencies(**given: Any) -> None:
     """Print how many of the solutions hold each element."""
     _code("frequencies").frequencies(given)
@@ -78,7 +78,7 @@ def resume(**given: Any) -> None:
 
 @commands.command()
 @flags.files
-@click.option("-o", "--output", metavar="FILE", help="Write to .jsonl, .csv or .txt.")
+@click.option("-o", "--output", metavar="FILE", help="Write to .jsonl, .csv, .txt or .parquet.")
 @click.option("--summary", is_flag=True, help="Print the count, the size histogram and a largest solution instead.")
 @flags.together(flags.of(Filters), flags.complement_override, flags.flag("order"), flags.flag("limit"))
 @flags.together(flags.flag("force"), flags.as_json, flags.quiet)

@@ -49,7 +49,9 @@ complement_override = click.option(
 search = together(
     click.argument("problem"),
     click.argument("source", metavar="INPUT"),
-    click.option("-o", "--output", metavar="FILE", help="Write to .msgpack (resumable), .jsonl, .csv or .txt."),
+    click.option(
+        "-o", "--output", metavar="FILE", help="Write to .msgpack (resumable), .jsonl, .csv, .txt or .parquet."
+    ),
     click.option("--resume", is_flag=True, help="If FILE.msgpack holds this very job, go on with it."),
     summary,
     as_json,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from distprox.api.makers import Text
 from distprox.api.many.answers import Answer, Answers, Failure, Teller
 from distprox.api.many.driver import Hands, Shared, results
 from distprox.api.many.hands import Item
@@ -18,6 +19,7 @@ from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
 from distprox.cli.reporting import Reporter
+from distprox.formats.lines import of_graph
 from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.runtime.backends.pool import Pool
@@ -37,8 +39,8 @@ class _KeptOutput(Output):
     def __init__(self, pieces: list[Piece], style: Style, path: str | None) -> None:
         self.pieces, self.style, self.path = pieces, style, path
 
-    def write(self, data: bytes) -> None:
-        self.pieces.append(data)
+    def write(self, data: Text) -> None:
+        self.pieces.append(bytes(data))
 
 
 class _KeptProgress(Progress):
@@ -114,7 +116,7 @@ def _listings(answers: Answers, style: Style) -> Iterator[bytes]:
     starts = np.append(0, np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1)
     cuts = itertools.pairwise(starts[answers.findings.firsts].tolist())
     for graph, (start, stop) in enumerate(cuts, answers.first):
-        yield output.heading(graph, style) + output.of_graph(text[start:stop], graph, style)
+        yield output.heading(graph, style) + of_graph(text[start:stop], graph, style)
 
 
 def deal(

@@ -8,24 +8,23 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from distprox.api.decoding import Decoder
+from distprox.api.makers import Lines, Text
 from distprox.api.ordering import Ordering
 from distprox.api.question import Question
 from distprox.api.subject import Subject
 from distprox.api.summary import Summary, example_name
+from distprox.bits.batches import Listed, Sets
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
 from distprox.formats.files import create_locked, is_device, write_all
 from distprox.formats.lines import LineWriter, OrderWriter
 from distprox.formats.spelling import Style
-from distprox.runtime.contract.messages import Packed
 
 STYLES: dict[str, Style] = {".txt": "text", ".csv": "csv", ".jsonl": "json"}
 STANDARD_OUTPUT = 1
 BAR = 40  # characters in the longest bar of a histogram
-FLAGS_AT_ONCE = 1 << 18  # rows times elements; few enough to stay in the cache
 
 
 class Output:
@@ -38,7 +37,8 @@ class Output:
         if self.path is not None:
             style = styles.get(os.path.splitext(self.path)[1].lower())
             if style is None and not is_device(self.path):
-                raise InputError(f"the name {self.path} must end in .jsonl, .csv or .txt; or, for a run, in .msgpack")
+                others = "for solutions, in .parquet; or for a run, in .msgpack"
+                raise InputError(f"the name {self.path} must end in .jsonl, .csv or .txt; {others}")
             if as_json and style not in (None, "json"):
                 raise InputError(f"--json writes to standard output or to a .jsonl file, not to {self.path}")
             self.style = style or self.style
@@ -53,12 +53,12 @@ class Output:
         if self.path is not None and self._file is None:
             self._file = create_locked(self.path, self.force)
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: Text) -> None:
         self.open()
-        if self._on_terminal and data:
+        if self._on_terminal and len(data):
             self.progress.hide()
         try:
-            write_all(file := self._file or sys.stdout.buffer, data)
+            write_all(file := self._file or sys.stdout.buffer, data if isinstance(data, bytes) else data.data)
             file.flush()
         except BrokenPipeError:
             raise
@@ -91,43 +91,26 @@ class Listing:
         graph: int | None = None,
         ordering: Ordering | None = None,
     ) -> None:
-        self.output, self.question, self.graph, self.ordering = output, question, graph, ordering
-        self.decoder = decoder
-        self._orders = OrderWriter(ordering.labels if ordering else (), output.style)
-        self._lines = LineWriter(question.subject.elements, output.style, question.subject.pairs)
+        self.output, self.maker = output, Lines(decoder, output.style, question.subject.pairs, graph, ordering)
         output.write(heading(graph, output.style))
 
-    def write(self, rows: Packed) -> None:
-        step = max(1, FLAGS_AT_ONCE // max(1, len(self.question.subject.elements)))
-        for start in range(0, len(rows), step):
-            text = self._render(self.decoder.shown(rows[start : start + step]))
-            self.output.write(of_graph(text, self.graph, self.output.style))
+    def write(self, solutions: Sets) -> None:
+        for piece in self.maker.make(solutions):
+            self.put(piece)
 
-    def _render(self, flags: NDArray[np.bool_]) -> bytes:
-        if self.ordering:
-            return self._orders.render(map(self.ordering.of, flags.tolist()))
-        return self._lines.render(_packed(flags))
+    def put(self, piece: Text) -> None:
+        """One that a worker has made."""
+        self.output.write(piece)
 
 
 def heading(graph: int | None, style: Style) -> bytes:
     return b"# graph %d\n" % graph if graph and style == "text" else b""
 
 
-def of_graph(lines: bytes, graph: int | None, style: Style) -> bytes:
-    """Where there is no heading, each line says which graph it belongs to."""
-    if not (graph and lines) or style == "text":
-        return lines
-    opening, closing = (b'{"graph":%d,"solution":' % graph, b"}\n") if style == "json" else (b"%d," % graph, b"\n")
-    return opening + lines[:-1].replace(b"\n", closing + opening) + closing
-
-
-def _packed(flags: NDArray[np.bool_]) -> Packed:
-    return np.packbits(flags, axis=1, bitorder="little")
-
-
 def _spelled(subject: Subject, chosen: frozenset[Any], style: Style) -> str:
-    flags = np.array([[element in chosen for element in subject.elements]], np.bool_)
-    return LineWriter(subject.elements, style, subject.pairs).render(_packed(flags)).decode().removesuffix("\n")
+    held = np.array([e for e, element in enumerate(subject.elements) if element in chosen], np.uint16)
+    line = LineWriter(subject.elements, style, subject.pairs).of_lists(Listed(np.array([len(held)]), held))
+    return bytes(line).decode().removesuffix("\n")
 
 
 def report(question: Question, summary: Summary, style: Style, detailed: bool, **extra: Any) -> str:

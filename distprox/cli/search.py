@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
+from distprox.api.advice import on_compressing
 from distprox.api.many.driver import hands_of
 from distprox.api.many.hands import Task
 from distprox.api.options import Options, Settings, checked, refuse
@@ -18,8 +19,11 @@ from distprox.cli import many, output
 from distprox.cli.output import STYLES, Listing, Output
 from distprox.cli.progress import Progress
 from distprox.cli.reporting import Reporter, how_to_resume
+from distprox.cli.table import Table, refuse_for_table
 from distprox.errors import InputError
-from distprox.formats.files import is_result_file, refuse_existing
+from distprox.formats.files import is_parquet, is_result_file, refuse_existing
+from distprox.formats.parquet import check_table
+from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.counting.obstructions import OutgrownError
@@ -30,8 +34,13 @@ from distprox.runtime.workers.machine import usable_cores
 def search(given: dict[str, Any], listing: bool) -> None:
     problem, source, path = given.pop("problem"), given.pop("source"), given.pop("output")
     saved, resuming = path is not None and is_result_file(path), given.pop("resume")
-    with Runner(given, None if saved else path) as runner:
+    tabled = path is not None and is_parquet(path)
+    if tabled:
+        refuse_for_table(listing, given["as_json"], given["order"])
+    with Runner(given, None if saved or tabled else path) as runner:
         options = checked(given)
+        if options["compress"] and listing and not saved:
+            raise InputError("--compress is for a result file; add -o FILE.msgpack")
         if not listing:
             refuse(options, "a count", "order")
         if saved and options["order"]:
@@ -42,6 +51,11 @@ def search(given: dict[str, Any], listing: bool) -> None:
             raise InputError("--resume needs -o FILE.msgpack")
         if path is not None and not resuming:
             refuse_overwriting(path, source, options)
+        if tabled:
+            for graph, subject in read(problem, source, options, runner.progress):
+                check_table(len(subject.elements))
+                runner.tabulate(Run.start(subject, with_named(subject, options), True), numbered(path, graph), graph)
+            return
         if not saved:
             for graph, run in runner.runs(problem, source, Task(options, listing), many.Printer):
                 runner.ordering = Ordering.asked(run.question.subject, options)
@@ -105,6 +119,7 @@ class Runner(Reporter, contextlib.ExitStack):
         self.summary, self.progress = given.pop("summary", False), Progress(given.pop("quiet"))
         self.out = Output(path, given.pop("as_json"), given.get("force", False), self.progress, styles)
         self.pool: Pool | None = None
+        self._suggested = False
         self.enter_context(self.progress)
         self.callback(self.out.close)
 
@@ -131,30 +146,49 @@ class Runner(Reporter, contextlib.ExitStack):
         self.report(run, file, graph, printed)
         self.conclude(run, file, graph, printed)
 
-    def follow(self, run: Run, file: str | None, graph: int | None) -> bool:
+    def tabulate(self, run: Run, path: str, graph: int | None) -> None:
+        """Write its solutions to a Parquet file."""
+        self._connect(run)
+        with Table(path, run.question, run.decoder, self.out.force) as table:
+            self.follow(run, None, graph, table)
+            table.complete = run.summary.complete and run.question.part == (1, 1) and run.question.sample is None
+        self.report(run, None, graph, True)
+        self.conclude(run, None, graph, True)
+        if table.complete and not graph:
+            self.progress.note(f"{path} is complete, with {counted(run.summary.count, 'solution')}.")
+
+    def _connect(self, run: Run) -> None:
+        if self.pool is None and not run.ended:
+            self.pool = self.enter_context(start_pool(run.settings, self.progress))
+
+    def follow(self, run: Run, file: str | None, graph: int | None, table: Table | None = None) -> bool:
         """Carry it out, and return whether its solutions were printed."""
         question, outlook, run.tell = run.question, run.outlook(), self.progress.note
         self.progress.prefix = f"graph {graph}: " if graph else ""
         for note in run.notes:
             self.progress.note(note)
-        if self.pool is None and not run.ended:
-            self.pool = self.enter_context(start_pool(run.settings, self.progress))
+        self._connect(run)
         self.out.open()
-        printing = question.listing and not file
-        listing = Listing(self.out, question, run.decoder, graph, self.ordering) if printing else None
+        listing: Listing | Table | None = table
+        if question.listing and not (file or table):
+            listing = Listing(self.out, question, run.decoder, graph, self.ordering)
+        could_compress = question.listing and not (run.compressed or run.ended) and bool(file or table or self.out.path)
+        start = run.summary.seconds if could_compress else 0
 
         def watch(status: Status) -> None:
             bounds = [weight(question, run.decoder, units) for units in status.bounds or ()]
             standing = output.standing(question, *bounds) if bounds else ""
             self.progress.update(status, standing, None if self.progress.quiet else outlook())
-            if listing:
+            if could_compress and (advice := on_compressing(status, start, run.decoder.row_bytes if file else 0)):
+                self._suggest(advice)
+            if listing and not table:
                 self.out.check_reader()
 
         try:
-            with contextlib.closing(run.batches(self.pool, watch)) as batches:
-                for rows in batches:
+            with contextlib.closing(run.pieces(listing.maker if listing else None, self.pool, watch)) as pieces:
+                for piece in pieces:
                     if listing:
-                        listing.write(rows)
+                        listing.put(piece)
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt):
                 for line in output.unproven(question, run.summary, self.ordering):
@@ -165,3 +199,8 @@ class Runner(Reporter, contextlib.ExitStack):
                 error.add_note(f"{self.out.path} is incomplete.")
             raise
         return listing is not None
+
+    def _suggest(self, advice: str) -> None:
+        if not self._suggested:
+            self._suggested = True
+            self.progress.note(advice)

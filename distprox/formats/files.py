@@ -15,6 +15,10 @@ def is_result_file(path: FilePath) -> bool:
     return os.fspath(path).lower().endswith(".msgpack")
 
 
+def is_parquet(path: FilePath) -> bool:
+    return os.fspath(path).lower().endswith(".parquet")
+
+
 def is_device(path: FilePath) -> bool:
     """Whether it exists, and is not a regular file."""
     return os.path.exists(path) and not os.path.isfile(path)
@@ -53,7 +57,7 @@ def create_locked(path: FilePath, force: bool) -> BinaryIO:
     return file
 
 
-def write_all(file: BinaryIO, data: bytes) -> None:
+def write_all(file: BinaryIO, data: bytes | memoryview) -> None:
     rest = memoryview(data)
     while rest:
         rest = rest[file.write(rest) :]

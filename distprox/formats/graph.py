@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from distprox.formats.attributes import NOTHING, Attributes, Cell, Place, Values
 from distprox.formats.labels import NAMING, relabelled, unused_names
 from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, check_size
 from distprox.formats.parsing import broken_promise, counted, line_error, shown, whole
+from distprox.problems.instance import Pairs
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -32,7 +34,7 @@ class Graph:
     """
 
     labels: list[Hashable]
-    edges: list[Edge]
+    edges: Sequence[Edge]
     loops: list[int] = field(default_factory=list)
     directed: bool | None = None
     format: str = ""
@@ -102,6 +104,11 @@ class GraphBuilder:
         for name, cells in (*self._names.items(), (self.wanted.weight, self.attributes.vertices)):
             if name is not None and (value := pick(values, name)) is not None:
                 cells[vertex] = Cell(place, value)
+
+    def name_vertices(self, labels: list[Hashable]) -> None:
+        """Declare all vertices at once, by distinct labels."""
+        check_size(vertices=len(labels))
+        self.labels, self._index = labels, dict(zip(labels, range(len(labels)), strict=True))
 
     def number_vertices(self, count: int, first: int = 1) -> None:
         """Declare all vertices at once, for a format that numbers them."""
@@ -204,10 +211,11 @@ def _reversed(entries: Iterable[tuple[int, int, Cell]]) -> list[tuple[int, int, 
 
 
 def _networkx_vertices(graph: nx.Graph[Any], wanted: Wanted) -> GraphBuilder:
-    check_size(vertices=len(graph))
     builder = GraphBuilder("networkx", graph.is_directed(), wanted, unordered=True, both_ends=False)
-    for node, values in graph.nodes(data=True):
-        builder.describe(builder.vertex(node), values, f"vertex {shown(node)}" if values else "")
+    builder.name_vertices(list(graph))
+    for v, (node, values) in enumerate(graph.nodes(data=True)):
+        if values:
+            builder.describe(v, values, f"vertex {shown(node)}")
     return builder
 
 
@@ -227,12 +235,12 @@ def from_networkx(graph: nx.Graph[Any], wanted: Wanted = NOTHING, force_directed
     if graph.is_multigraph() or wanted.weight is not None or (force_directed and not graph.is_directed()):
         return networkx_builder(graph, wanted).build(force_directed=force_directed)
     builder, rows = _networkx_vertices(graph, wanted), [row for _, row in graph.adjacency()]
-    index, lengths = {node: v for v, node in enumerate(graph)}, [len(row) for row in rows]
+    index, lengths = builder._index, list(map(len, rows))
     heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int64, sum(lengths))
     tails = np.repeat(np.arange(len(rows)), lengths)
     listed = tails != heads if graph.is_directed() else tails < heads
     check_size(edges=int(listed.sum()))
-    for values in filter(None, chain.from_iterable(row.values() for row in rows)):
+    for values in filter(None, chain.from_iterable(map(methodcaller("values"), rows))):
         record_names(builder.attributes.edge_names, values)
-    edges = list(zip(tails[listed].tolist(), heads[listed].tolist(), strict=True))
+    edges = Pairs(np.column_stack((tails[listed], heads[listed])))
     return replace(builder.build(), edges=edges, loops=tails[tails == heads].tolist())

@@ -1,6 +1,7 @@
 """Solutions as lines of text, CSV or JSON, and the way back from what a user types to an element."""
 
 import ast
+import functools
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.bits.batches import Listed, Packed
+from distprox.bits.pieces import Pieces
 from distprox.errors import InputError
 from distprox.formats.labels import unicode_forms
 from distprox.formats.parsing import shown
@@ -18,49 +21,41 @@ _PUNCTUATION = {"text": ("", " ", "", "{},{}"), "csv": ("", ",", "", "({}, {})")
 # With these bounds a table takes at most a few tens of megabytes, and is built in under a tenth of a second.
 _MAX_PIECES = 2**18
 _MAX_TABLE_CHARACTERS = 2**24
-_PIECES_AT_ONCE = 2**15  # few enough for the temporary arrays to stay in the cache
 
 
 class LineWriter:
-    """Renders bit sets over `elements`, which are labels, or pairs of labels if `pairs` is true.
-
-    The elements are cut into groups of eight, or fewer if the table would grow too large, and every subset of every
-    group is rendered beforehand. A line is then a few pieces from the table, joined.
-    """
+    """Renders sets over `elements`, which are labels, or pairs of labels if `pairs` is true, as lines of UTF-8."""
 
     def __init__(self, elements: Sequence[Hashable], style: Style, pairs: bool) -> None:
-        self._opening, self._separator, closing, _ = _PUNCTUATION[style]
-        words = [self._separator + word for word in spell_elements(elements, style, pairs)]
-        words += [""] * (-len(words) % 8)
-        self._row_bytes = len(words) // 8
-        self._group = _group_size(words)
-        pieces = []
-        for start in range(0, len(words), self._group):
-            subsets = [""]
-            for word in words[start : start + self._group]:
+        opening, separator, closing, _ = _PUNCTUATION[style]
+        self._words = [(separator + word).encode() for word in spell_elements(elements, style, pairs)]
+        self._ends = opening.encode(), closing.encode() + b"\n"
+        self._singles = Pieces(self._words, *self._ends)
+
+    def of_lists(self, lists: Listed) -> NDArray[np.uint8]:
+        """The members are written in their lists' order."""
+        return self._singles.lines(lists)
+
+    def of_rows(self, rows: Packed) -> NDArray[np.uint8]:
+        """The quicker way, for many sets that each hold a good share of the elements."""
+        if rows.shape[1:] != (row_bytes := -(-len(self._words) // 8),):
+            raise ValueError(f"expected rows of {row_bytes} bytes, got the shape {rows.shape}")
+        group, pieces = self._groups
+        subsets = rows if group == 8 else (rows[:, :, None] >> np.arange(0, 8, group, dtype=np.uint8)) & (2**group - 1)
+        sizes = np.full(len(rows), row_bytes * 8 // group)
+        return pieces.lines(Listed(sizes, subsets.astype(np.uint16).ravel()), stride=2**group)
+
+    @functools.cached_property
+    def _groups(self) -> tuple[int, Pieces]:
+        """The elements are cut into groups of eight, or fewer, and every subset of every group is rendered."""
+        words = self._words + [b""] * (-len(self._words) % 8)
+        group, pieces = _group_size(words), []
+        for start in range(0, len(words), group):
+            subsets = [b""]
+            for word in words[start : start + group]:
                 subsets += [subset + word for subset in subsets]
             pieces += subsets
-        # Each row gets one more group, whose subset number 1 ends the line and opens the next.
-        self._pieces = np.array([*pieces, "", closing + "\n" + self._opening], dtype=object)
-        self._offsets = np.arange(len(words) // self._group + 1) << self._group
-
-    def render(self, rows: NDArray[np.uint8]) -> bytes:
-        """One line of UTF-8 for each row, a little-endian bit set of `ceil(len(elements) / 8)` bytes."""
-        if rows.ndim != 2 or rows.shape[1] != self._row_bytes:
-            raise ValueError(f"expected rows of {self._row_bytes} bytes, got the shape {rows.shape}")
-        step = max(1, _PIECES_AT_ONCE // len(self._offsets))
-        return b"".join(self._render_block(rows[start : start + step]) for start in range(0, len(rows), step))
-
-    def _render_block(self, rows: NDArray[np.uint8]) -> bytes:
-        subsets = np.ones((len(rows), len(self._offsets)), np.uint8)
-        per_byte = 8 // self._group
-        for part in range(per_byte):
-            subsets[:, part:-1:per_byte] = (rows >> (part * self._group)) & (2**self._group - 1)
-        pieces = self._pieces[(subsets + self._offsets)[subsets != 0]]
-        # Every element brings its separator, so the first of a line has one too many. No label holds a line end.
-        start = "\n" + self._opening
-        text = (start + "".join(pieces.tolist())).replace(start + self._separator, start)
-        return text[1 : len(text) - len(self._opening)].encode()
+        return group, Pieces(pieces, *self._ends)
 
 
 class OrderWriter:
@@ -75,7 +70,15 @@ class OrderWriter:
         return "".join(f"{self._opening}{line}{self._closing}\n" for line in lines).encode()
 
 
-def _group_size(words: list[str]) -> int:
+def of_graph(lines: bytes, graph: int | None, style: Style) -> bytes:
+    """Where there is no heading, each line says which graph it belongs to."""
+    if not (graph and lines) or style == "text":
+        return lines
+    opening, closing = (b'{"graph":%d,"solution":' % graph, b"}\n") if style == "json" else (b"%d," % graph, b"\n")
+    return opening + lines[:-1].replace(b"\n", closing + opening) + closing
+
+
+def _group_size(words: list[bytes]) -> int:
     characters = sum(map(len, words))
     for size in (8, 4, 2):
         if len(words) // size << size <= _MAX_PIECES and characters << (size - 1) <= _MAX_TABLE_CHARACTERS:

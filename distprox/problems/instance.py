@@ -33,6 +33,9 @@ class Pairs(Sequence[Edge]):
     def __getitem__(self, at: Any) -> Any:
         return tuple(self.ends[at].tolist())
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
 
 @dataclass(frozen=True)
 class Instance:

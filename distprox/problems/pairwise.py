@@ -1,12 +1,14 @@
 """Independent sets and cliques: sets in which no two vertices conflict. The one candidate drops v's conflicts."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Final
+from typing import Any, ClassVar, Final
 
 from distprox.bits import Bits, Table, before, members, plus, since, size_of
+from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.problems.graphs import adjacency, clique_around
 from distprox.problems.instance import Instance
-from distprox.search.pairwise import Pairwise
+from distprox.search.pairwise import NARROW, Pairwise
+from distprox.search.partners import Partners
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, ById, Prefix
 
@@ -18,10 +20,10 @@ class IndependentSet(ById, Pairwise):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance.order)
-        self.conflicts = self.conflicts_of(adjacency(instance))
+        self.conflicts = self.conflicts_of(instance)
 
-    def conflicts_of(self, adjacent: Table) -> Table:
-        return adjacent
+    def conflicts_of(self, instance: Instance) -> Any:
+        return adjacency(instance)
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.conflicts[v], v))
@@ -60,5 +62,15 @@ class IndependentSet(ById, Pairwise):
 class Clique(IndependentSet):
     inverted: ClassVar[bool] = True
 
-    def conflicts_of(self, adjacent: Table) -> Table:
-        return Table(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacent))
+    partners: Final[Partners]
+
+    def __init__(self, instance: Instance) -> None:
+        # Only wider sets are searched through the lists.
+        self.partners = Partners(instance.order, instance.ends[: None if instance.order > NARROW else 0])
+        super().__init__(instance)
+
+    def conflicts_of(self, instance: Instance) -> Any:
+        """Sets in memory get no table, as it would take longer to make than a sparse graph takes to search."""
+        if instance.order > 64 * MOST_FIXED_WORDS:
+            return self.partners
+        return Table(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacency(instance)))

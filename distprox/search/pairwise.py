@@ -19,7 +19,7 @@ BURST = 1024  # the most narrow steps between two looks at the clock
 
 
 class Pairwise(Hereditary):
-    inverted: ClassVar[bool] = False  # the pairs that do not conflict are the fewer
+    inverted: ClassVar[bool] = False  # the pairs that do not conflict are the fewer, and it has them as `partners`
 
     conflicts: Any  # a subclass says whether they may change
 
@@ -68,7 +68,7 @@ class NarrowingSearch(BranchingSearch):
 
     narrow: Final[PatchSearch]
     elements: Ints  # of the patch
-    places: Ints  # in it, of those elements
+    places: Ints  # in it, from 1, while it is being built; else 0
 
     def __init__(self, problem: Pairwise, sink: Sink, words: int) -> None:
         super().__init__(problem, sink, words)
@@ -76,18 +76,33 @@ class NarrowingSearch(BranchingSearch):
         self.burst = BURST
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
-        if size_of(undecided | owed) > NARROW or size_of(undecided) < 2:
+        self.close_in(kept, undecided, owed)
+
+    def close_in(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
+        if size_of(undecided | owed) > NARROW:
             self.visit(kept, undecided, owed)
-            return
+        else:
+            self.narrow_down(undecided, owed)
+            self.search_patch(kept, self.hold(kept))
+
+    def hold(self, kept: Bits) -> int:
+        """Prepare to emit solutions with these elements, and return their number."""
+        return size_of(kept)
+
+    def emit(self, kept: Bits, held: int, found: Bits) -> None:
+        """`found` is a solution of the patch."""
+        self.sink.emit(self.widened(kept, found))
+
+    def search_patch(self, kept: Bits, held: int) -> None:
+        """If it must pause, the nodes that are left become wide ones."""
         narrow = self.narrow
-        self.narrow_down(undecided, owed)
-        narrow.credit, narrow.earning, narrow.universe = self.credit, self.earning, self.universe - size_of(kept)
+        narrow.credit, narrow.earning, narrow.universe = self.credit, self.earning, self.universe - held
         while narrow.top:
             narrow.timer.countdown, narrow.sink.count = min(BURST, 16 * self.timer.stride), 0
             narrow.search()
             self.credit = narrow.credit
             for i in range(narrow.sink.count):
-                self.sink.emit(self.widened(kept, narrow.sink.kept[i]))
+                self.emit(kept, held, narrow.sink.kept[i])
             self.timer.countdown = 0 if narrow.top else self.timer.countdown
             if narrow.top and self.pausing():
                 break
@@ -102,17 +117,25 @@ class NarrowingSearch(BranchingSearch):
         patch: Any = self.narrow.problem
         count, both, open_, all_ = 0, undecided | owed, patch.nothing, patch.nothing
         for v in members(both):
-            self.elements[count], self.places[v], patch.conflicts[count] = v, count, patch.nothing
+            self.elements[count], self.places[v], patch.conflicts[count] = v, count + 1, patch.nothing
             patch.witnesses[count] = patch.nothing
             all_, open_ = plus(all_, count), plus(open_, count) if has(undecided, v) else open_
             count += 1
         for i in members(open_):
             row = problem.conflicts[self.elements[i]]
             for v in members(both & ~row if problem.inverted else both & row):
-                j = self.places[v]
+                j = self.places[v] - 1
                 patch.conflicts[i], patch.conflicts[j] = plus(patch.conflicts[i], j), plus(patch.conflicts[j], i)
-        for i in range(count if problem.inverted else 0):
-            patch.conflicts[i] = without(all_ & ~patch.conflicts[i], i)
+        self.start_patch(count, open_, all_)
+
+    def start_patch(self, count: int, open_: Bits, all_: Bits) -> None:
+        """Its table has the pairs that the problem has fewer of."""
+        problem: Any = self.problem
+        patch: Any = self.narrow.problem
+        for i in range(count):
+            self.places[self.elements[i]] = 0
+            if problem.inverted:
+                patch.conflicts[i] = without(all_ & ~patch.conflicts[i], i)
         self.narrow.top = 0
         self.narrow.push(patch.nothing, open_, all_ & ~open_)
 

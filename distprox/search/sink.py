@@ -86,9 +86,12 @@ class Sink(Kernel):
             for v in members(solution):
                 self.holding[v] += 1
         if self.keep:
-            self.kept[self.count] = solution
-            self.count += 1
+            self.store(solution)
         return True
+
+    def store(self, solution: Bits) -> None:
+        self.kept[self.count] = solution
+        self.count += 1
 
     def spanned(self, solution: Bits) -> bool:
         for at in range(0, self.bounds, 2):

@@ -94,6 +94,11 @@ class TestSlurm:
         with pytest.raises(subprocess.CalledProcessError):
             self.part(run, WARNED="1", SLURM_RESTART_COUNT="9")
 
+    def test_a_first_argument_asks_for_a_compressed_listing(self, run):
+        task = {"SLURM_ARRAY_JOB_ID": "4", "SLURM_ARRAY_TASK_ID": "7"}
+        calls = run("slurm-array.sbatch", "list", "out", "64", "tree", "graph.txt", **task)
+        assert shlex.join(calls["distprox"]).startswith("list --compress tree graph.txt --part 7/64 -o out/part-7")
+
     def test_an_array_task_counts_its_part(self, run, tmp_path):
         calls = self.part(run)
         assert shlex.join(calls["distprox"]) == "count tree graph.txt --part 7/64 -o out/part-7.msgpack --resume"

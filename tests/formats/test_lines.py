@@ -10,6 +10,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from distprox.bits.batches import as_lists
 from distprox.errors import InputError
 from distprox.formats.lines import LineWriter, find_label, find_pair
 
@@ -32,7 +33,13 @@ def render(elements, style, subsets=None, pairs=False):
     bits = np.zeros((len(subsets), len(elements)), np.uint8)
     for row, subset in zip(bits, subsets, strict=True):
         row[list(subset)] = 1
-    return LineWriter(elements, style, pairs).render(np.packbits(bits, axis=1, bitorder="little")).decode()
+    return both_ways(LineWriter(elements, style, pairs), np.packbits(bits, axis=1, bitorder="little"))
+
+
+def both_ways(writer, rows):
+    text = bytes(writer.of_rows(rows))
+    assert text == bytes(writer.of_lists(as_lists(rows)))
+    return text.decode()
 
 
 def tuples(value):

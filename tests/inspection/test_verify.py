@@ -12,7 +12,6 @@ from distprox.api.question import Question
 from distprox.api.sources import subject_of
 from distprox.api.subject import on_graph, on_points
 from distprox.formats.graph import from_networkx
-from distprox.formats.results.reader import Batch
 from distprox.formats.results.writer import ResultWriter
 from distprox.inspection import verify
 from distprox.inspection.definitions import validity
@@ -34,7 +33,7 @@ def forge(solutions, claimed=None):
     rows = [sum(1 << plan.searched.index(v) for v in solution) for solution in solutions]
     writer = ResultWriter.create("r.msgpack", header_of(question, plan), force=True)
     for row in rows:
-        writer.batch(Batch(True, 0, np.array([[row]], np.uint8)))
+        writer.batch(True, 0, np.array([[row]], np.uint8))
     writer.checkpoint({**outcome(Tally.of(rows[:claimed])), "seconds": 0.0}, complete=True)
     writer.close()
 

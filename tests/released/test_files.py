@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 import distprox
+from distprox.runtime.counting import obstructions
 from tests import oracle
 from tests.common import exactly
 from tests.released.inputs import case_of
@@ -49,3 +50,25 @@ def test_a_released_part_and_one_of_ours_make_the_whole(problem, graph, total, t
     distprox.count(graph, problem, part=(2, 2), output=tmp_path / "ours.msgpack", kernel="compiled")
     summary = distprox.read_results(theirs, tmp_path / "ours.msgpack").summary
     assert (summary.count, summary.complete) == (total or sum(1 for _ in nx.find_cliques(graph)), True)
+
+
+def finished(name, folder):
+    path = shutil.copy(HERE / "others" / f"{name}.msgpack", folder)
+    assert distprox.resume(path, kernel="python").complete
+    return distprox.read_results(path)
+
+
+def test_a_count_that_was_attempting_components_can_still_fall_back(tmp_path, monkeypatch):
+    assert finished("2_attempt", tmp_path).summary.count == 2  # the largest independent sets of an even cycle
+    monkeypatch.setattr(obstructions, "MOST_OBSTRUCTIONS", 10)
+    summary = finished("2_attempt", tmp_path).summary
+    assert (summary.count, summary.method) == (2, "branching")
+
+
+def test_the_largest_independent_sets_of_an_odd_cycle(tmp_path):
+    largest = {frozenset((v + 2 * step) % 31 for step in range(15)) for v in range(31)}
+    assert exactly(finished("2_best", tmp_path), largest)
+
+
+def test_compressed_lists_of_the_cliques_of_a_cycle(tmp_path):
+    assert exactly(finished("3_lists", tmp_path), set(map(frozenset, nx.cycle_graph(300).edges)))

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import operator
 import random
 from collections import Counter, deque
 
@@ -10,8 +11,10 @@ import networkx as nx
 import pytest
 
 from distprox.api import planner
+from distprox.api.makers import Mapping
 from distprox.api.options import checked
-from distprox.api.results import Archive
+from distprox.api.reducing import reduced
+from distprox.api.results import Archive, Results
 from distprox.api.run import Run
 from distprox.api.subject import on_graph
 from distprox.errors import ClusterError
@@ -28,7 +31,7 @@ from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search
 from distprox.runtime.workers.worker import Seat
 from tests import oracle
-from tests.common import exactly
+from tests.common import exactly, sets_in
 
 WAYS = [("proximity", "polynomial"), ("proximity", "exponential"), ("branching", "polynomial")]
 
@@ -268,3 +271,25 @@ def test_a_count_is_right_through_turns_of_any_length(checkpoints, monkeypatch, 
         assert run.summary.sizes == Counter(map(len, expected)), seed
         seen[run.summary.method] += 1
     assert min(seen["components"], seen["branching"], seen["proximity"]) > 5, seen
+
+
+@pytest.mark.parametrize("kind", ["mapped", "compressed"])
+def test_each_solution_is_in_one_piece_under_any_schedule(kind, checkpoints, monkeypatch, tmp_path):
+    """Through deaths and kills, by every method, and through handovers."""
+    seen, mapped = Counter(), kind == "mapped"
+    for seed in range(60):
+        chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=chance.randint(1, 60): Credit(steps))  # noqa: B008
+        path = tmp_path / f"{seed}.msgpack"
+        options = checked({"kernel": "python", "output": path, "compress": not mapped})
+        while not (run := Run.start(subject, options, True, resume=True, mapped=mapped)).ended:
+            maker = Mapping(run.decoder, lambda *given: list(map(tuple, sets_in(*given))), operator.add)
+            try:
+                run.finish(Pool(Chaos(chance, seen)), stopping(chance, path, seen), maker if mapped else None)
+            except KeyboardInterrupt:
+                if killed := seen.pop("file at the kill"):
+                    path.write_bytes(killed)
+                    seen["kills"] += 1
+        found = map(frozenset, reduced(run, None, None, path)) if mapped else Results(Archive([path]))
+        assert exactly(found, expected), seed
+    assert seen["deaths"] > 50 and seen["kills"] > 30

@@ -14,8 +14,8 @@ from distprox.api.options import Settings
 from distprox.api.question import Question
 from distprox.api.run import Run
 from distprox.api.summary import Summary
+from distprox.bits.batches import Packed, Sets
 from distprox.errors import DistproxError, explain, place_of
-from distprox.runtime.contract.messages import Packed
 from distprox.runtime.dealing.series import Findings
 
 
@@ -28,11 +28,11 @@ class Answer(NamedTuple):
     summary: Summary
     stopped_by: str | None
     notes: Sequence[str]
-    rows: Sequence[Packed] = ()  # of a listing
+    rows: Sequence[Sets] = ()  # of a listing
     frequencies: Sequence[int] = ()  # if they were tallied
 
     @classmethod
-    def of(cls, run: Run, rows: Sequence[Packed] = (), notes: Sequence[str] = ()) -> Self:
+    def of(cls, run: Run, rows: Sequence[Sets] = (), notes: Sequence[str] = ()) -> Self:
         frequencies = run.frequencies if run.question.tallied else ()
         facts = run.summary, run.stopped_by, [*run.notes, *notes]
         return cls(run.question, run.decoder, run.settings, *facts, rows, frequencies)

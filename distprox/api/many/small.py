@@ -21,11 +21,11 @@ from distprox.api.question import Question
 from distprox.api.subject import Subject
 from distprox.api.summary import summarized
 from distprox.bits import set_of
+from distprox.bits.batches import Packed
 from distprox.formats.readers.graph6 import Graphs
 from distprox.problems.planning import all_valid_alone
 from distprox.problems.refilling import refiller_for
 from distprox.runtime.contract.job import Job, Method
-from distprox.runtime.contract.messages import Packed
 from distprox.runtime.contract.tally import to_bytes
 from distprox.runtime.dealing.series import Findings, SeriesWorker, Terms
 from distprox.runtime.driver.sampling import Reservoir

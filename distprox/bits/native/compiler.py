@@ -15,31 +15,38 @@ from distprox.bits import cache
 from distprox.bits.native.objects import OPTIONS, KernelType, expose_functions
 
 _lock = threading.Lock()
-_compiled: dict[KernelType, Callable[[int], None]] = {}
+_compiled: dict[str, Callable[..., Any]] = {}
 
 
 def entry_point(kernel: KernelType) -> Callable[[int], None]:
-    """A function that takes the address of a kernel's block and calls its `run`, without the GIL."""
+    """A function that takes the address of a kernel's block and calls its `run`."""
+    return compiled(_run, (kernel,), str(kernel))
+
+
+def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], name: str) -> Callable[..., Any]:
+    """It runs without the GIL, and does not check the types of its arguments."""
+    if name in _compiled:  # without the lock, which another thread may hold for seconds
+        return _compiled[name]
     with _lock:
-        if kernel not in _compiled:
+        if name not in _compiled:
             expose_functions()
-            folder = _cache_folder(kernel)
+            folder, compile_in = _cache_folder(name), functools.partial(_compile, function, arguments)
             try:
-                _compiled[kernel] = _compile(kernel, None) if folder is None else _compile_checked(kernel, folder)
+                _compiled[name] = compile_in(None) if folder is None else _checked(compile_in, folder)
             except Exception:
                 if folder is None:
                     raise
                 # A damaged cache or a full disk must not fail the run. A real error comes back at once.
                 shutil.rmtree(folder, ignore_errors=True)
-                _compiled[kernel] = _compile(kernel, None)
-        return _compiled[kernel]
+                _compiled[name] = compile_in(None)
+        return _compiled[name]
 
 
 def _run(kernel: Any) -> None:
     kernel.run()
 
 
-def _compile_checked(kernel: KernelType, folder: Path) -> Any:
+def _checked(compile_in: Callable[[Path], Any], folder: Path) -> Any:
     """Numba would run damaged machine code, so a file of it is loaded only if an empty file is named for its hash."""
 
     def seal_of(code: Path) -> Path:
@@ -48,32 +55,32 @@ def _compile_checked(kernel: KernelType, folder: Path) -> Any:
     for code in folder.rglob("*.nbc"):
         if not seal_of(code).exists():
             code.unlink(missing_ok=True)
-    entry = _compile(kernel, folder)
+    entry = compile_in(folder)
     for code in folder.rglob("*.nbc"):
         with contextlib.suppress(OSError):
             seal_of(code).touch()
     return entry
 
 
-def _compile(kernel: KernelType, folder: Path | None) -> Any:
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path | None) -> Any:
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:  # Numba reads the setting here, and only here
-        dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(_run)
+        dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
-    return functools.partial(_call, dispatcher, dispatcher.compile((kernel,)))
+    return functools.partial(_call, dispatcher, dispatcher.compile(arguments))
 
 
-def _call(_owner: Any, entry: Callable[[int], None], address: int) -> None:
-    entry(address)
+def _call(_owner: Any, entry: Callable[..., Any], *arguments: Any) -> Any:
+    return entry(*arguments)
 
 
-def _cache_folder(kernel: KernelType) -> Path | None:
+def _cache_folder(name: str) -> Path | None:
     """A writable folder for this kernel alone, or None.
 
     Processes that add different entries to one of Numba's indexes at once can mix them up, hence a folder for each
     kernel and processor.
     """
     processor = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    folder = cache.place(str(kernel), processor, numba.__version__)
+    folder = cache.place(name, processor, numba.__version__)
     return folder if cache.writable(folder) else None

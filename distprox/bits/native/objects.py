@@ -18,6 +18,7 @@ from numba.extending import (
     lower_getattr_generic,
     lower_setattr_generic,
     models,
+    overload,
     register_jitable,
     register_model,
     unbox,
@@ -175,6 +176,16 @@ declare(operator.getitem, (ScratchType, types.int64), SetType)
 declare(operator.setitem, (ScratchType, types.int64, SetType), types.none)
 declare(operator.getitem, (IntsType(), types.int64), types.int64)
 declare(operator.setitem, (IntsType(), types.int64, types.int64), types.none)
+
+
+@overload(operator.getitem, jit_options=OPTIONS, strict=False)
+def get_row_of_kernel(kernel: Any, v: Any) -> Any:
+    """A kernel may stand in for a table, if it has a method `row`."""
+
+    def row(kernel: Any, v: Any) -> Any:
+        return kernel.row(v)
+
+    return row if isinstance(kernel, KernelType) else None
 
 
 def expose_functions() -> None:

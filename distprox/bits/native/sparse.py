@@ -1,4 +1,4 @@
-"""`around` and `shared`, compiled. On a wide table they pass over only the words that are not zero.
+"""`listed`, `around` and `shared`, compiled. On a wide table the last two pass over only the words that are not zero.
 
 Such a table has an *index*, whose address lies just before its first word. For a table of n rows, index[v] to
 index[v + 1] is where row v has its entries in the same array, each the place of a word and then the word.
@@ -18,7 +18,7 @@ from distprox.bits import sets
 from distprox.bits.kernel import Rows
 from distprox.bits.native.ir import I64, Builder, word_at
 from distprox.bits.native.objects import OPTIONS, TableType
-from distprox.bits.native.operations import ANY_WIDTH
+from distprox.bits.native.operations import ANY_WIDTH, SetType
 from distprox.bits.native.wide import Wide
 
 SPARSE = 4  # a table is indexed if at most one word in so many is not zero
@@ -87,3 +87,30 @@ def _choose(plain: Any, indexed: Any) -> None:
 
 _choose(sets.around, _around)
 _choose(sets.shared, _shared)
+
+
+def _fill(items: Any, start: int, stop: int, words: Any, count: int) -> None:
+    for i in range(count):
+        words[i] = 0
+    for at in range(start, stop):
+        words[items[at] >> 6] |= 1 << (items[at] & 63)
+
+
+@intrinsic
+def _listed(_context: Any, like: Any, items: Any, _start: Any, _stop: Any) -> Any:
+    def emit(context: Any, builder: Builder, _typed: Any, given: Any) -> Any:
+        wide = Wide(context, builder)
+        bits, _ = wide.allocate(given[0])
+        typed = types.none(WORDS, types.int64, types.int64, WORDS, types.int64)
+        context.compile_internal(builder, _fill, typed, [*given[1:], *wide.spill(bits)])
+        return bits
+
+    return like(like, items, types.int64, types.int64), emit
+
+
+@overload(sets.listed, jit_options=OPTIONS, strict=False)
+def _choose_listed(like: Any, items: Any, start: Any, stop: Any) -> Any:
+    def on_wide_sets(like: Any, items: Any, start: Any, stop: Any) -> Any:
+        return _listed(like, items, start, stop)
+
+    return on_wide_sets if like == SetType(ANY_WIDTH) else sets.listed

@@ -6,11 +6,22 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from distprox.bits.batches import Sets
 from distprox.errors import InputError
 from distprox.formats.files import FilePath
-from distprox.formats.results.records import CHECKPOINT, HEADER, SOLUTIONS, TRAILER, VISITED, Record, damaged, records
+from distprox.formats.results.compression import Compressed, expand
+from distprox.formats.results.records import (
+    BATCHES,
+    CHECKPOINT,
+    COMPRESSED,
+    HEADER,
+    TRAILER,
+    VISITED,
+    Record,
+    damaged,
+    records,
+)
 from distprox.formats.results.values import decode
 
 FORMAT = 3  # the newest; a header that names none is written as format 1
@@ -23,7 +34,12 @@ class EmptyResultError(InputError):
 class Batch(NamedTuple):
     listed: bool  # whether the rows are results, and not just remembered for the search
     stage: int
-    rows: NDArray[np.uint8]
+    sets: Sets
+
+
+def searched_in(header: dict[str, Any]) -> int:
+    """The elements that the batches of a listing are over. Only those batches may be compressed, or be lists."""
+    return sum(map(len, header["plan"]["groups"]))
 
 
 class ResultFile:
@@ -34,15 +50,17 @@ class ResultFile:
         self.header: dict[str, Any] = {}
         self.checkpoint: dict[str, Any] | None = None  # the trailer, in a complete file
         self.end = self.checksum = 0  # of the committed records
+        self._searched = 0  # elements, in all the groups
         last, start, ended = None, 0, False
         with self._records() as found:
             for record in found:
-                expected = () if ended else (SOLUTIONS, VISITED, CHECKPOINT, TRAILER) if start else (HEADER,)
+                expected = () if ended else (*BATCHES, CHECKPOINT, TRAILER) if start else (HEADER,)
                 if record.kind not in expected:
                     raise damaged(self.name, start)
                 if record.kind == HEADER:
                     self.header = self._header(record)
-                if record.kind not in (SOLUTIONS, VISITED):
+                    self._searched = searched_in(self.header)
+                if record.kind not in BATCHES:
                     last, self.end, self.checksum = record, record.end, record.checksum
                 start, ended = record.end, record.kind == TRAILER
         if last is None:
@@ -61,10 +79,8 @@ class ResultFile:
         end = 0
         with self._records() as found:
             for record in found:
-                if record.kind in (SOLUTIONS, VISITED) and record.end > start:
-                    stage, count, data = self._decode(record)
-                    rows = np.frombuffer(data, np.uint8).reshape(count, len(data) // count)
-                    yield Batch(record.kind == SOLUTIONS, stage, rows)
+                if record.kind in BATCHES and record.end > start:
+                    yield self._batch(record)
                 if (end := record.end) >= self.end:
                     break
         if end != self.end or record.checksum != self.checksum:
@@ -85,8 +101,22 @@ class ResultFile:
             raise InputError(f"{self.name} has format {header['format']}, from distprox {header['version']}; upgrade")
         return header
 
+    def _batch(self, record: Record) -> Batch:
+        body = self._decode(record)
+        try:
+            if record.kind == COMPRESSED:
+                return Batch(True, body[0], expand(Compressed(*body[1:]), self._searched))
+            stage, count, data = body
+            return Batch(
+                record.kind != VISITED, stage, np.frombuffer(data, np.uint8).reshape(count, len(data) // count)
+            )
+        except ValueError as error:
+            raise damaged(self.name, record.start, str(error)) from None
+        except (TypeError, LookupError, ZeroDivisionError):
+            raise damaged(self.name, record.start, "it is no batch") from None
+
     def _decode(self, record: Record) -> Any:
         try:
             return decode(record.body)
         except ValueError:
-            raise damaged(self.name, record.end - len(record.body)) from None
+            raise damaged(self.name, record.start) from None

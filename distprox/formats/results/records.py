@@ -15,7 +15,8 @@ from typing import BinaryIO, NamedTuple
 from distprox.errors import InputError
 
 MAGIC = b"\xa8distprox"  # a msgpack string
-HEADER, SOLUTIONS, VISITED, CHECKPOINT, TRAILER = b"H", b"S", b"V", b"C", b"T"
+HEADER, SOLUTIONS, COMPRESSED, VISITED, CHECKPOINT, TRAILER = b"H", b"S", b"Z", b"V", b"C", b"T"
+BATCHES = SOLUTIONS, COMPRESSED, VISITED
 
 _HEAD = struct.Struct(">2sccQcIcI")
 _GUARDED = 12  # the bytes under the first checksum
@@ -27,6 +28,10 @@ class Record(NamedTuple):
     body: bytes
     end: int  # the offset of the next
     checksum: int
+
+    @property
+    def start(self) -> int:
+        return self.end - len(self.body) - _HEAD.size
 
 
 def frame(kind: bytes, body: bytes, previous: int) -> tuple[bytes, int]:
@@ -65,9 +70,10 @@ def records(file: BinaryIO, name: str) -> Iterator[Record]:
         yield Record(kind, body, end, checksum)
 
 
-def damaged(name: str, offset: int) -> InputError:
+def damaged(name: str, offset: int, cause: str = "") -> InputError:
     return InputError(
-        f"{name} is damaged in the record at byte {offset:,}; a copy of its first {offset} bytes holds all before that"
+        f"{name} is damaged in the record at byte {offset:,}{cause and f': {cause}'}; "
+        f"a copy of its first {offset} bytes holds all before that"
     )
 
 

@@ -6,9 +6,11 @@ import os
 from collections.abc import Callable
 from typing import Any, BinaryIO, Self
 
+from distprox.bits.batches import Sets, in_rows
 from distprox.formats.files import FilePath, create_locked, open_locked, write_all, writing
-from distprox.formats.results.reader import Batch, ResultFile
-from distprox.formats.results.records import CHECKPOINT, HEADER, MAGIC, SOLUTIONS, TRAILER, VISITED, frame
+from distprox.formats.results.compression import Compressed
+from distprox.formats.results.reader import ResultFile, searched_in
+from distprox.formats.results.records import CHECKPOINT, COMPRESSED, HEADER, MAGIC, SOLUTIONS, TRAILER, VISITED, frame
 from distprox.formats.results.values import encode
 from distprox.version import VERSION
 
@@ -19,11 +21,13 @@ class ResultWriter:
     def __init__(self, file: BinaryIO, name: str) -> None:
         self.name, self._file, self._checksum = name, file, 0
         self.position = 0  # of the next record
+        self.compressed, self._searched = False, 0
 
     @classmethod
     def create(cls, path: FilePath, header: dict[str, Any], force: bool) -> Self:
         body = encode({"format": 1, **header, "version": VERSION})
         writer = cls(create_locked(path, force), os.fspath(path))
+        writer._follow(header)
         try:
             writer._append(HEADER, body, MAGIC)
         except BaseException:
@@ -48,12 +52,16 @@ class ResultWriter:
             writer.close()
             raise
         writer._checksum, writer.position = past.checksum, past.end
+        writer._follow(past.header)
         return writer, past
 
-    def batch(self, batch: Batch) -> None:
-        if len(batch.rows):
-            body = encode([batch.stage, len(batch.rows), batch.rows.tobytes()])
-            self._append(SOLUTIONS if batch.listed else VISITED, body)
+    def batch(self, listed: bool, stage: int, sets: Sets | Compressed) -> None:
+        """Sets that are not listed are only remembered for the search."""
+        if isinstance(sets, Compressed):
+            self._append(COMPRESSED, encode([stage, *sets]))
+            return
+        for rows in in_rows(sets, self._searched):
+            self._append(SOLUTIONS if listed else VISITED, encode([stage, len(rows), rows.tobytes()]))
 
     def checkpoint(self, state: dict[str, Any], complete: bool) -> int:
         """Commit all that was written, on disk. Return the bytes that this took."""
@@ -66,6 +74,9 @@ class ResultWriter:
 
     def close(self) -> None:
         self._file.close()
+
+    def _follow(self, header: dict[str, Any]) -> None:
+        self.compressed, self._searched = header.get("compressed", False), searched_in(header)
 
     def _append(self, kind: bytes, body: bytes, before: bytes = b"") -> None:
         head, self._checksum = frame(kind, body, self._checksum)

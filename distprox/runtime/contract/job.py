@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from distprox.bits import Bits
-from distprox.runtime.contract.messages import Event, Instruction, Packed, Post
+from distprox.bits.batches import Packed
+from distprox.runtime.contract.making import Maker
+from distprox.runtime.contract.messages import Event, Instruction, Post
 from distprox.runtime.contract.pace import Pace
 from distprox.search.branching import ENDLESS
 from distprox.search.problem import Searchable
@@ -35,6 +37,8 @@ class Job:
     # the driver, for all workers.
     draws: tuple[int, str] | None = None
     tables: Any = None
+    maker: Maker | None = None  # without one, the solutions that are kept go to the driver as they are
+    raw: bool = True  # they go to it in any case
     _problem: Searchable | None = None
 
     @property

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.bits.batches import Packed, Sets
 from distprox.runtime.contract.tally import Tally
 
-Packed = NDArray[np.uint8]  # sets, one a row, least significant bit first
 Parcel = Any  # a handle by which a shard fetches a batch of neighbours from their sender
 
 
@@ -17,10 +17,11 @@ class Found(NamedTuple):
     """New solutions. As an instruction: commit them."""
 
     tally: Tally  # of those that passed the filter
-    solutions: Packed  # the same ones, if they are wanted or must be remembered
+    solutions: Sets  # the same ones, if the driver needs them
     refused: Packed  # the others, in exponential space
     floor: int = 0  # of the filter, which they may have raised
     bound: int | None = None  # proven: no solution of the whole job weighs more
+    made: list[Any] | None = None  # the pieces of those that passed, if the worker has made them
 
 
 class Post(NamedTuple):

@@ -14,7 +14,7 @@ class Guess(NamedTuple):
     exact: bool  # nothing was left out
 
 
-Probe = Callable[[int, int], Guess]  # a seeded descent of the search, with some population and in at most some steps
+Probe = Callable[[int, int], Guess]  # a seeded descent of the search, with some population and of at most some levels
 
 
 class Budgets(Protocol):

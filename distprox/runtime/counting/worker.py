@@ -12,8 +12,9 @@ from collections import Counter
 import numpy as np
 
 from distprox.bits import Bits, Rows, members, plus
+from distprox.bits.batches import Packed
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Found, Packed
+from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.counting.grades import Grading
 from distprox.runtime.counting.obstructions import Obstructions, OutgrownError

@@ -3,16 +3,20 @@
 A run has one *stage* for each independent group of elements that it counts apart, and just one if it lists.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from distprox.formats.results.reader import Batch, ResultFile
+from distprox.bits.batches import Packed, Sets, as_lists, as_rows, in_rows, sizes_of
+from distprox.formats.results.compression import body_of, from_body
+from distprox.formats.results.reader import ResultFile
+from distprox.formats.results.reduced import pack, unpack
 from distprox.formats.results.writer import ResultWriter
 from distprox.runtime.contract.job import Job, Method
-from distprox.runtime.contract.messages import Found, Packed
+from distprox.runtime.contract.making import Maker
+from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.route import Route
 from distprox.runtime.contract.tally import Tally, to_bytes
 from distprox.runtime.driver.course import Course
@@ -32,12 +36,14 @@ class Collector:
     limit: int | None
     writer: ResultWriter | None = None
     past: ResultFile | None = None
+    maker: Maker | None = None
 
     def __post_init__(self) -> None:
         self.stage = self.offset = 0
         self.course, self.seconds = Course(self.route), 0.0
         self.finisher = self.route.first  # the method that finished the last stage
-        self.held: Packed = np.zeros((0, 0), np.uint8)  # found, but past the limit
+        self.held: Sets = np.zeros((0, 0), np.uint8)  # found, but past the limit
+        self.folded: list[Any] = []  # what a maker that folds has made of all the solutions so far
         self._firsts: dict[int, Tally] = {}
 
     def take_up(self, writer: ResultWriter, past: ResultFile) -> None:
@@ -51,8 +57,8 @@ class Collector:
         self.offset = sum(job.size for job in self.jobs[: max(0, self.stage)])
         self.product = Tally.from_rows(state["product"])
         self.course.restore(state)
-        count, data = state["held"]
-        self.held = np.frombuffer(data, np.uint8).reshape(count, self.job.row_bytes)
+        self.folded = unpack(state["value"]) if "value" in state else []
+        self.held = from_body(state["held"], self.job.size)
 
     @property
     def stage_job(self) -> Job:
@@ -90,35 +96,71 @@ class Collector:
         """Quicker than `total`, for progress. It ignores size filters that span stages."""
         return self.product.count * (1 if self.complete else self.course.leading.count)
 
+    def equipped(self, job: Job) -> Job:
+        """A job as the workers get it, with the maker."""
+        if not self.maker or self.stage < 0:
+            return job
+        raw = self.limit is not None or job.method.remembers
+        return replace(job, maker=self.maker, raw=raw, modules=(*job.modules, *self.maker.modules))
+
     def remembered(self) -> Iterator[Packed]:
         """The journal of a resumed stage."""
         if self.past and self.course.leg.work is not None:
-            batches = self.past.batches(self.course.journal_start)
-            yield from (batch.rows for batch in batches if batch.stage == self.stage)
-            yield self.held
+            for batch in self.past.batches(self.course.journal_start):
+                if batch.stage == self.stage:
+                    yield from in_rows(batch.sets, self.job.size)
+            yield as_rows(self.held, self.job.size)
 
-    def release(self) -> Packed:
+    def release(self) -> Iterable[Any]:
         """Commit what an earlier limit held back."""
         held, self.held = self.held, self.held[:0]
-        return self.commit(Found(_tally_of(held), held, held[:0]))
+        return self.commit(Found(_tally_of(held, self.job.size), held, np.zeros((0, 0), np.uint8)))
 
-    def commit(self, found: Found) -> Packed:
-        """Return the solutions to hand on."""
-        tally, solutions, refused = found[:3]
-        if self.limit is not None and len(solutions) > (room := max(0, self.limit - self.tally.count)):
-            solutions, self.held = solutions[:room], solutions[room:]
-            tally = _tally_of(solutions)
-            if self.job.wanted.tallied:
-                tally.members.update(np.unpackbits(solutions, axis=1, bitorder="little").nonzero()[1].tolist())
-        self.tally.add(tally)
-        return self._write(solutions, refused, self.listing)
-
-    def _write(self, solutions: Packed, refused: Packed, listed: bool) -> Packed:
+    def commit(self, found: Found) -> Iterable[Any]:
+        """Return the pieces to hand on. Without a maker, a piece is a batch of solutions."""
+        if self.limit is not None and len(found.solutions) > (room := max(0, self.limit - self.tally.count)):
+            found = self._cut(found, room)
+        self.tally.add(found.tally)
+        folding = bool(self.maker and self.maker.folds)
+        self._remember(found, listed=self.listing and not folding)
+        if not self.listing:
+            return ()
+        pieces = self._pieces(found)
+        if folding:
+            self._fold(list(pieces))
+            return ()
         if self.writer:
-            self.writer.batch(Batch(False, self.stage, refused))
-            if listed or self.job.method.remembers:
-                self.writer.batch(Batch(listed, self.stage, solutions))
-        return solutions if listed else solutions[:0]
+            for piece in (pieces := list(pieces)):
+                self.writer.batch(True, self.stage, piece)
+        return pieces
+
+    def _cut(self, found: Found, room: int) -> Found:
+        """Hold back the solutions that there is no room for."""
+        solutions, self.held = found.solutions[:room], found.solutions[room:]
+        tally = _tally_of(solutions, self.job.size)
+        if self.job.wanted.tallied:
+            tally.members.update(as_lists(solutions).items.tolist())
+        return Found(tally, solutions, found.refused)
+
+    def _remember(self, found: Found, listed: bool) -> None:
+        """Write what the search must remember, and the file would not hold otherwise."""
+        if self.writer and self.job.method.remembers:
+            self.writer.batch(False, self.stage, found.refused)
+            if not listed:
+                self.writer.batch(False, self.stage, found.solutions)
+
+    def _pieces(self, found: Found) -> Iterable[Any]:
+        if found.made is not None:
+            return found.made
+        if not len(found.solutions):
+            return ()
+        return self.maker.make(found.solutions) if self.maker else [found.solutions]
+
+    def _fold(self, pieces: list[Any]) -> None:
+        assert self.maker
+        if self.writer and not self.folded:
+            pack(pieces)  # a value that cannot be saved is an error now, and not at some later checkpoint
+        self.folded = self.maker.merged([*self.folded, *pieces])
 
     def change_method(self) -> None:
         self.course.go_on(self.writer.position if self.writer else 0)
@@ -148,9 +190,11 @@ class Collector:
         state = {**self.outcome(), "seconds": self.seconds}
         if len(self.route.methods) > 1:
             state["method"] = self.method.name, self.method.space
+        if self.folded:
+            state["value"] = pack(list(self.folded))
         if not self.complete:
             state |= {"stage": self.stage, "product": self.product.rows(), **self.course.state()}
-            state |= {"held": [len(self.held), self.held.tobytes()]}
+            state["held"] = body_of(self.held, self.job.size, bool(self.writer and self.writer.compressed))
         return state
 
     def close(self) -> None:
@@ -169,6 +213,7 @@ def outcome(total: Tally) -> dict[str, Any]:
     return {"count": total.count, "sizes": sorted(total.sizes.items()), "largest": largest}
 
 
-def _tally_of(rows: Packed) -> Tally:
-    sizes, first, numbers = np.unique(np.bitwise_count(rows).sum(axis=1), return_index=True, return_counts=True)
-    return Tally.from_rows(zip(sizes.tolist(), numbers.tolist(), map(bytes, rows[first]), strict=True))
+def _tally_of(sets: Sets, size: int) -> Tally:
+    sizes, firsts, numbers = np.unique(sizes_of(sets), return_index=True, return_counts=True)
+    examples = (as_rows(sets[first : first + 1], size).tobytes() for first in firsts.tolist())
+    return Tally.from_rows(zip(sizes.tolist(), numbers.tolist(), examples, strict=True))

@@ -7,16 +7,16 @@ import contextlib
 import functools
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from distprox.errors import DistproxError, PoisonError
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.contract.job import Coordinator, Credit, Job, Start
-from distprox.runtime.contract.messages import Event, Found, Lost, Packed
+from distprox.runtime.contract.messages import Event, Found, Lost
 from distprox.runtime.contract.route import Guess
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.counting.obstructions import OutgrownError
@@ -41,6 +41,7 @@ class Status(NamedTuple):
     dividing: bool = False  # into parts, or otherwise preparing in the driver
     nodes: int = 0  # of a cluster
     bounds: tuple[int | None, int | None] | None = None  # as the collector has them
+    waited: float = 0.0  # the seconds of this sitting's search in which the driver had nothing to do
 
 
 class _TimeUpError(Exception):
@@ -58,9 +59,10 @@ class Loop:
         self._clock, self._ticking = time.monotonic(), False
         self._next_checkpoint = self._clock + CHECKPOINT_SECONDS
         self._most_workers = self._losses = 0
+        self._waited = 0.0
 
-    def batches(self) -> Generator[Packed, None, None]:
-        """Search until the end or a limit, and yield the solutions if they are wanted.
+    def batches(self) -> Generator[Any, None, None]:
+        """Search until the end or a limit, and yield the pieces if the solutions are wanted.
 
         However it stops, it writes a last checkpoint, unless it stops in the middle of a commit.
         """
@@ -82,7 +84,7 @@ class Loop:
         else:
             self._checkpoint()
 
-    def _stage(self) -> Generator[Packed, None, bool]:
+    def _stage(self) -> Generator[Any, None, bool]:
         """Run one stage, by one method after another, and return whether it finished."""
         collector, course = self.collector, self.collector.course
         if collector.job.size == 0:
@@ -91,7 +93,9 @@ class Loop:
         probe = functools.cache(self._probe)
         while True:
             try:
-                if (yield from self._search(collector.job, course.grant(collector.stage_job, probe))):
+                if (
+                    yield from self._search(collector.equipped(collector.job), course.grant(collector.stage_job, probe))
+                ):
                     return True
             except _TimeUpError:
                 return False
@@ -107,15 +111,15 @@ class Loop:
                 self.coordinator = None
                 collector.change_method()
 
-    def _probe(self, population: int, steps: int) -> Guess:
+    def _probe(self, population: int, levels: int) -> Guess:
         search = self.collector.course.route.search
         assert search
-        guess = probe(replace(self.collector.stage_job, method=search), population, steps, self._dividing)
+        guess = probe(replace(self.collector.stage_job, method=search), population, levels, self._dividing)
         if guess is None:
             raise _TimeUpError
         return guess
 
-    def _search(self, job: Job, credit: Credit) -> Generator[Packed, None, bool]:
+    def _search(self, job: Job, credit: Credit) -> Generator[Any, None, bool]:
         """Run one method, for as long as it may, and return whether it finished."""
         collector, course = self.collector, self.collector.course
         if course.outlasted:
@@ -127,33 +131,31 @@ class Loop:
         with contextlib.closing(coordinator):
             return (yield from self._follow(coordinator, self._events(job)))
 
-    def _follow(self, coordinator: Coordinator, events: Iterator[Event | None]) -> Generator[Packed, None, bool]:
+    def _follow(self, coordinator: Coordinator, events: Iterator[Event | None]) -> Generator[Any, None, bool]:
         collector, course = self.collector, self.collector.course
         with self._changing():
-            self.coordinator, solutions = coordinator, collector.release()
+            self.coordinator, pieces = coordinator, collector.release()
         while True:
-            if len(solutions):
-                yield solutions
+            yield from pieces
             if course.outlasted:
                 return False
             if coordinator.finished or course.spent or collector.full or collector.seconds >= self.deadline:
                 return coordinator.finished and not len(collector.held)
-            event, solutions = next(events), solutions[:0]
+            event, pieces = next(events), ()
             if event:
                 with self._changing():
-                    solutions = self._handle(coordinator, event, solutions)
+                    pieces = self._handle(coordinator, event)
             self._tick()
 
-    def _trivial(self, job: Job) -> Iterator[Packed]:
+    def _trivial(self, job: Job) -> Iterator[Any]:
         """With nothing to choose among, the one solution is empty."""
         with self._changing():
-            solutions, leg = self.collector.release(), self.collector.course.leg
+            pieces, leg = self.collector.release(), self.collector.course.leg
             if leg.work is None and self.collector.part[0] == 1:
                 empty = np.zeros((int(job.wanted.passes(0)), 0), np.uint8)
-                solutions = self.collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
+                pieces = self.collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
             leg.work = b""
-        if len(solutions):
-            yield solutions
+        yield from pieces
 
     def _dividing(self, compiling: bool) -> bool:
         """Keep the clock and the progress going while the driver prepares a search. Return whether there is time."""
@@ -170,17 +172,21 @@ class Loop:
     def _events(self, job: Job) -> Iterator[Event | None]:
         yield from self.pool.begin(job)
         while True:
-            yield self.pool.poll(max(0, min(POLL_SECONDS, self.deadline - self.collector.seconds)))
+            start, used = time.monotonic(), time.thread_time()
+            event = self.pool.poll(max(0, min(POLL_SECONDS, self.deadline - self.collector.seconds)))
+            self._waited += self._ticking * (time.monotonic() - start - (time.thread_time() - used))
+            yield event
 
-    def _handle(self, coordinator: Coordinator, event: Event, solutions: Packed) -> Packed:
+    def _handle(self, coordinator: Coordinator, event: Event) -> Iterable[Any]:
         progress = coordinator.progress
+        pieces: Iterable[Any] = ()
         for instruction in coordinator.handle(event):
             if isinstance(instruction, Found):
-                solutions = self.collector.commit(instruction)
+                pieces = self.collector.commit(instruction)
             elif not (self.collector.full or self.collector.course.outlasted):
                 self.pool.send(*instruction)
         self._losses = 0 if coordinator.progress > progress else self._losses + isinstance(event, Lost)
-        return solutions
+        return pieces
 
     def _tick(self) -> None:
         """The run's clock stands still while no worker searches, as when they compile or have yet to start."""
@@ -195,7 +201,7 @@ class Loop:
             self._checkpoint()
         if self.watch:
             status = Status(collector.count, collector.seconds, pool.busy, len(pool.workers), pool.compiling)
-            self.watch(status._replace(nodes=len(pool.nodes), bounds=collector.bounds))
+            self.watch(status._replace(nodes=len(pool.nodes), bounds=collector.bounds, waited=self._waited))
 
     def _checkpoint(self) -> None:
         if (collector := self.collector).writer:

@@ -5,8 +5,8 @@ import random
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.bits.batches import Packed
 from distprox.bits.sets import SCRAMBLERS
-from distprox.runtime.contract.messages import Packed
 
 
 class Reservoir:

@@ -4,14 +4,15 @@ Its stages begin below 0, with a *survey* of each independent group: a job whose
 What the surveys prove fixes the floors of the stages proper, which are then searches like any other.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
 
 from distprox.bits import Bits
+from distprox.bits.batches import as_rows
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Found, Packed
+from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.route import Route
 from distprox.runtime.contract.tally import Tally, to_bytes
 from distprox.runtime.driver.collector import Collector
@@ -66,15 +67,16 @@ class SurveyingCollector(Collector):
         weights = [finding.weight for finding in self.findings]
         return sum(weights) if min(weights, default=0) >= 0 else None, sum(finding.bound for finding in self.findings)
 
-    def commit(self, found: Found) -> Packed:
+    def commit(self, found: Found) -> Iterable[Any]:
         if self.stage >= 0:
             return super().commit(found)
         finding = self.findings[self.order[self.stage]]
-        for row in found.solutions:
+        for row in as_rows(found.solutions, self.job.size):
             self._offer(finding, self.job, int.from_bytes(row.tobytes(), "little"))
         if found.bound is not None:
             finding.bound = max(-1, min(finding.bound, found.bound))
-        return self._write(found.solutions, found.refused, False)
+        self._remember(found, listed=False)
+        return ()
 
     def end_stage(self) -> None:
         if self.stage >= 0:

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from distprox.bits.batches import as_rows
 from distprox.runtime.contract.job import Coordinator, Job, Method, Start
 from distprox.runtime.contract.messages import (
     Done,
@@ -143,7 +144,7 @@ class ShardingCoordinator(Coordinator):
         if self.pending and self.pending[-1].stop == piece.start:
             piece = self.pending.pop()._replace(stop=piece.stop)
         self.pending.append(piece)
-        self.journal.append_mixed(found.solutions, found.refused, places)
+        self.journal.append_mixed(as_rows(found.solutions, self.size), found.refused, places)
         self.progress += new
         return found
 

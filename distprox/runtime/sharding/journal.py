@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from distprox.bits.batches import Packed
 from distprox.errors import DistproxError
-from distprox.runtime.contract.messages import Packed
 
 IN_MEMORY_BYTES = 1 << 20
 

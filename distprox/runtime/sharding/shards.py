@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distprox.bits import Rows, ints
+from distprox.bits.batches import Packed
 from distprox.errors import DistproxError
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Found, Packed, Parcel, Post
+from distprox.runtime.contract.messages import Found, Parcel, Post
 from distprox.runtime.workers.machine import spare_memory
 from distprox.runtime.workers.worker import LARGE, Worker
 from distprox.search.store import MOST_SLOTS, Inserter

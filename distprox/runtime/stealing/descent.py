@@ -21,14 +21,14 @@ MOST_WEIGHT = 1e290  # within a float, with room for sums
 def descent(worker: Any, root: Stack, population: int, chance: np.random.Generator, deadline: float) -> Guess | None:
     """None if the monotonic clock passes the deadline first. The worker's job must not keep its solutions."""
     guess = Guess(0, 0, True)
-    for guess, _ in _levels(worker, root, population, chance, deadline):
+    for guess in _levels(worker, root, population, chance, deadline):
         if time.monotonic() > deadline or guess.steps > MOST_WEIGHT:
             return None
     return guess
 
 
-def probe(job: Job, population: int, steps: int, go_on: Callable[[bool], bool]) -> Guess | None:
-    """A descent that is the same every time, or None once `go_on` says no. After so many steps it ends, short."""
+def probe(job: Job, population: int, levels: int, go_on: Callable[[bool], bool]) -> Guess | None:
+    """A descent that is the same every time, or None once `go_on` says no. After so many levels it ends, short."""
     method = cast(Stealing, job.method)
     worker, root = method.worker(replace(job, keep=False, guide=0), Post()), method.first(job, 1, 1, go_on)
     if root is None or not go_on(worker.due):
@@ -36,21 +36,21 @@ def probe(job: Job, population: int, steps: int, go_on: Callable[[bool], bool]) 
     if worker.due:
         worker.compile()
     guess = Guess(0, 0, True)
-    for guess, taken in _levels(worker, root, population, np.random.default_rng(0), math.inf):
+    for depth, guess in enumerate(_levels(worker, root, population, np.random.default_rng(0), math.inf)):
         if not go_on(False):
             return None
-        if (steps := steps - taken) <= 0 or guess.steps > MOST_WEIGHT:
+        if depth == levels or guess.steps > MOST_WEIGHT:
             return guess._replace(exact=False)
     return guess
 
 
 def _levels(
     worker: Any, level: Stack, population: int, chance: np.random.Generator, deadline: float
-) -> Iterator[tuple[Guess, int]]:
+) -> Iterator[Guess]:
     """Go down level by level, thinning each to the population and weighing up the rest. That has no bias.
 
     A level is the rows of the greatest height, so that a large subtree is not lost among many small ones. After each
-    comes the guess so far, and the steps that the level took.
+    comes the guess so far.
     """
     waiting = defaultdict[int, list[tuple[Stack, float]]](list)  # rows and the weight of each, by height
     weight, guess = 1.0, Guess(0, 0, True)
@@ -65,7 +65,7 @@ def _levels(
         rows, weight = _thinned(waiting.pop(max(waiting)), population, chance)
         found, level = worker.descend(rows, deadline)
         guess = Guess(guess.solutions + weight * found, guess.steps + weight * len(rows), guess.exact and weight == 1)
-        yield guess, len(rows)
+        yield guess
 
 
 def _thinned(lots: list[tuple[Stack, float]], population: int, chance: np.random.Generator) -> tuple[Stack, float]:

@@ -1,18 +1,21 @@
 """A worker's side of branching. A row of its stack is a node: the words of its three sets."""
 
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from distprox.bits import Bits, Rows
+from distprox.bits.batches import Sets
 from distprox.runtime.contract.job import Job
+from distprox.runtime.stealing.searcher import Searcher
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
-from distprox.runtime.workers.worker import Worker
+from distprox.runtime.workers.worker import BATCH_BYTES
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
 from distprox.search.pairwise import NARROW, NarrowingSearch, Pairwise
+from distprox.search.partners import ListSink, PartnerSearch, taken_from
 from distprox.search.sifting import Sifted, SiftingSearch
 
 HEIGHTS = 2  # for each doubling of the undecided elements
@@ -23,22 +26,32 @@ def stack_of(nodes: Sequence[Sequence[Bits]], size: int, sets: int = SETS) -> St
     return Rows.of([bits for node in nodes for bits in node], words).words.view(np.int64).reshape(-1, sets * words)
 
 
-class BranchingWorker(Worker):
+class BranchingWorker(Searcher):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self.search = self.kernel(cast(Hereditary, self.problem))
-        self.search.quota, self.used = self.batch_rows, -(-job.size // 64)
-        if job.keep:
+        self.search.quota, self.used = self.first_quota, -(-job.size // 64)
+        if job.keep and isinstance(self.sink, ListSink):
+            self.batch_rows = BATCH_BYTES // 8
+            self.search.quota = self.first_quota
+            self.sink.make_room(self.batch_rows + self.search.burst)
+        elif job.keep:
             self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + self.search.burst, self.words)
 
     def kernel(self, problem: Hereditary) -> BranchingSearch:
         if isinstance(problem, Pairwise) and NARROW < problem.size <= self.job.wanted.max_size:
-            return NarrowingSearch(problem, self.sink, self.words)
+            if not problem.inverted:
+                return NarrowingSearch(problem, self.sink, self.words)
+            self.sink = ListSink(problem.size, self.words, self.job.wanted)
+            return PartnerSearch(problem, self.sink, self.words)
         if isinstance(problem, Sifted) and problem.sifts:
             return SiftingSearch(problem, self.sink, self.words)
         return BranchingSearch(problem, self.sink, self.words)
 
-    def answer(self, request: Search) -> Searched:
+    def solutions_in(self, sink: Any) -> Sets:
+        return taken_from(sink) if isinstance(self.sink, ListSink) else super().solutions_in(sink)
+
+    def round(self, request: Search) -> Searched:
         self._load(request.stack)
         self.search.credit, self.search.earning = request.credit, request.earning
         self.run(request.seconds)

@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from distprox.bits.batches import as_rows
 from distprox.runtime.stealing.stacks import Search, Stack
 from distprox.runtime.workers.worker import Worker
 from distprox.search.reverse import NUMBERS, OWED
@@ -44,7 +45,10 @@ def part_of_forest(worker: Worker, top: Stack, part: int, parts: int, go_on: Cal
         *_, depth, largest = heapq.heappop(subtrees)
         found, new = worker.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))[:2]
         singles.append(emitted := np.zeros((len(found.solutions), width), np.int64))
-        emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = 1, found.solutions
+        emitted[:, OWED], emitted[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = (
+            1,
+            as_rows(found.solutions, job.size),
+        )
     left = np.frombuffer(b"".join(frame for *_, frame in sorted(subtrees)), np.int64).reshape(-1, width)
     return np.concatenate([left, *singles])[part - 1 :: parts].copy()
 

@@ -14,8 +14,9 @@ from distprox.runtime.contract.messages import Post
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.parts import part_of_forest
+from distprox.runtime.stealing.searcher import Searcher
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
-from distprox.runtime.workers.worker import LARGE, Worker
+from distprox.runtime.workers.worker import LARGE
 from distprox.search.problem import Searchable
 from distprox.search.ranked import Ranked
 from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, OWED, ReverseSearch
@@ -39,7 +40,8 @@ class Reverse(Stealing):
         top[0, END] = job.size
         if parts == 1:
             return top
-        return part_of_forest(self.worker(replace(job, wanted=Filter(), keep=True), Post()), top, part, parts, go_on)
+        plain = replace(job, wanted=Filter(), keep=True, maker=None, raw=True)
+        return part_of_forest(self.worker(plain, Post()), top, part, parts, go_on)
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
         """A lone frame is split by range. The last share inherits what it owes, and its ancestors."""
@@ -56,14 +58,14 @@ class Reverse(Stealing):
         return np.split(pieces, shares)
 
 
-class ReverseWorker(Worker):
+class ReverseWorker(Searcher):
     quick_start = True
     breadth = 8  # the least population of a descent
 
     def __init__(self, job: Job, capacity: int) -> None:
         super().__init__(job)
         self.search = ReverseSearch(cast(Ranked, self.problem), self.sink, self.words, capacity)
-        self.search.quota = self.batch_rows
+        self.search.quota = self.first_quota
         if job.keep:
             self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + capacity + 2, self.words)
 
@@ -77,7 +79,7 @@ class ReverseWorker(Worker):
         self.search.once = 0
         return sum(found.tally.count for found, *_ in reports), np.concatenate([report.stack for report in reports])
 
-    def answer(self, request: Search) -> Searched:
+    def round(self, request: Search) -> Searched:
         search, stack = self.search, request.stack
         # The first solutions of a large search matter most, and shallow frames have the most children.
         if self.job.size > LARGE and len(stack) < search.capacity * 3 // 4:

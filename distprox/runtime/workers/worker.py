@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distprox.bits import Rows, words_for
+from distprox.bits.batches import Sets
 from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
 from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.making import REPORT_BYTES
 from distprox.runtime.contract.messages import Found, Post
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.workers.compiling import Account
@@ -18,7 +20,8 @@ from distprox.search.sink import Sink
 
 # With more elements, a single interpreted step can outlast a compilation, and a search seldom finishes.
 LARGE = 512
-BATCH_BYTES = 1 << 20  # of the solutions in one report
+BATCH_BYTES = 1 << 20  # of the solutions that a kernel keeps at a time
+OVERSIZE = 8
 
 _accounts: dict[str, Account] = {}
 
@@ -35,6 +38,7 @@ class Worker:
         self.batch_rows = BATCH_BYTES // (8 * self.words)
         self.sink = Sink(job.size, self.words, job.wanted)
         self.compiled, self.seconds = False, 0.0
+        self.drained = 0  # the sink's count, when it was last emptied
 
     @functools.cached_property
     def account(self) -> Account:
@@ -101,10 +105,28 @@ class Worker:
         if self.job.wanted.tallied:
             holding = np.frombuffer(sink.holding, np.int64)
             tally.members, holding[:] = Counter(dict(enumerate(holding.tolist()))), 0
-        solutions = sink.kept.pack(sink.count, self.job.size)
+        solutions, nothing = self.solutions_in(sink), np.zeros((0, self.job.row_bytes), np.uint8)
+        self.drained = sink.count
         sizes[:] = sink.count = 0
         floor, sink.floor = sink.floor, self.job.wanted.floor  # this report may never be committed
-        return Found(tally, solutions, refused.pack(count, self.job.size) if refused else solutions[:0], floor)
+        unwanted = refused.pack(count, self.job.size) if refused else nothing
+        return Found(tally, solutions if self.job.raw else nothing, unwanted, floor, made=self._pieces(solutions))
+
+    def solutions_in(self, sink: Any) -> Sets:
+        rows: Sets = sink.kept.pack(sink.count, self.job.size)
+        return rows
+
+    def _pieces(self, solutions: Sets) -> list[Any] | None:
+        """Where the driver gets the solutions too, pieces that are far too large for a report are left to it."""
+        if not (maker := self.job.maker):
+            return None
+        pieces, size = [], 0
+        for piece in maker.make(solutions) if len(solutions) else ():
+            pieces.append(piece)
+            size += maker.size(piece)
+            if self.job.raw and size > OVERSIZE * REPORT_BYTES:
+                return None
+        return maker.merged(pieces)
 
 
 class Reply(NamedTuple):

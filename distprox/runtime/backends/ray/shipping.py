@@ -29,7 +29,7 @@ def by_value(job: Sent, names: tuple[str, ...]) -> Callable[[], Sent]:
         try:
             return functools.partial(pickle.loads, cloudpickle.dumps(job))  # type: ignore[no-untyped-call]
         except (TypeError, pickle.PicklingError) as error:
-            raise InputError(f"the problem cannot be sent to Ray: {error}") from error
+            raise InputError(f"a problem, function or value of your own cannot be sent through Ray: {error}") from error
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)  # type: ignore[no-untyped-call]

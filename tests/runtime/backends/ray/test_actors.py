@@ -2,6 +2,9 @@
 
 import contextlib
 import itertools
+import math
+import operator
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -16,7 +19,7 @@ from distprox.runtime.backends.ray import actors
 from distprox.runtime.contract.pace import Pace
 from tests import oracle
 from tests.clusters import ray_cluster
-from tests.common import COMMAND, Independent, exactly, is_every_independent_set, perrin, wait_for
+from tests.common import COMMAND, Independent, exactly, is_every_independent_set, lines, perrin, wait_for
 from tests.graph6 import write
 
 pytestmark = pytest.mark.xdist_group("ray")
@@ -53,6 +56,31 @@ def cluster():
 
 
 class TestOnTwoNodes:
+    @pytest.mark.parametrize("way", WAYS, ids=str)
+    def test_a_closure_runs_on_the_actors_and_one_of_them_dies_in_it(self, cluster, way, tmp_path):
+        """The reducer writes into its arrays, and the value outlives the run."""
+        driver, mark = os.getpid(), tmp_path / "died"
+
+        def mapper(batch, elements):
+            assert os.getpid() != driver and elements == list(range(N))
+            if len(batch) > 20 and not mark.exists():
+                mark.touch()
+                os._exit(1)
+            return batch.sum(axis=0)
+
+        options = {**way, "ray": "auto", "kernel": "compiled"}
+        sums = distprox.map_reduce(nx.cycle_graph(N), "independent-set", mapper, operator.iadd, **options)
+        held = sum(math.comb(k, N - 2 * k) for k in range(N // 3, N // 2 + 1))
+        assert mark.exists() and sums.tolist() == [held] * N and sums.flags.writeable
+
+    def test_a_handover_and_lines_and_a_failing_mapper(self, cluster, cli):
+        ring = "nx:circulant_graph(24,[1,2,3])"
+        listed = cli("list", "chordal", ring, "--complement", "--summary", "--ray", "auto", "--kernel", "python")
+        assert exactly(lines(listed.out), {frozenset((v + step) % 24 for step in range(3)) for v in range(24)})
+        assert "method: proximity" in listed.err
+        with pytest.raises(ZeroDivisionError):
+            distprox.map_reduce(nx.petersen_graph(), "forest", lambda *_: 1 / 0, ray="auto")
+
     @pytest.mark.parametrize("way", WAYS, ids=str)
     def test_a_killed_actor_costs_nothing(self, cluster, way, tmp_path, short_slices, request):
         solutions = listing(way, tmp_path / "r.msgpack", request)

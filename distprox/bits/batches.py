@@ -1,0 +1,70 @@
+"""Batches of sets, on their way from a kernel to the user: as rows of bits, or as lists of members if those are few."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Packed = NDArray[np.uint8]  # sets, one a row, least significant bit first
+
+BYTES_AT_ONCE = 1 << 20  # of rows that are made from lists
+
+
+@dataclass(frozen=True)
+class Listed:
+    sizes: NDArray[np.int64]
+    items: NDArray[np.uint16]  # the members of each set in turn, in any order
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def __getitem__(self, part: slice) -> "Listed":
+        start, stop, _ = part.indices(len(self))
+        sizes, first = self.sizes[start:stop], self.sizes[:start].sum()
+        return Listed(sizes, self.items[first : first + sizes.sum()])
+
+    def owners(self) -> NDArray[np.int64]:
+        """The set of each item."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+
+Sets = Packed | Listed
+
+
+def sizes_of(sets: Sets) -> NDArray[np.int64]:
+    if isinstance(sets, Listed):
+        return sets.sizes
+    sizes: NDArray[np.int64] = np.bitwise_count(sets).sum(axis=1, dtype=np.int64)
+    return sizes
+
+
+def as_lists(sets: Sets) -> Listed:
+    if isinstance(sets, Listed):
+        return sets
+    flat = sets.ravel()
+    filled = np.flatnonzero(flat != 0)
+    bits = np.flatnonzero(np.unpackbits(flat[filled], bitorder="little").view(np.bool_))
+    firsts = (8 * (filled % max(1, sets.shape[1]))).astype(np.uint16)
+    return Listed(sizes_of(sets), firsts[bits >> 3] + (bits.astype(np.uint16) & 7))
+
+
+def as_rows(sets: Sets, size: int) -> Packed:
+    """Over `size` elements."""
+    if not isinstance(sets, Listed):
+        return sets
+    rows = np.zeros((len(sets), -(-size // 8)), np.uint8)
+    np.bitwise_or.at(rows, (sets.owners(), sets.items >> 3), (1 << (sets.items & 7)).astype(np.uint8))
+    return rows
+
+
+def chunks(sets: Sets, most: int) -> Iterator[Sets]:
+    """Of so many sets at most, or of one."""
+    step = max(1, most)
+    return (sets[start : start + step] for start in range(0, len(sets), step))
+
+
+def in_rows(sets: Sets, size: int) -> Iterator[Packed]:
+    """As rows, in bounded memory."""
+    most = BYTES_AT_ONCE // (1 + size // 8) if isinstance(sets, Listed) else len(sets)
+    return (as_rows(chunk, size) for chunk in chunks(sets, most))
