@@ -64,7 +64,7 @@ class Printer(Reporter, Teller):
     def __init__(self, options: Options, style: Style, path: str | None, summary: bool, quiet: bool) -> None:
         self.options, self.summary, self.pieces = options, summary, list[Piece]()
         self.out, self.progress = _KeptOutput(self.pieces, style, path), _KeptProgress(self.pieces, quiet)
-        self.reads_edges = options["order"]
+        self.reads_edges, self.numbers_only = options["order"], style != "json" and not summary
 
     def one(self, item: Item, answer: Answer) -> None:
         question, graph = answer.question, item.number

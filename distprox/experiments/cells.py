@@ -94,7 +94,7 @@ def failure_of(cell: int, graph: int, error: BaseException) -> Entry:
 
 
 class Recorder(Teller):
-    reads_edges = True
+    reads_edges = numbers_only = True
 
     def __init__(self) -> None:
         self.entries: list[Entry] = []

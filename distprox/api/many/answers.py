@@ -107,6 +107,7 @@ class Teller(Protocol):
     """Each worker has one, which it gives the graphs of a hand in order."""
 
     reads_edges: bool = False  # of a problem on vertices. If not, an answer may have the subject of another graph.
+    numbers_only: bool = False  # of a count it tells no example, so the order of a search does not show
 
     def one(self, item: Item, answer: Answer) -> None: ...
 

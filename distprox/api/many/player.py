@@ -3,6 +3,7 @@
 import bisect
 import contextlib
 import functools
+import math
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -30,7 +31,8 @@ Steps = Iterator[int | Pause]  # how many more graphs are told, or where the nex
 
 class Player:
     def __init__(self, teller: Callable[[], Teller]) -> None:
-        self.teller, self.small, self.keeper = teller(), Small(), Keeper()
+        self.teller, self.keeper = teller(), Keeper()
+        self.small = Small(self.teller.numbers_only)
         self.cancelled, self.allowed = False, 0.0
 
     @property
@@ -145,17 +147,21 @@ class Player:
         if way := self.small.way(item.task, subject):
             instance = subject.instance
             found = way.worker.find(instance.order, np.array([0, len(instance.edges)]), instance.ends, way.terms)
-            if found.endings[0] != GIVEN_UP:
-                return way.answer(found)
+            return self._given_up(item, subject, way, found) if found.endings[0] == GIVEN_UP else way.answer(found)
         return self._planned(item, subject)
 
     def _searched(self, item: Item, way: Way, found: Findings) -> Answer | Pause:
         """The way is that of another graph, with the same vertices."""
         if found.endings[0] == GIVEN_UP:
-            return self._planned(item, None)
+            return self._given_up(item, None, way, found)
         if way.question.subject.pairs or self.teller.reads_edges:
             way = way.of(item.subject())
         return way.answer(found)
+
+    def _given_up(self, item: Item, subject: Subject | None, way: Way, found: Findings) -> Answer | Pause:
+        answer = self._planned(item, subject)
+        self.small.learn(way, found, math.inf if isinstance(answer, Pause) else answer.summary.seconds)
+        return answer
 
     def _planned(self, item: Item, subject: Subject | None, progress: Progress | None = None) -> Answer | Pause:
         subject = subject or item.subject()

@@ -1,7 +1,7 @@
 """Small graphs are searched as they are, with no plan: to make one would take far longer than the search.
 
 Whether a graph is answered here depends on it and the options alone, but for a time limit. So its output is the same
-in any company, interpreted or compiled.
+in any company, interpreted or compiled. Only where mere numbers are told may the graphs before it have a say.
 """
 
 import functools
@@ -33,7 +33,7 @@ from distprox.runtime.methods import BRANCHING, COMPONENTS
 from distprox.search.series import FINISHED, MOST_SOLUTIONS, SMALL
 from distprox.search.sink import Filter
 
-# A graph that needs more steps gets a plan, and these are lost. They take some 50 ms, or ten times the planning.
+# A graph that needs more steps gets a plan, and these are lost. They take some twenty times as long as planning.
 STEPS = 1 << 20
 # From so many vertices on, a plan that skips solutions may be far quicker, so the search gets about a millisecond.
 SKIPPING_ORDER, FEW_STEPS = 25, 1 << 14
@@ -85,8 +85,10 @@ class Way(NamedTuple):
 class Small:
     """One worker's kernels."""
 
-    def __init__(self) -> None:
+    def __init__(self, numbers_only: bool) -> None:
         self.workers: dict[Any, SeriesWorker] = {}
+        self.numbers_only = numbers_only
+        self._outgrown: set[SeriesWorker] = set()  # their last graph was too long, so the next is likely to be
 
     def way(self, task: Task, subject: Subject) -> Way | None:
         """None if it needs a plan."""
@@ -95,7 +97,17 @@ class Small:
         options = task.options_for(subject)
         question = Question.ask(subject, options, task.listing, task.tallied)
         worker = self._worker(subject, options, question.best is not None)
-        return Way(question, plain_decoder(question), options, worker, _terms(question, options, worker.job.method))
+        terms = _terms(question, options, worker.job.method)
+        if worker in self._outgrown and self.numbers_only and not task.listing and options["limit"] is None:
+            terms = terms._replace(steps=FEW_STEPS)
+        return Way(question, plain_decoder(question), options, worker, terms)
+
+    def learn(self, way: Way, given_up: Findings, seconds: float) -> None:
+        """Note how long a graph took once it had a plan."""
+        if 1e9 * seconds > given_up.took[0] * STEPS / way.terms.steps:
+            self._outgrown.add(way.worker)
+        else:
+            self._outgrown.discard(way.worker)
 
     def _worker(self, subject: Subject, options: Options, best: bool) -> SeriesWorker:
         instance, kernel = subject.instance, subject.spec.kernel

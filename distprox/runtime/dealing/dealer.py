@@ -17,6 +17,7 @@ OVERTIME = 2  # slices. A chunk is meant to last one, and few should have to com
 WINDOW = 8  # outcomes for each worker, which may wait for an earlier one. It bounds the memory.
 BUSY_SHARE = 0.75  # of the workers. With work for no more than that, they starve.
 SHARING_SLICES = 3  # about what it costs to spread one graph over all the workers, and to gather them again
+UNSEEN_SECONDS = 2.0  # after which even a lone worker's graph is run by the driver, which can show its progress
 MOST_DEATHS = 4  # in a row, over one graph alone. More than that is no bad luck.
 
 
@@ -159,7 +160,7 @@ class Dealer:
         busy = len(self.running) + self._chunks()
         self.starving = self._workers == 1 or busy <= BUSY_SHARE * self._workers
         if self.starving:
-            cost = 0 if self._workers == 1 else (busy - 1) * SHARING_SLICES * self.pace.longest
+            cost = UNSEEN_SECONDS if self._workers == 1 else (busy - 1) * SHARING_SLICES * self.pace.longest
             for lot in [lot for lot in self.waiting if lot.progress is not None and lot.starved >= cost]:
                 self.waiting.remove(lot)
                 self._share(lot)

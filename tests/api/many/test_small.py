@@ -3,6 +3,8 @@
 import functools
 import json
 import random
+import shutil
+import subprocess
 from collections import Counter
 from itertools import permutations
 from pathlib import Path
@@ -158,6 +160,13 @@ def test_summaries_of_a_file_and_of_objects(tmp_path, complement):
                 some for some, found in zip(shown, solutions, strict=True) if len(found) == max(map(len, solutions))
             ]
             assert summary.largest in (largest or [None])
+
+
+@pytest.mark.skipif(not shutil.which("nauty-geng"), reason="it needs nauty")
+def test_all_graphs_on_eight_vertices_have_the_known_sum(cli):
+    subprocess.run(["nauty-geng", "-q", "8", "g.g6"], check=True)
+    counts = list(map(int, cli("count", "forest", "g.g6", "--workers", 3, "--kernel", "compiled").out.split()))
+    assert (len(counts), sum(counts), max(counts)) == (12_346, 162_049, 38)
 
 
 def test_compiled_it_prints_the_same(cli):
