@@ -4,9 +4,7 @@ With no SECTION it runs them all, in about an hour. Needs Linux and the `bench` 
 """
 
 import statistics
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
@@ -14,6 +12,7 @@ import inputs
 import networkx as nx
 import peers
 import product
+from delivery import arrays, cliques, driver, output
 from forbidding import forbidden, hitting
 from many import many
 from planning import default
@@ -28,7 +27,7 @@ PEER_SECONDS = 10
 
 
 def problems(only: Sequence[str], **_: Any) -> Rows:
-    yield "problem", "graph", "solutions", "method", "/s", "against clingo", "others"
+    yield "problem", "graph", "solutions", "method", "counted /s", "against clingo's count", "others' counts"
     for problem in only or inputs.PLAN:
         ratios = []
         for case in (case for case in inputs.CASES if case.problem == problem):
@@ -75,22 +74,6 @@ def parallel(**_: Any) -> Rows:
         yield f"{problem} on G({order}, 0.3)", way, f"{one.seconds:.0f}", *(cell for pair in cells for cell in pair)
 
 
-def output(**_: Any) -> Rows:
-    yield "bipartite on G(50, 0.3), one worker", "rate, against `count`", "target"
-    job, seconds = ["bipartite", "nx:gnp_random_graph(50,0.3,seed=1)", "--workers", 1, "--space", "polynomial"], {}
-    product.command("count", *job, "--limit", 1)
-    with tempfile.TemporaryDirectory() as folder:
-        for name in ["", "list.msgpack", "list.txt"] * 3:
-            arguments = ["list", *job, "--force", "-o", Path(folder, name)] if name else ["count", *job]
-            seconds.setdefault(name, []).append(product.command(*arguments).cpu_seconds)
-    for name, target in (("list.msgpack", 0.9), ("list.txt", 0.5)):
-        yield (
-            f"`list -o {name}`",
-            ratio(min(seconds[""]) / min(seconds[name]), target),
-            target,
-        )
-
-
 def memory(**_: Any) -> Rows:
     yield "bipartite on G(60, 0.3), two workers", "peak at 10^5 solutions, MB", "at 10^7", "growth"
     job = ["bipartite", "nx:gnp_random_graph(60,0.3,seed=1)", "--workers", 2, "--space", "polynomial"]
@@ -116,7 +99,7 @@ def parts(**_: Any) -> Rows:
 
 
 QUESTIONS = problems, hulls, best, filters, counts, default, estimates, forbidden, hitting
-RUNS = parallel, many, output, memory, parts, sizes, large, first
+RUNS = parallel, many, cliques, output, arrays, driver, memory, parts, sizes, large, first
 SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 
 

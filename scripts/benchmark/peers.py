@@ -1,4 +1,4 @@
-"""Other ways to list the same subgraphs. Each runs in a process of its own, which can be stopped."""
+"""Other ways to count the same subgraphs. Each runs in a process of its own, which can be stopped."""
 
 import multiprocessing
 import resource
@@ -97,23 +97,10 @@ def graphillion(graph: Any, problem: str, _k: int | None, _seconds: float) -> Me
     return Measure(family.maximal().len(), True, time.process_time() - start)
 
 
-def networkx(graph: Any, _problem: str, _k: int | None, _seconds: float) -> Measure:
-    start = time.process_time()
-    return Measure(sum(1 for _ in nx.find_cliques(graph)), True, time.process_time() - start)
-
-
-def igraph(graph: Any, _problem: str, _k: int | None, _seconds: float) -> Measure:
-    from igraph import Graph
-
-    start = time.process_time()  # with the conversion, as for distprox
-    return Measure(len(Graph.from_networkx(graph).maximal_cliques()), True, time.process_time() - start)
-
-
 Peer = Callable[[Any, str, int | None, float], Measure]
 OTHERS: dict[str, list[Peer]] = {
     "edge-bipartite": [graphillion],
     "edge-chordal": [graphillion],
-    "clique": [networkx, igraph],
 }
 
 

@@ -1,4 +1,4 @@
-"""A SIMULATION of a count on a large Ray cluster. No such cluster is used.
+"""A SIMULATION of a count or a listing on a large Ray cluster. No such cluster is used.
 
 The coordinator, the collector, the checkpoints and the search are the real ones. The workers take turns on one core,
 against a virtual clock on which each step of the search is stretched so that the job lasts as long as asked. The driver
@@ -6,6 +6,7 @@ is charged its own measured time, plus Ray's costs, which are first measured on 
 actors, compiling and the network are not simulated.
 """
 
+import operator
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,6 +18,7 @@ import dealing
 from costs import Costs, measure
 
 from cluster import Simulated, Work
+from distprox.api.makers import Mapping
 from distprox.api.options import checked
 from distprox.api.run import Run
 from distprox.api.sources import subjects
@@ -31,6 +33,11 @@ class Case(NamedTuple):
     source: str
     options: dict[str, Any]
     sizes: tuple[int, ...] = SIZES
+    mapper: Any = None
+
+
+def holding(batch: Any, _elements: Any) -> Any:
+    return batch.sum(axis=0)
 
 
 CASES = {
@@ -38,21 +45,28 @@ CASES = {
     "branching": Case("forest", "nx:gnp_random_graph(48,0.3,seed=1)", {"method": "branching"}),
     "visited": Case("chordal", "nx:gnp_random_graph(33,0.3,seed=1)", {"space": "exponential"}, (16, 64, 256)),
 }
+CASES |= {
+    "map-reverse": CASES["reverse"]._replace(mapper=holding),
+    "map-branching": CASES["branching"]._replace(mapper=holding),
+    "compressed-reverse": CASES["reverse"]._replace(options={"space": "polynomial", "compress": True}),
+    "compressed-branching": CASES["branching"]._replace(options={"method": "branching", "compress": True}),
+}
 NAMES = [*CASES, "dealing"]
 
 
 def count(case: Case, cluster: Simulated) -> int:
-    clock = mock.patch.object(loop, "time", SimpleNamespace(monotonic=lambda: cluster.now))
+    clock = mock.patch.object(loop, "time", SimpleNamespace(monotonic=lambda: cluster.now, thread_time=float))
     with tempfile.TemporaryDirectory() as folder, clock:
         options = checked({**case.options, "output": Path(folder, "result.msgpack")})
         subject = next(subjects(case.problem, case.source, options))
-        return Run.start(subject, options, listing=False).finish(Pool(cluster)).count
+        run = Run.start(subject, options, bool(case.mapper or options["compress"]), mapped=bool(case.mapper))
+        return run.finish(Pool(cluster), maker=case.mapper and Mapping(run.decoder, case.mapper, operator.add)).count
 
 
 def simulate(name: str, case: Case, costs: Costs, minutes: float) -> None:
     alone = Simulated(1, costs, Work(1, 1e-6), 1)
     expected, sample = count(case, alone), alone.work
-    seconds = sample.searching + sample.inserting
+    seconds = sample.searching + sample.inserting + sample.making
     click.echo(f"\nSIMULATION of {name}, {case.problem} on {case.source}: {expected:,} solutions in {seconds:.1f} s\n")
     click.echo("| workers | simulated seconds | efficiency | reports | driver busy |\n|--:|--:|--:|--:|--:|")
     for workers in case.sizes:

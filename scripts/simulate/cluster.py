@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 import time
 from collections import deque
 from dataclasses import dataclass
@@ -12,9 +13,11 @@ from costs import Costs
 
 from distprox.runtime.backends.ray.actors import BATCHES
 from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.making import REPORT_BYTES
 from distprox.runtime.contract.messages import Done, Event, Joined, Post
 from distprox.runtime.contract.pace import RAY_PACE
 from distprox.runtime.sharding.shards import Expand, Ingest
+from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.workers import worker as workers
 from distprox.runtime.workers.worker import Reply
 
@@ -29,6 +32,9 @@ class Work:
     searching: float = 0.0
     neighbours: int = 0
     inserting: float = 0.0
+    solutions: int = 0
+    making: float = 0.0  # their pieces
+    made: int = 0  # the bytes of those
 
 
 class Simulated:
@@ -36,11 +42,15 @@ class Simulated:
 
     Each step and each neighbour stands for `stretch` of them, which cost what they did in the `sample`. So an outbox
     holds that many times fewer, a byte costs that much more, and every expansion has a parcel for every shard.
+    Each solution stands for as many too, with the bytes of one in the sample, and a slice ends once they fill a report.
     """
 
     def __init__(self, size: int, costs: Costs, sample: Work, stretch: float) -> None:
         self.pace, self.costs, self.stretch = RAY_PACE, costs, stretch
-        self._step = stretch * sample.searching / sample.steps
+        self._step = stretch * (sample.searching + sample.making) / sample.steps
+        self._solution_bytes = stretch * sample.made / max(sample.solutions, 1)
+        filling = REPORT_BYTES / 2 / sample.made * sample.searching if sample.made else math.inf
+        self._longest = filling if size > 1 else math.inf
         self._insertion = stretch * sample.inserting / max(sample.neighbours, 1)
         self.now = self.driver = 0.0
         self.work, self.reports = Work(), 0
@@ -54,7 +64,8 @@ class Simulated:
         with mock.patch.object(workers, "BATCH_BYTES", int(room or workers.BATCH_BYTES)):
             self._worker = job.method.worker(job, Post())
         self._worker.compile()
-        self._worker.run = self._run
+        self._worker.run, self._maker = self._run, job.maker
+        self._worker.search.quota = self._worker.batch_rows
         self._left = None
 
     def submit(self, worker: int, request: Any) -> None:
@@ -82,7 +93,7 @@ class Simulated:
     def _answer(self, request: Any) -> tuple[Any, float]:
         """The report, and the time that the worker takes for it."""
         costs, work, steps, start = self.costs, self.work, self.work.steps, time.thread_time()
-        report, byte = self._worker.answer(request), costs.byte * self.stretch
+        report, byte = self._listed(request) if self._maker else self._worker.answer(request), costs.byte * self.stretch
         self.reports, seconds = self.reports + 1, (work.steps - steps) * self._step
         if isinstance(request, Expand):
             if parcels := report.parcels:
@@ -95,7 +106,18 @@ class Simulated:
             work.neighbours += (neighbours := sum(map(len, request.parcels)))
             self._charge(byte * report.found.solutions.nbytes)
             seconds += costs.get * len(request.parcels) + self._insertion * neighbours
+        elif self._maker:
+            self._charge(costs.piece * self._solution_bytes * report.found.tally.count)
         return report, seconds
+
+    def _listed(self, request: Search) -> Searched:
+        """One round, as a stretched slice has few real solutions."""
+        work, start = self.work, time.thread_time() - self.work.searching
+        report = self._worker.round(request._replace(seconds=min(request.seconds, self._longest)))
+        work.making += time.thread_time() - work.searching - start
+        work.solutions += report.found.tally.count
+        work.made += sum(map(self._maker.size, report.found.made))
+        return report
 
     def _run(self, seconds: float) -> float:
         """In place of `Worker.run`: a slice is measured in steps."""

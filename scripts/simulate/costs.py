@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from distprox.formats.results.compression import Compressed
+from distprox.formats.results.writer import ResultWriter
 from distprox.runtime.backends.ray.session import ray_session
 from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.tally import Tally
@@ -27,13 +29,14 @@ class Costs(NamedTuple):
     put: float  # of the sender's CPU, for a parcel
     get: float  # of the shard's
     byte: float  # to take it in or to send it, and to write it to a file
+    piece: float  # for each byte of a compressed batch: to take it in, and to append it to a result file
 
     def __str__(self) -> str:
         return (
             f"{1e3 * self.round_trip:.2f} ms a round trip. Of the driver's CPU: {1e3 * self.message:.2f} ms a message, "
             f"{1e6 * self.wait:.1f} µs for each reply waited on, {1e3 * self.parcel:.2f} ms a parcel, and "
             f"{1e9 * self.byte:.1f} ms a MB. A parcel costs its sender {1e3 * self.put:.2f} ms, and its shard "
-            f"{1e3 * self.get:.2f} ms."
+            f"{1e3 * self.get:.2f} ms. A MB of compressed batches costs the driver {1e9 * self.piece:.1f} ms."
         )
 
 
@@ -52,6 +55,9 @@ def measure() -> Costs:
 
             def fetch(self, parcels: list[Any]) -> None:
                 ray.get(parcels)
+
+            def batches(self) -> list[Compressed]:
+                return [Compressed(1, "rows", np.ones(BYTES // 4, np.uint8)) for _ in range(8)]
 
             def used(self) -> float:
                 return time.process_time()
@@ -86,8 +92,15 @@ def measure() -> Costs:
         round_trip, message, *_ = cost(lambda: echo(np.ones((FRAMES, 5), np.int64)), 1000)
         _, parcel, put, get = (post(PARCELS) - post(0)) / PARCELS
         byte = cost(lambda: file.write(echo(np.ones(BYTES, np.uint8)).tobytes() * 2), 50)[1] / BYTES / 2
+        writer = ResultWriter(file, "a temporary file")
+
+        def append() -> None:
+            for batch in ray.get(sender.batches.remote()):
+                writer.batch(True, 0, batch)
+
+        piece = (cost(append, 100)[1] - message) / BYTES / 2
         replies = [sender.sleep.remote(60) for _ in range(PENDING)]
         start = time.thread_time()
         for _ in range(50):
             ray.wait(replies, num_returns=PENDING, timeout=0)
-        return Costs(round_trip, message, (time.thread_time() - start) / 50 / PENDING, parcel, put, get, byte)
+        return Costs(round_trip, message, (time.thread_time() - start) / 50 / PENDING, parcel, put, get, byte, piece)

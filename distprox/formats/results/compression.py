@@ -17,7 +17,7 @@ MOST_BYTES = 1 << 24  # that a batch may expand to
 class Compressed(NamedTuple):
     sets: int
     layout: str
-    data: bytes
+    data: Any  # bytes, or an array of them, which Ray hands to the driver without a copy
 
 
 def compress(sets: Sets) -> Iterator[Compressed]:
@@ -33,13 +33,15 @@ def _compressed(sets: Sets) -> Compressed:
         changes = sets.copy()
         changes[1:] ^= sets[:-1]
         layout, plain = ROWS, changes.tobytes()
-    return Compressed(len(sets), layout, zstandard.ZstdCompressor(level=LEVEL).compress(plain))
+    data = zstandard.ZstdCompressor(level=LEVEL).compress(plain)
+    return Compressed(len(sets), layout, np.frombuffer(data, np.uint8))
 
 
 def body_of(sets: Sets, size: int, compressed: bool) -> tuple[Any, ...]:
     """The sets of one report, as a checkpoint holds them. Only lists gain enough from compression."""
     if compressed and isinstance(sets, Listed) and len(sets):
-        return _compressed(sets)
+        count, layout, data = _compressed(sets)
+        return count, layout, bytes(data)
     return len(sets), as_rows(sets, size).tobytes()
 
 
@@ -53,7 +55,7 @@ def from_body(body: Sequence[Any], size: int) -> Sets:
 def expand(batch: Compressed, size: int) -> Sets:
     """Over `size` elements. A ValueError says what is wrong with the batch."""
     count, layout, data = batch
-    if not (isinstance(count, int) and 0 < count <= MOST_BYTES and layout in (ROWS, LISTS) and isinstance(data, bytes)):
+    if not (isinstance(count, int) and 0 < count <= MOST_BYTES and layout in (ROWS, LISTS)):
         raise ValueError("it is no compressed batch")
     plain = _decompressed(data)
     if layout == LISTS:
@@ -66,7 +68,7 @@ def expand(batch: Compressed, size: int) -> Sets:
     return rows
 
 
-def _decompressed(data: bytes) -> bytes:
+def _decompressed(data: Any) -> bytes:
     try:
         length = zstandard.frame_content_size(data)
         if not 0 <= length <= MOST_BYTES:

@@ -34,10 +34,10 @@ class Record(NamedTuple):
         return self.end - len(self.body) - _HEAD.size
 
 
-def frame(kind: bytes, body: bytes, previous: int) -> tuple[bytes, int]:
-    """The head that goes before a body, and the checksum to chain the next from."""
-    checksum = zlib.crc32(body, previous)
-    return _head(kind, len(body), checksum), checksum
+def frame(kind: bytes, body: bytes, rest: bytes | memoryview, previous: int) -> tuple[bytes, int]:
+    """The head that goes before a body and its rest, and the checksum to chain the next from."""
+    checksum = zlib.crc32(rest, zlib.crc32(body, previous))
+    return _head(kind, len(body) + len(rest), checksum), checksum
 
 
 def _head(kind: bytes, length: int, checksum: int) -> bytes:

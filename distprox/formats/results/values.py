@@ -12,10 +12,17 @@ from distprox.errors import InputError
 from distprox.formats.parsing import shown
 
 INTEGER, FROZENSET = 1, 2  # extension types
+_BYTES = b"\xc6"  # in msgpack, with a length of 32 bits
 
 
 def encode(value: Any) -> bytes:
     return msgpack.packb(value, default=_extend, unicode_errors="surrogatepass") or b""
+
+
+def ending_in(items: list[Any], data: memoryview) -> tuple[bytes, memoryview]:
+    """An array of some items and then bytes, encoded in two parts, so that those are not copied."""
+    empty = encode(b"")
+    return encode([*items, b""]).removesuffix(empty) + _BYTES + len(data).to_bytes(4), data
 
 
 def decode(data: bytes) -> Any:

@@ -11,7 +11,7 @@ from distprox.formats.files import FilePath, create_locked, open_locked, write_a
 from distprox.formats.results.compression import Compressed
 from distprox.formats.results.reader import ResultFile, searched_in
 from distprox.formats.results.records import CHECKPOINT, COMPRESSED, HEADER, MAGIC, SOLUTIONS, TRAILER, VISITED, frame
-from distprox.formats.results.values import encode
+from distprox.formats.results.values import encode, ending_in
 from distprox.version import VERSION
 
 _UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY, errno.ENODEV)  # by a pipe, a device or a share
@@ -29,7 +29,7 @@ class ResultWriter:
         writer = cls(create_locked(path, force), os.fspath(path))
         writer._follow(header)
         try:
-            writer._append(HEADER, body, MAGIC)
+            writer._append(HEADER, body, before=MAGIC)
         except BaseException:
             writer.close()
             if os.path.isfile(path):
@@ -58,10 +58,10 @@ class ResultWriter:
     def batch(self, listed: bool, stage: int, sets: Sets | Compressed) -> None:
         """Sets that are not listed are only remembered for the search."""
         if isinstance(sets, Compressed):
-            self._append(COMPRESSED, encode([stage, *sets]))
+            self._append(COMPRESSED, *ending_in([stage, sets.sets, sets.layout], memoryview(sets.data)))
             return
         for rows in in_rows(sets, self._searched):
-            self._append(SOLUTIONS if listed else VISITED, encode([stage, len(rows), rows.tobytes()]))
+            self._append(SOLUTIONS if listed else VISITED, *ending_in([stage, len(rows)], rows.ravel().data))
 
     def checkpoint(self, state: dict[str, Any], complete: bool) -> int:
         """Commit all that was written, on disk. Return the bytes that this took."""
@@ -78,11 +78,12 @@ class ResultWriter:
     def _follow(self, header: dict[str, Any]) -> None:
         self.compressed, self._searched = header.get("compressed", False), searched_in(header)
 
-    def _append(self, kind: bytes, body: bytes, before: bytes = b"") -> None:
-        head, self._checksum = frame(kind, body, self._checksum)
+    def _append(self, kind: bytes, body: bytes, rest: bytes | memoryview = b"", before: bytes = b"") -> None:
+        head, self._checksum = frame(kind, body, rest, self._checksum)
         with writing(self.name):
             write_all(self._file, before + head + body)
-        self.position += len(before) + len(head) + len(body)
+            write_all(self._file, rest)
+        self.position += len(before) + len(head) + len(body) + len(rest)
 
     def _sync(self) -> None:
         calls: list[Callable[[int], object]] = [os.fsync]
