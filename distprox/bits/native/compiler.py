@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from distprox.bits import cache
 from distprox.bits.native.objects import OPTIONS, KernelType, expose_functions
@@ -68,7 +70,21 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], folder: P
         dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if folder is not None:
+        _load(dispatcher, arguments)
     return functools.partial(_call, dispatcher, dispatcher.compile(arguments))
+
+
+def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
+    """Numba's own way first imports all that it can compile, and SciPy, which takes ten times as long as this.
+
+    If its private parts change, or the cache has nothing, `compile` goes that way.
+    """
+    with contextlib.suppress(AttributeError, TypeError), global_compiler_lock:
+        rtsys.initialize(dispatcher.targetctx)
+        if (result := dispatcher._cache._load_overload(arguments, dispatcher.targetctx)) is not None:
+            dispatcher.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+            dispatcher.add_overload(result)
 
 
 def _call(_owner: Any, entry: Callable[..., Any], *arguments: Any) -> Any:
