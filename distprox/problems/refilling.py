@@ -17,7 +17,7 @@ from distprox.problems.family import Family
 from distprox.problems.graphs import OnVertices
 from distprox.problems.instance import Instance
 from distprox.problems.interval import ProperInterval
-from distprox.problems.pairwise import IndependentSet
+from distprox.problems.pairwise import Clique, IndependentSet
 from distprox.problems.patterns import MOST_VERTICES
 from distprox.problems.set_free import ConnectedSetFree, SetFree
 from distprox.search.series import SMALL, Refiller
@@ -243,6 +243,7 @@ _REFILLERS: dict[Any, type[Tables]] = {
     ProperInterval.__init__: Vertices,
     Chordal.__init__: Levels,
     IndependentSet.__init__: Conflicts,
+    Clique.__init__: Conflicts,
     Dag.__init__: DirectedVertices,
     EdgeDag.__init__: Arcs,
     EdgeBipartite.__init__: Edges,

@@ -13,6 +13,7 @@ import networkx as nx
 import pytest
 
 import distprox
+from distprox.problems.refilling import refiller_for
 from distprox.problems.registry import PROBLEMS
 from tests import oracle
 from tests.graph6 import ATLAS, DIGRAPHS, listings, write
@@ -116,6 +117,12 @@ def test_patterns(cli, problem, names):
     for graph, solutions in zip(graphs, found, strict=True):
         expected = oracle.maximal(list(graph), lambda chosen, graph=graph: valid(graph.subgraph(chosen).copy()))
         assert Counter(solutions) == Counter(expected)
+
+
+def test_every_problem_on_graphs_has_a_refiller():
+    """A new constructor would lose it, and be correct but a hundred times as slow."""
+    specs = [spec for spec in PROBLEMS.values() if spec.input in ("graph", "digraph")]
+    assert [spec.name for spec in specs if not refiller_for(spec.kernel)] == []
 
 
 def test_orders_follow_each_graphs_own_arcs(cli):
