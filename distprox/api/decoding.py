@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from distprox.api.planner import Plan
 from distprox.api.question import Question
+from distprox.bits import members
 from distprox.bits.batches import Listed, Packed, Sets, as_lists, as_rows, chunks, sizes_of
 from distprox.errors import InputError
 
@@ -90,7 +91,8 @@ class Decoder:
 
     def example(self, row: bytes) -> frozenset[Any]:
         """Of one row, which may lack its trailing zeros."""
-        return next(self.sets(np.frombuffer(row.ljust(self.row_bytes, b"\0"), np.uint8)[None]))
+        held = {*self.forced, *(self.searched[bit] for bit in members(int.from_bytes(row, "little")))}
+        return frozenset(element for e, element in enumerate(self.elements) if (e in held) != self.complement)
 
     def frequencies(self, count: int, holding: Mapping[int, int]) -> list[int]:
         """For each element, given the number of solutions that hold each searched one."""

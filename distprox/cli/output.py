@@ -7,19 +7,17 @@ import sys
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-import numpy as np
-
 from distprox.api.decoding import Decoder
 from distprox.api.makers import Lines, Text
 from distprox.api.ordering import Ordering
 from distprox.api.question import Question
 from distprox.api.subject import Subject
 from distprox.api.summary import Summary, example_name
-from distprox.bits.batches import Listed, Sets
+from distprox.bits.batches import Sets
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
 from distprox.formats.files import create_locked, is_device, write_all
-from distprox.formats.lines import LineWriter, OrderWriter
+from distprox.formats.lines import OrderWriter, line_of
 from distprox.formats.spelling import Style
 
 STYLES: dict[str, Style] = {".txt": "text", ".csv": "csv", ".jsonl": "json"}
@@ -108,9 +106,7 @@ def heading(graph: int | None, style: Style) -> bytes:
 
 
 def _spelled(subject: Subject, chosen: frozenset[Any], style: Style) -> str:
-    held = np.array([e for e, element in enumerate(subject.elements) if element in chosen], np.uint16)
-    line = LineWriter(subject.elements, style, subject.pairs).of_lists(Listed(np.array([len(held)]), held))
-    return bytes(line).decode().removesuffix("\n")
+    return line_of(subject.elements, chosen, style, subject.pairs)
 
 
 def report(question: Question, summary: Summary, style: Style, detailed: bool, **extra: Any) -> str:

@@ -3,7 +3,7 @@
 import ast
 import functools
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,6 +68,13 @@ class OrderWriter:
     def render(self, orders: Iterable[Sequence[int]]) -> bytes:
         lines = (self._separator.join([self._words[v] for v in order]) for order in orders)
         return "".join(f"{self._opening}{line}{self._closing}\n" for line in lines).encode()
+
+
+def line_of(elements: Sequence[Hashable], chosen: Container[Hashable], style: Style, pairs: bool) -> str:
+    """One set, without the line's end. For so little, a `LineWriter` takes longer to make."""
+    opening, separator, closing, _ = _PUNCTUATION[style]
+    words = zip(elements, spell_elements(elements, style, pairs), strict=True)
+    return opening + separator.join(word for element, word in words if element in chosen) + closing
 
 
 def of_graph(lines: bytes, graph: int | None, style: Style) -> bytes:

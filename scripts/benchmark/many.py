@@ -85,7 +85,7 @@ def _sums(inputs: Inputs, quick: bool) -> Rows:
 def _each_graph(inputs: Inputs, quick: bool) -> Rows:
     """Only the first rows run the whole command. The others leave out its start, as they take fewer graphs."""
     few, _ = inputs.every(100_003)
-    path, graphs = inputs.every(15 if quick else 1)
+    path, graphs = inputs.every(23 if quick else 1)
     for problem in QUICKEST:
         _here("count", problem, few)
         seconds = product.command("count", problem, path, "--workers", 1, kernel="auto").cpu_seconds
@@ -107,7 +107,7 @@ def _each_graph(inputs: Inputs, quick: bool) -> Rows:
 
 
 def _workers(inputs: Inputs, quick: bool) -> Rows:
-    path, graphs = inputs.every(7 if quick else 1)
+    path, graphs = inputs.every(11 if quick else 1)
     one, two = (product.command("count", "forest", path, "--workers", n, kernel="auto").seconds for n in (1, 2))
     yield f"`count forest`, two threads against one ({one:.1f} s)", _name(graphs), ratio(one / two, 1.8), "1.8 ×"
     with ray_session("local", 2):
