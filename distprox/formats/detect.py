@@ -10,7 +10,6 @@ from distprox.formats.parsing import is_number, is_whole, split_lines
 from distprox.formats.readers import (
     adjlist,
     arrows,
-    bnet,
     dimacs,
     dot,
     graph6,
@@ -18,6 +17,8 @@ from distprox.formats.readers import (
     matrix,
     matrix_market,
     metis,
+    rules,
+    sbml,
     sif,
 )
 from distprox.formats.tables.header import known_header
@@ -57,6 +58,8 @@ def detect(text: str, extension: str = "", *, table_expected: bool = False) -> s
     """
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if sbml.ROOT.match(text):
+        return "sbml"
     if _XML_ROOT.match(text) or _XML.match(text):
         return "gexf" if "<gexf" in text[:4096] else "graphml"
     if _JSON.match(text):
@@ -104,8 +107,10 @@ def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | N
 
 def _detect_among_tables(text: str, extension: str) -> str | None:
     """The formats that have rows of words, and are no list of edges."""
-    if bnet.resembles(text, by_extension=extension == "bnet"):
-        return "bnet"
+    if name := rules.dialect(text):
+        return name
+    if extension in ("bnet", "booleannet", "aeon", "sbml"):
+        return extension
     if extension == "adjlist" or adjlist.STAMP.match(text):
         return "adjlist"
     table = Table(text)

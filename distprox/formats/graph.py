@@ -143,6 +143,10 @@ class GraphBuilder:
                 self._two_way.add(len(self.attributes.edges))
             self.attributes.edges.append((u, v, Cell(place, pick(values or {}, self.wanted.weight))))
 
+    def has(self, u: int, v: int) -> bool:
+        """Whether an edge was added from u to v."""
+        return u * MAX_ELEMENTS + v in self._pairs
+
     def is_symmetric(self) -> bool:
         """Whether every edge is there in both directions."""
         return all(v * MAX_ELEMENTS + u in self._pairs for u, v in self._edges())

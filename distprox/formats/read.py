@@ -12,7 +12,6 @@ from distprox.formats.parsing import counted
 from distprox.formats.readers import (
     adjlist,
     arrows,
-    bnet,
     dimacs,
     dot,
     edgelist,
@@ -24,6 +23,8 @@ from distprox.formats.readers import (
     metis,
     node_link,
     pajek,
+    rules,
+    sbml,
     sif,
     xml_graphs,
 )
@@ -48,7 +49,10 @@ _READERS: dict[str, Callable[[str, Wanted], Iterator[GraphBuilder]]] = {
     "sparse6": graph6.read,
     "digraph6": graph6.read,
     "sif": sif.read,
-    "bnet": bnet.read,
+    "bnet": rules.read_bnet,
+    "booleannet": rules.read_booleannet,
+    "aeon": rules.read_aeon,
+    "sbml": sbml.read,
     "dot": dot.read,
     "matrix": matrix.read,
     "adjlist": adjlist.read,

@@ -29,6 +29,18 @@ JSON = """{"directed": false,
  "links": [{"source": 1, "target": 2}, {"source": 1, "target": 3},
            {"source": 2, "target": 3}, {"source": 3, "target": 4}]}
 """
+SBML = """<sbml xmlns:q="http://www.sbml.org/sbml/level3/version1/qual/version1"><model>
+<q:listOfQualitativeSpecies><q:qualitativeSpecies q:id="a"/><q:qualitativeSpecies q:id="b"/>
+<q:qualitativeSpecies q:id="c"/><q:qualitativeSpecies q:id="d"/><q:qualitativeSpecies q:id="e"/>
+</q:listOfQualitativeSpecies><q:listOfTransitions>
+<q:transition><q:listOfInputs><q:input q:qualitativeSpecies="a"/></q:listOfInputs><q:listOfOutputs>
+<q:output q:qualitativeSpecies="b"/><q:output q:qualitativeSpecies="c"/></q:listOfOutputs></q:transition>
+<q:transition><q:listOfInputs><q:input q:qualitativeSpecies="b"/></q:listOfInputs>
+<q:listOfOutputs><q:output q:qualitativeSpecies="c"/></q:listOfOutputs></q:transition>
+<q:transition><q:listOfOutputs><q:output q:qualitativeSpecies="d"/></q:listOfOutputs>
+<q:listOfFunctionTerms><q:functionTerm><math><ci>c</ci></math></q:functionTerm></q:listOfFunctionTerms></q:transition>
+</q:listOfTransitions></model></sbml>
+"""
 SAMPLES = {
     "edgelist": "# a comment\n1 2\n1 3\n2 3\n3 4\n",
     "csv": "Source,Target,Weight\n1,2,0.5\n1,3,1\n2,3,1\n3,4,2\n",
@@ -50,6 +62,9 @@ SAMPLES = {
     "digraph6": "&DWOO??\n",
     "sif": "1 pp 2 3\n2 pd 3\n3 pp 4\n5\n",
     "bnet": "targets, factors\nv1, 1\nv2, !v1\nv3, (v1 | v2) & !v1\nv4, v3 # a comment\nv5, 0\n",
+    "booleannet": "v1 = v2 = v3 = v4 = v5 = True\n1: v2* = not v1\nv3 *= (v1 or v2) and Random\nv4* = v3\n",
+    "aeon": "#position:v1:0,0\nv1 -| v2\nv1 ->? v3\nv2 -? v3\nv3 -> v4\n$v3: f(v1, v2) => v1\n$v5: true\n",
+    "sbml": SBML,
     "dot": 'graph "g" {\nnode [shape=box]; 1 -- {2 3}\n2:n -- "3" -- 4 [weight=2] /* more */\nsubgraph s { 5 }\n}\n',
     "matrix": ",a,b,c,d,e\na,0,1,1,0,0\nb,0,0,2.5,0,0\nc,0,0,0,1,0\nd,0,0,0,0,0\ne,0,0,0,0,0\n",
     "adjlist": "#write.py\n# GMT Sun Jan  4 10:00:00 2026\n# \n1 2 3\n2 3\n3 4\n4\n5\n",

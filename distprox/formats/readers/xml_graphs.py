@@ -1,17 +1,15 @@
-"""GraphML and GEXF, straight from expat: no tree is built, and no entity is expanded."""
+"""GraphML and GEXF."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from xml.parsers import expat
 
 from distprox.errors import InputError
 from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
-from distprox.formats.limits import MAX_LINE_LENGTH, check_nesting
 from distprox.formats.parsing import broken_promise, counted, line_error, shown, whole
 from distprox.formats.readers.declared import Declarations
+from distprox.formats.readers.xml_document import XmlDocument
 
 _STRUCTURE = {"graphml", "gexf", "graph", "nodes", "node", "edges", "edge"}
 _DIRECTIONS = {
@@ -23,10 +21,7 @@ _DIRECTIONS = {
     "false": False,
     "0": False,
 }
-_CHUNK = 2**18  # characters that are parsed at a time
-_MOST_NAMES = 100_000  # of different elements and attributes, which expat keeps
 _MOST_KEYS = 1_000  # attributes that a document declares
-_ENTITY = re.compile(r"&(?!#|(?:lt|gt|amp|quot|apos);)\w")
 
 
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
@@ -49,83 +44,58 @@ class _Document:
     def __init__(self, text: str, wanted: Wanted) -> None:
         self._finished: list[GraphBuilder] = []
         self._wanted = wanted
-        self._text = text.lstrip()
-        self._blank_lines = text.count("\n", 0, len(text) - len(self._text))
+        self._xml = XmlDocument(text, self._start, self._end)
         self._format = ""
         self._graph = Declarations("", None, wanted)
         self._defaults: list[bool | None] = []  # the default direction of each open graph
         self._promises: dict[str, tuple[int, int]] = {}  # the largest count of each kind, and its line
         self._found: Counter[str] = Counter()
         self._skipping = 0  # the depth inside an element that is not structure
-        self._depth = 0
         self._owners: list[_Owner] = []
         self._keys: dict[tuple[str, str], str] = {}  # the name of each declared attribute, by its kind and id
         self._usual: dict[str, dict[str, str]] = {"node": {}, "edge": {}}  # their default values
         self._class = ""  # the kind of element whose attributes are being declared
         self._capture: tuple[int, int, str, list[str]] | None = None  # the depth, line, name and text of a value
-        self._parser = expat.ParserCreate("utf-8")
-        self._parser.StartDoctypeDeclHandler = self._doctype
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = self._end
-        self._parser.buffer_text = True
 
     def graphs(self) -> Iterator[GraphBuilder]:
         """The last graph comes only once the document is known to be whole."""
-        fed = 0
-        for start in range(0, len(self._text) + 1, _CHUNK):
-            data = self._text[start : start + _CHUNK].encode(errors="replace")
-            try:
-                self._parser.Parse(data, start + _CHUNK > len(self._text))
-            except expat.ExpatError as error:
-                cause = f"the XML is damaged or cut short: {expat.ErrorString(error.code)}"
-                raise line_error(error.lineno + self._blank_lines, cause) from None
-            if (fed := fed + len(data)) - self._parser.CurrentByteIndex > MAX_LINE_LENGTH:
-                raise line_error(self._line, f"a tag is longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit")
-            if len(self._parser.intern) > _MOST_NAMES:
-                raise line_error(self._line, f"more than {_MOST_NAMES:,} different names in tags, which is the limit")
+        for _ in self._xml.parse():
             yield from self._finished[:-1]
             del self._finished[:-1]
         if not self._finished:
             raise InputError("the document holds no <graph>")
         yield self._finished[0]
 
-    @property
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._blank_lines
-
-    def _doctype(self, name: str, system: str | None, public: str | None, has_internal_subset: bool) -> None:
-        # Under an external DTD, which is never fetched, expat would drop an unknown entity in silence.
-        if has_internal_subset or _ENTITY.search(self._text):
-            raise line_error(self._line, "XML entities and other declarations in a DOCTYPE are not expanded")
-
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2].lower()
-        self._depth += 1
-        check_nesting(self._depth, self._line)
         if not self._format:
             if tag not in ("graphml", "gexf"):
-                raise line_error(self._line, f"the document is {shown(name)}, not GraphML or GEXF")
+                raise line_error(self._xml.line, f"the document is {shown(name)}, not GraphML or GEXF")
             self._format = tag
         elif tag == "hyperedge" and not self._skipping:
-            raise line_error(self._line, "hyperedges are not supported")
+            raise line_error(self._xml.line, "hyperedges are not supported")
         elif self._skipping or tag not in _STRUCTURE:
             self._skipping += 1
             self._attribute(tag, attributes)
         elif tag == "graph":
             self._open_graph(attributes)
         elif not self._defaults:
-            raise line_error(self._line, f"<{tag}> stands outside a <graph>")
+            raise line_error(self._xml.line, f"<{tag}> stands outside a <graph>")
         elif tag == "node":
             self._found["node"] += 1
             values = self._usual[tag] | {key: attributes[key] for key in attributes.keys() & {"label"}}
-            self._owners.append(_Owner(tag, self._graph.node(self._line, attributes.get("id"), values), self._depth))
+            self._owners.append(
+                _Owner(tag, self._graph.node(self._xml.line, attributes.get("id"), values), self._xml.depth)
+            )
         elif tag == "edge":
             self._found["edge"] += 1
             own = self._direction(attributes.get("type" if self._format == "gexf" else "directed"))
             directed = self._defaults[-1] if own is None else own
             values = self._usual[tag] | {key: attributes[key] for key in attributes.keys() & {"weight"}}
-            number = self._graph.edge(self._line, attributes.get("source"), attributes.get("target"), directed, values)
-            self._owners.append(_Owner(tag, number, self._depth))
+            number = self._graph.edge(
+                self._xml.line, attributes.get("source"), attributes.get("target"), directed, values
+            )
+            self._owners.append(_Owner(tag, number, self._xml.depth))
         else:
             self._promise(tag.removesuffix("s"), attributes.get("count"))
 
@@ -139,15 +109,15 @@ class _Document:
             self._class = attributes.get("for", "all") if tag == "key" else self._class
             for kind in self._usual.keys() if self._class == "all" else [self._class]:
                 self._keys[kind, key] = attributes.get("attr.name") or attributes.get("title") or key
-            self._owners.append(_Owner(self._class, key, self._depth))
+            self._owners.append(_Owner(self._class, key, self._xml.depth))
         elif owner and tag == "attvalue":
             self._give(
-                owner, attributes.get("for") or attributes.get("id", ""), attributes.get("value", ""), self._line
+                owner, attributes.get("for") or attributes.get("id", ""), attributes.get("value", ""), self._xml.line
             )
-        elif owner and tag in ("data", "default") and owner.depth == self._depth - 1:
+        elif owner and tag in ("data", "default") and owner.depth == self._xml.depth - 1:
             pieces: list[str] = []
-            self._capture = self._depth, self._line, attributes.get("key", ""), pieces
-            self._parser.CharacterDataHandler = pieces.append
+            self._capture = self._xml.depth, self._xml.line, attributes.get("key", ""), pieces
+            self._xml.capture(pieces)
 
     def _give(self, owner: _Owner, key: str, value: str, line: int) -> None:
         if not value:
@@ -177,22 +147,22 @@ class _Document:
 
     def _promise(self, kind: str, count: str | None) -> None:
         if count is not None:
-            promise = whole(count.strip(), self._line), self._line
+            promise = whole(count.strip(), self._xml.line), self._xml.line
             self._promises[kind] = max(promise, self._promises.get(kind, promise))
 
     def _direction(self, value: str | None) -> bool | None:
         if value is not None and value.strip().lower() not in _DIRECTIONS:
-            raise line_error(self._line, f"{shown(value)} is not a direction")
+            raise line_error(self._xml.line, f"{shown(value)} is not a direction")
         return None if value is None else _DIRECTIONS[value.strip().lower()]
 
     def _end(self, name: str) -> None:
-        if self._capture and self._capture[0] == self._depth:
+        if self._capture and self._capture[0] == self._xml.depth:
             _, line, key, pieces = self._capture
-            self._capture = self._parser.CharacterDataHandler = None
+            self._capture = None
+            self._xml.capture(None)
             self._give(self._owners[-1], key, "".join(pieces).strip(), line)
-        elif self._owners and self._owners[-1].depth == self._depth:
+        elif self._owners and self._owners[-1].depth == self._xml.depth:
             self._owners.pop()
-        self._depth -= 1
         if self._skipping:
             self._skipping -= 1
         elif name.rpartition(":")[2].lower() == "graph":
