@@ -11,6 +11,7 @@ import click
 import inputs
 import networkx as nx
 import peers
+import picture
 import product
 from delivery import arrays, cliques, driver, output
 from forbidding import forbidden, hitting
@@ -26,10 +27,10 @@ import distprox
 PEER_SECONDS = 10
 
 
-def problems(only: Sequence[str], **_: Any) -> Rows:
+def problems(only: Sequence[str], png: str | None, **_: Any) -> Rows:
     yield "problem", "graph", "solutions", "method", "counted /s", "against clingo's count", "others' counts"
-    for problem in only or inputs.PLAN:
-        ratios = []
+    against_clingo: dict[str, list[float]] = {problem: [] for problem in only or inputs.PLAN}
+    for problem, ratios in against_clingo.items():
         for case in (case for case in inputs.CASES if case.problem == problem):
             name, graph = case.graph()
             given = graph, problem, case.k
@@ -45,6 +46,8 @@ def problems(only: Sequence[str], **_: Any) -> Rows:
         if target := inputs.TARGETS.get(problem):
             mean = ratio(statistics.geometric_mean(ratios), target)
             yield problem, f"*geometric mean; the target is {target} ×*", "", "", "", mean, ""
+    if png:
+        picture.draw(against_clingo, png)
 
 
 def hulls(**_: Any) -> Rows:
@@ -107,6 +110,7 @@ SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 @click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)), metavar="[SECTION]...")
 @click.option("--only", multiple=True, metavar="PROBLEM", help="For the sections on several problems. May be repeated.")
 @click.option("--quick", is_flag=True, help="For `many`: fewer graphs, in about three minutes with a warm cache.")
+@click.option("--picture", "png", metavar="FILE.png", help="For `problems`: draw the ratios to clingo.")
 @click.option("--file", metavar="GRAPH", help="The input of `large`.")
 @click.option(
     "--questions", metavar="FILE.jsonl", help="For `best`: a file and a problem on each line, and any options."
