@@ -31,6 +31,9 @@ def weigh(subject: Subject, graph: Graph, options: Options) -> Subject:
     kinds = {issubclass(kind, tuple) for kind in set(map(type, parts)) - {NoneType}}
     subject.weight_names = [name for kind in sorted(kinds) for name in graph.attributes.numeric(of_edges=kind)]
     pairs = kinds == {True} and all(isinstance(element, tuple) and len(element) == 2 for element in subject.elements)
+    if weight is None and table is None and pairs and (options["best"] or options["within"] is not None):
+        name = graph.attributes.implied
+        subject.notes += ["The arcs weigh their margins; --weight one would count each once."] * (name is not None)
     if name is not None:
         subject.weights = weights.from_attributes(graph, name, parts, subject.directed)
     elif table is not None:

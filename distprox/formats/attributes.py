@@ -39,7 +39,8 @@ class Attributes:
     """`vertex_names` and `edge_names` say of each attribute whether it has numbers.
 
     `vertices` and `edges` hold the wanted weights. `edges` has every entry of the input, also the repeated ones.
-    `separator` is that of the table from which they come, and bears on what a comma in a number means.
+    `separator` is that of the table from which they come, and bears on what a comma in a number means. `implied`
+    names the weights of edges that count unless others are asked for.
     """
 
     vertex_names: dict[str, bool] = field(default_factory=dict)
@@ -47,6 +48,7 @@ class Attributes:
     vertices: dict[int, Cell] = field(default_factory=dict)
     edges: list[tuple[int, int, Cell]] = field(default_factory=list)
     separator: str | None = None
+    implied: str | None = None
 
     def numeric(self, *, of_edges: bool) -> list[str]:
         """The names of the attributes that could be weights."""

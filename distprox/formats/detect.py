@@ -1,12 +1,13 @@
-"""The format of a graph file, from its content. The extension only settles a tie."""
+"""The format of a graph file: by a mark that only one format has, else by its extension, else by a guess."""
 
 import re
+from collections.abc import Callable
 from itertools import islice
 
 from distprox.errors import InputError
 from distprox.formats.attributes import NOTHING
 from distprox.formats.limits import MAX_ELEMENTS
-from distprox.formats.parsing import is_number, is_whole, split_lines
+from distprox.formats.parsing import Doubt, Row, is_number, is_whole, split_lines
 from distprox.formats.readers import (
     adjlist,
     arrows,
@@ -17,6 +18,7 @@ from distprox.formats.readers import (
     matrix,
     matrix_market,
     metis,
+    preflib,
     rules,
     sbml,
     sif,
@@ -40,9 +42,50 @@ _FOREIGN = (
     (r"nodedef>", "GDF, which is not supported; export it as GraphML"),
     (r"LEDA\.GRAPH|33D32945 STP|\(tlp ", "in a format that is not supported; export it as GraphML"),
 )
+_MERMAID = re.compile(
+    r"^ *+(?:(?:flowchart|graph) (?:T[BD]|BT|LR|RL)\b|flowchart *+$|(?:sequence|class|state|er)Diagram\b)", re.M
+)
+_PLAIN_MERMAID = re.compile(r"\s*+\w++ \w\w;?(?:\s++\w++(?: *+--> *+\w++)++;?)++\s*+")  # which is a list of arrows
 _FENCED = re.compile(r"(\s*+)```[\w+-]*+[ \t]*+(?=\n)")
 _LGL_HUB = re.compile(r"^# (\S++) *+$", re.M)
 _TGF = re.compile(r"(?:[^\s#].*+\n)++# *+\n")
+
+
+def _has(pattern: str) -> Callable[[str], object]:
+    return re.compile(pattern, re.I | re.M).search
+
+
+def _has_rules(name: str, pattern: str) -> Callable[[str], object]:
+    def test(text: str) -> object:
+        dialect = rules.dialect(text)
+        return dialect == name if dialect else re.search(pattern, text) and not known_header(Table(text))
+
+    return test
+
+
+# For each format that an extension names: its extensions, and a test that fails only if a text plainly is another.
+_TELLING: dict[str, tuple[str, Callable[[str], object]]] = {
+    "sif": ("sif", sif.fits),
+    "bnet": ("bnet", _has_rules("bnet", r"[,;\t]")),
+    "booleannet": ("booleannet", _has_rules("booleannet", "=")),
+    "aeon": ("aeon", _has_rules("aeon", r"-[>|?]|\$")),
+    "sbml": ("sbml", _has("<sbml")),
+    "adjlist": ("adjlist", bool),
+    "preflib": ("soc soi toc toi", preflib.fits),
+    "gml": ("gml", _has(r"\bgraph\s*+\[")),
+    "graphml": ("graphml", _has("<graphml")),
+    "gexf": ("gexf", _has("<gexf")),
+    "dot": ("dot gv", _has(r"graph\b[^{]{0,999}+\{")),
+    "json": ("json jsonl", _has(r"^ *+[\[{]")),
+    "pajek": ("paj", _has(r"^ *+\* ?vertices")),
+    "mtx": ("mtx", _has("%MatrixMarket")),
+    "dimacs": ("dimacs col clq gr", _has(r"^ *+p\s")),
+    "metis": ("metis", lambda text: all(is_whole(word) for _, words in _head(text) for word in words)),
+    "graph6": ("g6 s6 d6 graph6 sparse6 digraph6", lambda text: _has_codes(_head(text)[:1])),
+}
+EXTENSIONS = {extension: name for name, (extensions, _) in _TELLING.items() for extension in extensions.split()}
+EXTENSIONS |= dict.fromkeys(("csv", "tsv", "edgelist", "ncol"), "table")
+_TABLES = (None, "matrix", "snap", "konect")
 
 
 def unfenced(text: str) -> str:
@@ -58,6 +101,23 @@ def detect(text: str, extension: str = "", *, table_expected: bool = False) -> s
     """
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if name := _detect_by_mark(text):
+        return name
+    named = EXTENSIONS.get(extension)
+    if named in _TELLING and not table_expected and _TELLING[named][1](text):
+        return named
+    return _detect_by_lines(text, extension, table_expected)
+
+
+def overruled(extension: str, name: str | None) -> list[str]:
+    """A note if the detected format is not the one that the extension names."""
+    named = EXTENSIONS.get(extension, name)
+    if named == name or (named == "table" and name in _TABLES) or (extension, name) == ("tsv", "sif"):
+        return []
+    return [Doubt(f"The name ends in .{extension}, but the content was read as {name or 'a list of edges'}.")]
+
+
+def _detect_by_mark(text: str) -> str | None:
     if sbml.ROOT.match(text):
         return "sbml"
     if _XML_ROOT.match(text) or _XML.match(text):
@@ -70,15 +130,25 @@ def detect(text: str, extension: str = "", *, table_expected: bool = False) -> s
         return "dot"
     if _GML.match(text[:4096].lstrip()):  # which may be one line, too long to split
         return "gml"
+    if _MERMAID.search(text, 0, 1024) and re.search("--|->|==", text) and not _PLAIN_MERMAID.fullmatch(text):
+        raise InputError("the file is a Mermaid diagram, which is not supported; write each arc as 'a -> b'")
+    return "preflib" if preflib.is_marked(text) else None
+
+
+def _head(text: str) -> list[Row]:
+    return [(line, words[:_HEAD_LINES]) for line, words in islice(split_lines(text), _HEAD_LINES)]
+
+
+def _has_codes(rows: list[Row]) -> bool:
+    return all(len(words) == 1 and graph6.LINE.fullmatch(words[0]) and not _is_piped(words[0]) for _, words in rows)
+
+
+def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | None:
     if headed.find_comment(text, headed.KONECT_KIND):
         return "konect"
     if headed.find_comment(text, headed.SNAP_DIRECTION) or headed.find_comment(text, headed.SNAP_COUNTS):
         return "snap"
-    return _detect_by_lines(text, extension, table_expected)
-
-
-def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | None:
-    rows = [words[:_HEAD_LINES] for _, words in islice(split_lines(text), _HEAD_LINES)]
+    rows = [words for _, words in _head(text)]
     if not rows:
         return None
     head = " ".join(word[:200] for words in rows for word in words)
@@ -94,9 +164,9 @@ def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | N
     _, problem = next(split_lines(text, dimacs.COMMENTS), (0, [""]))
     if problem[0] in ("p", "P") and len(problem) >= 4 and is_whole(problem[2]):
         return "dimacs"
-    if all(len(words) == 1 and graph6.LINE.fullmatch(words[0]) and not _is_piped(words[0]) for words in rows[:3]):
+    if _has_codes(_head(text)[:3]) and not sif.INTERACTION.search(text):
         return "graph6"
-    if table_expected:
+    if table_expected or extension in ("edgelist", "ncol"):
         return None
     if name := _detect_among_tables(text, extension):
         return name
@@ -109,21 +179,17 @@ def _detect_among_tables(text: str, extension: str) -> str | None:
     """The formats that have rows of words, and are no list of edges."""
     if name := rules.dialect(text):
         return name
-    if extension in ("bnet", "booleannet", "aeon", "sbml"):
-        return extension
-    if extension == "adjlist" or adjlist.STAMP.match(text):
+    if adjlist.STAMP.match(text):
         return "adjlist"
     table = Table(text)
     if known_header(table):
         return None
     _refuse_sections(table, extension)
-    if extension == "sif" and sif.resembles(table, by_extension=True):
-        return "sif"
     if arrows.resembles(table):
         return "arrows"
     if matrix.resembles(table):
         return "matrix"
-    return "sif" if sif.resembles(table, by_extension=False) else None
+    return "sif" if sif.resembles(table) else None
 
 
 def _refuse_sections(table: Table, extension: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from distprox.errors import InputError
 from distprox.formats.attributes import Wanted
-from distprox.formats.detect import detect, unfenced
+from distprox.formats.detect import detect, overruled, unfenced
 from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.parsing import counted
 from distprox.formats.readers import (
@@ -23,6 +23,7 @@ from distprox.formats.readers import (
     metis,
     node_link,
     pajek,
+    preflib,
     rules,
     sbml,
     sif,
@@ -57,6 +58,7 @@ _READERS: dict[str, Callable[[str, Wanted], Iterator[GraphBuilder]]] = {
     "matrix": matrix.read,
     "adjlist": adjlist.read,
     "arrows": arrows.read,
+    "preflib": preflib.read,
 }
 FORMATS = (*_TABLES, *_READERS)
 
@@ -72,7 +74,7 @@ def read_graphs(
 ) -> Iterator[Graph]:
     """Yield each graph of `source`: a path, `-` for standard input, or `nx:NAME(arguments)`.
 
-    `format` is one of `FORMATS`, and is otherwise detected from the content. `columns` are the two columns of an edge
+    `format` is one of `FORMATS`, and is otherwise detected. `columns` are the two columns of an edge
     table that hold the ends, by name or by number from 1. `directed` reads the graph as directed whatever the file
     declares. `weight` and `label` name the attributes to keep as weights and to use as labels. Any fault of the input
     raises `InputError`, and there is at least one graph otherwise.
@@ -111,6 +113,7 @@ def _builders(
     text, notes = read_text(content)
     text = unfenced(text)
     name = format or detect(text, extension_of(source), table_expected=columns is not None)
+    notes += [] if format or columns else overruled(extension_of(source), name)
     if name is None or name in _TABLES:
         builders = edgelist.read(text, wanted, name, columns)
     elif columns:

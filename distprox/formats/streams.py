@@ -11,7 +11,8 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from distprox.errors import InputError
-from distprox.formats.readers import graph6
+from distprox.formats.detect import EXTENSIONS
+from distprox.formats.readers import graph6, sif
 from distprox.formats.readers.graph6 import Lines
 from distprox.formats.source import DAMAGE, Held, Source, compression_of, damaged, extension_of, held, unreadable
 
@@ -19,7 +20,6 @@ BLOCK = 2**16
 BLOCKS_AHEAD = 16
 MOST_BARREN = 2**16
 SIGNATURE_BYTES = 10  # of the longest that marks a compression
-EXTENSIONS = ("g6", "s6", "d6", *graph6.NAMES)
 
 
 class Stream:
@@ -78,7 +78,8 @@ def _gathered(ahead: "queue.Queue[Any]") -> Iterator[bytes]:
 
 def opened(source: Source, format: str | None) -> Stream | Source:
     """A stream, if the source is one. Otherwise a source with the same content, as a pipe can be read only once."""
-    if isinstance(source, Held) or format not in (None, *graph6.NAMES):
+    named = format or EXTENSIONS.get(extension_of(source))
+    if isinstance(source, Held) or named not in (None, "table", *graph6.NAMES):
         return source
     try:
         file = _Recorded(source)
@@ -86,7 +87,7 @@ def opened(source: Source, format: str | None) -> Stream | Source:
         return source  # whose reader will say what is wrong
     with contextlib.ExitStack() as stack:
         stack.callback(file.close)
-        blocks, declared = _decompressed(file), bool(format) or extension_of(source) in EXTENSIONS
+        blocks, declared = _decompressed(file), named in graph6.NAMES
         if head := _head(blocks, declared):
             file.recording = False
             stack.pop_all()
@@ -119,7 +120,9 @@ def _head(blocks: Iterator[bytes], declared: bool) -> bytes | None:
                     return None
                 seen += 1
             if seen == 2:
-                return b"".join(head)
+                start = b"".join(head)
+                # The lone vertices of SIF, such as EGFR and DNA, may be valid codes.
+                return start if declared or not sif.INTERACTION.search(start.decode("latin-1")) else None
     return None
 
 

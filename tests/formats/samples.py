@@ -68,6 +68,7 @@ SAMPLES = {
     "dot": 'graph "g" {\nnode [shape=box]; 1 -- {2 3}\n2:n -- "3" -- 4 [weight=2] /* more */\nsubgraph s { 5 }\n}\n',
     "matrix": ",a,b,c,d,e\na,0,1,1,0,0\nb,0,0,2.5,0,0\nc,0,0,0,1,0\nd,0,0,0,0,0\ne,0,0,0,0,0\n",
     "adjlist": "#write.py\n# GMT Sun Jan  4 10:00:00 2026\n# \n1 2 3\n2 3\n3 4\n4\n5\n",
+    "preflib": "# DATA TYPE: toi\n# NUMBER ALTERNATIVES: 5\n2: 1,2,3\n1: 3,4\n1: {4,5}\n",
     "arrows": "1 -> 2\n1 -> 3 <- 2\n3->4\n5\n",
 }
 POINT_SAMPLES = [

@@ -9,25 +9,27 @@ from distprox.formats.parsing import Row, is_number, is_whole, line_error, shown
 from distprox.formats.tables.columns import column_key, filled_width, find_columns
 from distprox.formats.tables.rows import TITLE_ROWS, Table
 
+# These are also given to times and to vertices, so they count only in the first two columns, and if they are no labels.
+_LOOSE_NAMES = (("parent", "child"), ("tail", "head"), ("start", "end"))
+_FIRM_NAMES = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("sender", "receiver"),
+    ("winner", "loser"),
+    ("entitya", "entityb"),  # SIGNOR
+    ("participanta", "participantb"),  # Pathway Commons
+)
 END_NAMES = [
     (form.format(first), form.format(second))
+    for names in (_FIRM_NAMES, _LOOSE_NAMES)
     for form in ("{}", "{}id", "{}node", "{}nodeid", "{}name", "{}vertex", "node{}", "id{}")
-    for first, second in (
-        ("source", "target"),
-        ("from", "to"),
-        ("src", "dst"),
-        ("src", "dest"),
-        ("src", "tgt"),
-        ("source", "destination"),
-        ("origin", "destination"),
-        ("sender", "receiver"),
-        ("parent", "child"),
-        ("tail", "head"),
-        ("start", "end"),
-    )
+    for first, second in names
 ]
-# These are also given to times and to vertices, so they count only in the first two columns, and if they are no labels.
-_LOOSE_NAMES = {("start", "end"), ("parent", "child"), ("tail", "head")}
 _ROW_NUMBER_NAMES = {"", "id", "index", "no", "edge", "edgeid"}
 _NUMBERED_PAIR = re.compile(r"(.+)(?:1 \1[2]|a \1b)")  # node1 node2, gene_a gene_b
 _LETTER_PAIRS = ("u v", "i j", "x y")

@@ -34,7 +34,7 @@ class Table:
 
     `lines` are the first lines as they stand, and `sample` the first rows. `marked_header` says that the first row is
     a header by its form: it has Markdown's rule below, or is one name short, as R writes it. Then an empty name is put
-    first. A `plain` table has no header.
+    first. A `plain` table has no header. To insist on white space, give a space as the separator.
     """
 
     def __init__(self, text: str, separator: str | None = None, *, plain: bool = False) -> None:
@@ -44,7 +44,8 @@ class Table:
         filled = (line.strip() for _, line in numbered_lines(text) if line.strip())
         self.lines = _head((line for line in filled if not _is_comment(line, None)), len)
         self._markdown = not separator and any(map(_MARKDOWN_RULE.fullmatch, self.lines[1:TITLE_ROWS]))
-        self.separator = "|" if self._markdown else separator or _guess_separator(text, self.lines)
+        separator = "|" if self._markdown else separator or _guess_separator(text, self.lines)
+        self.separator = None if separator == " " else separator
         self._comments: dict[int, str] = {}  # the first few
         self._late_comment: int | None = None  # the first line below a row that was skipped as a comment
         self._short_header = False
@@ -213,7 +214,7 @@ def _guess_separator(text: str, lines: list[str]) -> str | None:
 
     def merit(separator: str) -> tuple[int, bool]:
         counts = [line.count(separator) for line in lines if separator in line]
-        return len(counts), len(set(counts)) == 1
+        return len(counts), separator == "\t" or len(set(counts)) == 1
 
     candidates = _SEPARATORS.replace(",", "") if _commas_are_decimal(words) else _SEPARATORS
     best = max(candidates, key=merit)
