@@ -12,7 +12,7 @@ from distprox.formats.readers import (
     adjlist,
     arrows,
     dimacs,
-    dot,
+    dot_tokens,
     graph6,
     headed,
     matrix,
@@ -126,7 +126,7 @@ def _detect_by_mark(text: str) -> str | None:
         return "json"
     if matrix_market.BANNER.match(text):
         return "mtx"
-    if dot.START.match(text):
+    if dot_tokens.START.match(text):
         return "dot"
     if _GML.match(text[:4096].lstrip()):  # which may be one line, too long to split
         return "gml"

@@ -14,6 +14,7 @@ from distprox.formats.readers import (
     arrows,
     dimacs,
     dot,
+    dot_tokens,
     edgelist,
     gml,
     graph6,
@@ -110,7 +111,7 @@ def _builders(
     if isinstance(content := source if columns else opened(source, format), Stream):
         yield from graph6.builders(content.lines(), wanted)
         return
-    text, notes = read_text(content)
+    text, notes = read_text(content, dot_tokens.declared_encoding)
     text = unfenced(text)
     name = format or detect(text, extension_of(source), table_expected=columns is not None)
     notes += [] if format or columns else overruled(extension_of(source), name)

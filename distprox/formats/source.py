@@ -70,13 +70,16 @@ def source_name(source: Source) -> str:
     return "standard input" if source == "-" else os.fspath(source)
 
 
-def read_text(source: Source) -> tuple[str, list[str]]:
-    """The text of a file (`-` is standard input) with `\\n` for every line end, and notes on what was assumed."""
+def read_text(source: Source, declared: Callable[[bytes], str | None] | None = None) -> tuple[str, list[str]]:
+    """The text of a file (`-` is standard input) with `\\n` for every line end, and notes on what was assumed.
+
+    `declared` finds an encoding that the content names in the words of its own format.
+    """
     data = _decompress(_read_bytes(source))
     for signature, kind in _NOT_TEXT:
         if re.match(signature, data):
             raise InputError(f"the file is {kind}")
-    text, notes = _decode(data)
+    text, notes = _decode(data, _marked_encoding(data) or (declared(data) if declared else None))
     if "\0" in text:
         raise InputError("the file is binary, not text: it holds NUL bytes")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -158,8 +161,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes) -> tuple[str, list[str]]:
-    encoding = _marked_encoding(data)
+def _decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     try:
         return data.decode(encoding or "utf-8"), []
     except UnicodeDecodeError as error:
