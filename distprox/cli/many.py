@@ -49,13 +49,13 @@ class _KeptProgress(Progress):
 
     def note(self, text: str) -> None:
         """One that names its graph cannot come twice, so no one need remember it."""
-        if not self.quiet and text not in self._said:
-            once = not text.startswith(self.prefix)
+        if not self.quiet:
+            self.warn(text, once=not text.startswith(self.prefix))
+
+    def warn(self, text: str, once: bool = False) -> None:
+        if text not in self._said:
             self._said.update([text] * once)
             self.pieces.append(Message(text, once))
-
-    def warn(self, text: str) -> None:
-        self.pieces.append(Message(text, False))
 
 
 class Printer(Reporter, Teller):
@@ -137,7 +137,7 @@ def deal(
             if isinstance(piece, bytes):
                 out.write(piece)
             elif isinstance(piece, Message):
-                (progress.note if piece.once else progress.warn)(piece.text)
+                progress.warn(piece.text, piece.once)
             elif isinstance(piece, Failure):
                 raise piece.error
             else:

@@ -45,11 +45,14 @@ class Progress:
 
     def note(self, text: str) -> None:
         """Say something once, unless asked to be quiet."""
-        if not self.quiet and text not in self._said:
-            self._said.add(text)
-            self.warn(text)
+        if not self.quiet:
+            self.warn(text, once=True)
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, once: bool = False) -> None:
+        if once:
+            if text in self._said:
+                return
+            self._said.add(text)
         self.hide()
         say(text)
 

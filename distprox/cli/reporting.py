@@ -28,7 +28,7 @@ class Reporter:
         """Say what the result is not."""
         question, summary, out, progress = run.question, run.summary, self.out, self.progress
         if question.part != (1, 1):
-            progress.warn("This is part {}/{} only.".format(*question.part))
+            progress.warn("This is part {}/{} only.".format(*question.part), once=True)
         if run.settings["ray"] and summary.workers and not graph:
             progress.note(f"{counted(summary.workers, 'worker')} on {counted(summary.nodes, 'node')} took part.")
         if question.best and not self.summary and not run.stopped_by:

@@ -94,6 +94,11 @@ def test_complements_samples_and_parts(cli):
         assert Counter(one + other) == Counter(truth(graph, "forest"))
 
 
+def test_a_part_is_announced_once_for_all_graphs(cli):
+    Path("three.g6").write_text("Bw\nBw\nBw\n")
+    assert cli("count", "forest", "three.g6", "--part", "1/2", "-q").err == "This is part 1/2 only.\n"
+
+
 def test_frequencies(cli):
     write("g.g6", SIX)
     lines = cli("frequencies", "bipartite", "g.g6", "--json", "--kernel", "python").out.splitlines()
