@@ -7,8 +7,9 @@ import contextlib
 import functools
 import math
 import numbers
+import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Literal, NamedTuple, TypedDict, cast, get_args, get_origin, get_type_hints
 
@@ -150,8 +151,9 @@ class HullOptions(Reading, Settings, Filters, total=False):
     best: Annotated[bool, switch(
         "Only the heaviest of the solutions that pass the filters; without weights, the largest.")]
     within: Annotated[Any, Option("As best, and also the solutions at most W lighter.", "W", _amount)]
-    weight: Annotated[str | Mapping[Any, Any] | None, Option(
-        "The attribute or column that holds the elements' weights; in the library, also a mapping.", "NAME")]
+    weight: Annotated[str | Mapping[Any, Any] | Collection[Any] | None, Option(
+        "The attribute or column that holds the elements' weights; in the library, also a mapping or a sequence.",
+        "NAME")]
     weights: Annotated[FilePath | None, Option("A table of elements and their weights.", "FILE")]
     sample: Annotated[int | None, Option(
         "In a listing: N uniform draws, with replacement, in place of all solutions.", "N", whole(0, MOST_DRAWS),
@@ -198,6 +200,8 @@ def checked(given: Mapping[str, Any], group: Any = Options) -> Options:
                 raise InputError(f"{name} must be one of {', '.join(option.choices)}, not {value!r}")
             value = option.check(name, value)
         values[name] = value
+    if values["weight"] is None and not isinstance(values["weights"], str | os.PathLike):
+        values["weight"], values["weights"] = values["weights"], None  # the weights themselves, and not their file
     if values["max_size"] is not None and (values["min_size"] or 0) > values["max_size"]:
         raise InputError(f"the least size, {values['min_size']}, is above the greatest, {values['max_size']}")
     return cast(Options, values)
@@ -206,5 +210,6 @@ def checked(given: Mapping[str, Any], group: Any = Options) -> Options:
 def refuse(options: Options, what: str, *names: str) -> None:
     """For options that would be ignored."""
     for name in names:
-        if cast(Mapping[str, Any], options)[name] != declared()[name].default:
+        value, default = cast(Mapping[str, Any], options)[name], declared()[name].default
+        if value is not None if default is None else value != default:
             raise InputError(f"{what} takes no --{name.replace('_', '-')}")

@@ -1,9 +1,9 @@
 """The weights of a subject's elements, from wherever the options say they are."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import NoneType
-from typing import Any
+from typing import Any, cast
 
 from distprox.api.options import Options
 from distprox.api.subject import Subject
@@ -17,10 +17,10 @@ from distprox.formats.parsing import shown
 def wanted(options: Options) -> Wanted:
     """The attributes that a reader must keep."""
     weight, table = options["weight"], options["weights"]
-    if not (weight is None or isinstance(weight, str) or hasattr(weight, "items")):
-        raise InputError(f"weight must be the name of an attribute or a mapping, not {shown(weight)}")
+    if not (isinstance(weight, Sequence | None) or hasattr(weight, "items") or getattr(weight, "ndim", 0) == 1):
+        raise InputError(f"weight must be the name of an attribute, a mapping or a sequence, not {shown(weight)}")
     if table is not None and not isinstance(weight, str | None):
-        raise InputError("give the weights as a mapping or as a file, not both")
+        raise InputError("give the weights as values or as a file, not both")
     return Wanted(weight if isinstance(weight, str) and table is None else None, options["label"])
 
 
@@ -39,6 +39,10 @@ def weigh(subject: Subject, graph: Graph, options: Options) -> Subject:
     elif table is not None:
         column = weight if isinstance(weight, str) else None
         subject.weights = weights.from_table(table, column, subject.elements, pairs, subject.directed)
+    elif weight is not None and not hasattr(weight, "items"):
+        subject.weights = weights.from_sequence(cast(Sequence[Any], weight), subject.elements)
+        if pairs and any(u == v for u, v in subject.elements):
+            subject.notes.append("The weights go by the order of the elements, in which the loops come last.")
     elif weight is not None:
         given: Any = weight  # or a Series, which has `items` too
         loops = [(graph.labels[v],) * 2 for v in graph.loops if pairs]

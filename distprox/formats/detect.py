@@ -7,7 +7,7 @@ from itertools import islice
 from distprox.errors import InputError
 from distprox.formats.attributes import NOTHING
 from distprox.formats.limits import MAX_ELEMENTS
-from distprox.formats.parsing import Doubt, Row, is_number, is_whole, split_lines
+from distprox.formats.parsing import Doubt, is_number, is_whole, split_lines
 from distprox.formats.readers import (
     adjlist,
     arrows,
@@ -39,13 +39,14 @@ _FOREIGN = (
     (r"\+[?-~]{2,}(?: \+[?-~]{2,})*$", "the old digraph6, with +; write it again with a current nauty, which puts &"),
     (r"(?:NAME|TYPE|COMMENT|DIMENSION) ?:.*\b(?:DIMENSION|EDGE_WEIGHT_TYPE) ?:", "TSPLIB, which holds points"),
     (r"dl,? n ?=", "UCINET DL, which is not supported; export it as Pajek"),
+    (r"@startuml", "PlantUML, which is not supported; write each arc as 'a -> b'"),
     (r"nodedef>", "GDF, which is not supported; export it as GraphML"),
     (r"LEDA\.GRAPH|33D32945 STP|\(tlp ", "in a format that is not supported; export it as GraphML"),
 )
 _MERMAID = re.compile(
     r"^ *+(?:(?:flowchart|graph) (?:T[BD]|BT|LR|RL)\b|flowchart *+$|(?:sequence|class|state|er)Diagram\b)", re.M
 )
-_PLAIN_MERMAID = re.compile(r"\s*+\w++ \w\w;?(?:\s++\w++(?: *+--> *+\w++)++;?)++\s*+")  # which is a list of arrows
+_PLAIN_MERMAID = re.compile(r"\s*+\w++ \w\w;?(?: *+\n\s*+\w++(?: *+--> *+\w++)++;?)++\s*+")  # which is a list of arrows
 _FENCED = re.compile(r"(\s*+)```[\w+-]*+[ \t]*+(?=\n)")
 _LGL_HUB = re.compile(r"^# (\S++) *+$", re.M)
 _TGF = re.compile(r"(?:[^\s#].*+\n)++# *+\n")
@@ -70,7 +71,7 @@ _TELLING: dict[str, tuple[str, Callable[[str], object]]] = {
     "booleannet": ("booleannet", _has_rules("booleannet", "=")),
     "aeon": ("aeon", _has_rules("aeon", r"-[>|?]|\$")),
     "sbml": ("sbml", _has("<sbml")),
-    "adjlist": ("adjlist", bool),
+    "adjlist": ("adjlist", lambda text: not known_header(Table(text))),
     "preflib": ("soc soi toc toi", preflib.fits),
     "gml": ("gml", _has(r"\bgraph\s*+\[")),
     "graphml": ("graphml", _has("<graphml")),
@@ -80,7 +81,7 @@ _TELLING: dict[str, tuple[str, Callable[[str], object]]] = {
     "pajek": ("paj", _has(r"^ *+\* ?vertices")),
     "mtx": ("mtx", _has("%MatrixMarket")),
     "dimacs": ("dimacs col clq gr", _has(r"^ *+p\s")),
-    "metis": ("metis", lambda text: all(is_whole(word) for _, words in _head(text) for word in words)),
+    "metis": ("metis", lambda text: all(is_whole(word) for words in _head(text) for word in words)),
     "graph6": ("g6 s6 d6 graph6 sparse6 digraph6", lambda text: _has_codes(_head(text)[:1])),
 }
 EXTENSIONS = {extension: name for name, (extensions, _) in _TELLING.items() for extension in extensions.split()}
@@ -103,10 +104,13 @@ def detect(text: str, extension: str = "", *, table_expected: bool = False) -> s
         raise InputError("the file is empty")
     if name := _detect_by_mark(text):
         return name
+    diagram = extension in ("mmd", "mermaid") or (_MERMAID.search(text, 0, 1024) and re.search("--|->|==", text))
+    if diagram and not _PLAIN_MERMAID.fullmatch(text):
+        raise InputError("the file is a Mermaid diagram, which is not supported; write each arc as 'a -> b'")
     named = EXTENSIONS.get(extension)
     if named in _TELLING and not table_expected and _TELLING[named][1](text):
         return named
-    return _detect_by_lines(text, extension, table_expected)
+    return _guess(text, extension, table_expected)
 
 
 def overruled(extension: str, name: str | None) -> list[str]:
@@ -130,27 +134,11 @@ def _detect_by_mark(text: str) -> str | None:
         return "dot"
     if _GML.match(text[:4096].lstrip()):  # which may be one line, too long to split
         return "gml"
-    if _MERMAID.search(text, 0, 1024) and re.search("--|->|==", text) and not _PLAIN_MERMAID.fullmatch(text):
-        raise InputError("the file is a Mermaid diagram, which is not supported; write each arc as 'a -> b'")
-    return "preflib" if preflib.is_marked(text) else None
+    return "preflib" if preflib.is_marked(text) else _detect_by_first_words(text)
 
 
-def _head(text: str) -> list[Row]:
-    return [(line, words[:_HEAD_LINES]) for line, words in islice(split_lines(text), _HEAD_LINES)]
-
-
-def _has_codes(rows: list[Row]) -> bool:
-    return all(len(words) == 1 and graph6.LINE.fullmatch(words[0]) and not _is_piped(words[0]) for _, words in rows)
-
-
-def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | None:
-    if headed.find_comment(text, headed.KONECT_KIND):
-        return "konect"
-    if headed.find_comment(text, headed.SNAP_DIRECTION) or headed.find_comment(text, headed.SNAP_COUNTS):
-        return "snap"
-    rows = [words for _, words in _head(text)]
-    if not rows:
-        return None
+def _detect_by_first_words(text: str) -> str | None:
+    rows = _head(text)
     head = " ".join(word[:200] for words in rows for word in words)
     if re.match(r"\* ?(?:vertices|network)\b", head, re.I) or any(
         re.fullmatch(r"\* ?vertices \d+(?: \d+)?", " ".join(words), re.I) for words in rows[:TITLE_ROWS]
@@ -162,9 +150,34 @@ def _detect_by_lines(text: str, extension: str, table_expected: bool) -> str | N
         if re.match(signature, head, re.I):
             raise InputError(f"the file is {kind}")
     _, problem = next(split_lines(text, dimacs.COMMENTS), (0, [""]))
-    if problem[0] in ("p", "P") and len(problem) >= 4 and is_whole(problem[2]):
-        return "dimacs"
-    if _has_codes(_head(text)[:3]) and not sif.INTERACTION.search(text):
+    counts = problem[0] in ("p", "P") and len(problem) >= 4 and is_whole(problem[2]) and not is_whole(problem[1])
+    return "dimacs" if counts and not sif.INTERACTION.match(" ".join(problem)) else None
+
+
+def _head(text: str) -> list[list[str]]:
+    return [words[:_HEAD_LINES] for _, words in islice(split_lines(text), _HEAD_LINES)]
+
+
+def _has_codes(rows: list[list[str]]) -> bool:
+    """Whether each row has the characters of graph6, and is not two labels around a `|`, which is one of them."""
+    if not all(len(words) == 1 and graph6.LINE.fullmatch(words[0]) for words in rows):
+        return False
+    return all(_is_graph(word) for (word,) in rows if re.fullmatch(r"\w+(?:\|\w+)+", word))
+
+
+def _is_graph(word: str) -> bool:
+    return graph6.is_graph(next(graph6.lines_of([f"{word}\n".encode()])))
+
+
+def _guess(text: str, extension: str, table_expected: bool) -> str | None:
+    if headed.find_comment(text, headed.KONECT_KIND):
+        return "konect"
+    if headed.find_comment(text, headed.SNAP_DIRECTION) or headed.find_comment(text, headed.SNAP_COUNTS):
+        return "snap"
+    rows = _head(text)
+    if not rows:
+        return None
+    if _has_codes(rows[:3]) and (_has_codes(rows) or (_is_graph(rows[0][0]) and not sif.INTERACTION.search(text))):
         return "graph6"
     if table_expected or extension in ("edgelist", "ncol"):
         return None
@@ -189,7 +202,7 @@ def _detect_among_tables(text: str, extension: str) -> str | None:
         return "arrows"
     if matrix.resembles(table):
         return "matrix"
-    return "sif" if sif.resembles(table) else None
+    return "sif" if not (extension == "csv" and table.separator == ",") and sif.resembles(table) else None
 
 
 def _refuse_sections(table: Table, extension: str) -> None:
@@ -209,17 +222,6 @@ def _refuse_sections(table: Table, extension: str) -> None:
         if extension == "tgf" or (declared and edges):
             advice = "delete the lines down to the #, which leaves an edge list"
             raise InputError(f"the file looks like TGF, with vertices above a # and edges below; {advice}, {otherwise}")
-
-
-def _is_piped(word: str) -> bool:
-    """Whether the word is two labels around a `|`, which is also a character of graph6, and not a graph."""
-    if not re.fullmatch(r"\w+(?:\|\w+)+", word):
-        return False
-    try:
-        next(graph6.read(word, NOTHING))
-    except InputError:
-        return True
-    return False
 
 
 def _detect_among_numbers(text: str) -> str | None:

@@ -11,6 +11,7 @@ from distprox.formats.attributes import UNNAMED, Values, Wanted, unnamed
 from distprox.formats.graph import GraphBuilder, networkx_builder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import check_size
+from distprox.formats.margins import MarginsBuilder
 from distprox.formats.parsing import is_whole, shown
 from distprox.formats.readers.matrix import CORRELATIONS
 from distprox.formats.tables.columns import find_columns
@@ -18,7 +19,8 @@ from distprox.formats.tables.header import END_NAMES
 
 _ROWS_AT_ONCE = 256  # of a dense matrix, so that its edges are counted before all are found
 _KINDS = (
-    "a networkx, igraph or rustworkx graph, a square matrix, a DataFrame, a list of pairs, a dict of lists, or a path"
+    "a networkx, igraph or rustworkx graph, a square matrix, a DataFrame, a list of pairs, a dict of lists, "
+    "a dict from pairs to weights, or a path"
 )
 
 
@@ -43,7 +45,12 @@ def object_builder(given: Any, format: str | None, columns: Sequence[Any] | None
     if isinstance(given, np.ndarray):
         return _array(given, format, wanted)
     if isinstance(given, Mapping) and "networkx.classes.reportviews" not in type(given).__module__:
-        return _adjacency(given, wanted)
+        weighed = given and all(_is_weighed_pair(key, value) for key, value in given.items())
+        return (
+            _rows(((*pair, weight) for pair, weight in given.items()), None, wanted)
+            if weighed
+            else _adjacency(given, wanted)
+        )
     if isinstance(given, Iterable) and not isinstance(given, bytes):
         return _rows(given, format, wanted)
     raise InputError(f"expected {_KINDS}; got {type(given).__name__}")
@@ -88,6 +95,11 @@ def _rustworkx(graph: Any, wanted: Wanted) -> GraphBuilder:
     for u, v, data in graph.weighted_edge_list():
         builder.add(builder.vertex(u), builder.vertex(v), None, _values(data))
     return builder
+
+
+def _is_weighed_pair(key: Any, value: Any) -> bool:
+    """A tuple with its neighbours is a vertex, and not a pair."""
+    return isinstance(key, tuple | frozenset) and len(key) == 2 and not isinstance(value, Iterable)
 
 
 def _adjacency(lists: Mapping[Any, Any], wanted: Wanted) -> GraphBuilder:
@@ -151,14 +163,15 @@ def _matrix(matrix: Any, labels: Sequence[Hashable] | None, format: str | None, 
         raise InputError("an adjacency matrix must hold real numbers, in rows of one length") from None
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix is square, but this has the shape {matrix.shape}")
-    builder = GraphBuilder("matrix", None, wanted)
-    builder.number_vertices(order := matrix.shape[0], first=0)
-    builder.labels = builder.labels if labels is None else list(labels)
+    check_size(vertices=(order := matrix.shape[0]))
     matrix = matrix.tocoo().tocsr() if sparse else matrix  # which sums repeated entries
+    builder = (MarginsBuilder if _holds_margins(matrix) else GraphBuilder)("matrix", None, wanted)
+    builder.number_vertices(order, first=0)
+    builder.labels = builder.labels if labels is None else list(labels)
     fractional = False
     for start in range(0, order, _ROWS_AT_ONCE):
         block = matrix[start : start + _ROWS_AT_ONCE]
-        rows, columns = block.nonzero()
+        rows, columns = (block > 0 if isinstance(builder, MarginsBuilder) else block).nonzero()
         check_size(edges=builder.entries + len(rows))
         values = np.asarray(block[rows, columns]).ravel() if len(rows) else np.empty(0)
         values = values.astype(int) if values.dtype.kind == "b" else values
@@ -166,15 +179,27 @@ def _matrix(matrix: Any, labels: Sequence[Hashable] | None, format: str | None, 
             raise InputError("the matrix holds NaN or infinity; write 0 for no edge")
         fractional = fractional or bool((values % 1).any())
         for u, v, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
-            builder.add(start + u, v, None, None if value == 1 and not wanted.weight else {UNNAMED: value})
+            if isinstance(builder, MarginsBuilder):
+                builder.add_margin(start + u, v, value)
+            else:
+                builder.add(start + u, v, None, None if value == 1 and not wanted.weight else {UNNAMED: value})
     if not format and fractional and np.allclose(matrix.diagonal(), 1) and abs(matrix - matrix.T).max() < 1e-6:
         raise InputError(CORRELATIONS.format("format='matrix'"))
     return builder
 
 
+def _holds_margins(matrix: Any) -> bool:
+    """Whether it is antisymmetric, but for rounding."""
+    if not matrix.shape[0] or not -np.inf < matrix.min() < 0:
+        return False
+    return not (abs(matrix + matrix.T) > 1e-9 * abs(matrix)).sum()
+
+
 def _frame(frame: Any, format: str | None, columns: Sequence[Any] | None, wanted: Wanted) -> GraphBuilder:
     names, index = list(frame.columns), list(getattr(frame, "index", range(len(frame))))
     ends = _chosen_columns(names, columns) if columns is not None else find_columns(list(map(str, names)), END_NAMES)
+    if format != "edgelist" and ends is None and _is_crosstab(frame, names, index):
+        return _crosstab(frame, names, index, format, wanted)
     if format == "matrix" or (format is None and ends is None and _is_square(frame, names, index)):
         return _square_frame(frame, names, index, format, wanted)
     if ends is None:
@@ -192,6 +217,28 @@ def _frame(frame: Any, format: str | None, columns: Sequence[Any] | None, wanted
         builder.add(_vertex(builder, u, place), _vertex(builder, v, place), None, values, place)
     builder.notes += near_duplicates(builder.labels)
     return builder
+
+
+def _is_crosstab(frame: Any, names: list[Any], index: list[Any]) -> bool:
+    """Whether it has numbers between two lists of vertices: pandas names both axes, or they share a name."""
+    axes = all(getattr(getattr(frame, axis, None), "name", None) is not None for axis in ("index", "columns"))
+    shared = not set(names).isdisjoint(label for label in index if isinstance(label, str))
+    return (axes or shared) and all(kind.kind in "biuf" for kind in frame.dtypes)
+
+
+def _crosstab(frame: Any, names: list[Any], index: list[Any], format: str | None, wanted: Wanted) -> GraphBuilder:
+    """The vertices are the rows, and then the columns that are no row."""
+    if any(len(set(map(str, some))) < len(some) for some in (names, index)):
+        raise InputError("the rows of the matrix must have different names, and so must its columns")
+    labels = {str(label): label for label in index}
+    labels |= {str(name): name for name in names if str(name) not in labels}
+    check_size(vertices=len(labels))
+    position, cells = {text: at for at, text in enumerate(labels)}, frame.to_numpy()
+    if cells.size and str(index[-1]).lower() in ("all", "total") and np.array_equal(cells[:-1].sum(0), cells[-1]):
+        raise InputError(f"the row {shown(index[-1])} holds totals; make the table without them")
+    square = np.zeros((len(labels),) * 2, cells.dtype)
+    square[: len(index), [position[str(name)] for name in names]] = cells
+    return _matrix(square, list(labels.values()), format, wanted)
 
 
 def _is_square(frame: Any, names: list[Any], index: list[Any]) -> bool:

@@ -1,21 +1,28 @@
-"""Exact weights of elements: from the attributes of the input, from a table of their own, or from a mapping."""
+"""Exact weights of elements: from the attributes of the input, from a table of their own, a mapping or a sequence."""
 
 import numbers
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import combinations, islice
 from typing import Any
 
 from distprox.errors import InputError
 from distprox.formats.attributes import UNNAMED, Cell, place_error
+from distprox.formats.detect import unfenced
 from distprox.formats.graph import Edge, Graph
 from distprox.formats.lines import label_finder, pair_finder
-from distprox.formats.parsing import Row, is_number, line_error, shown
+from distprox.formats.parsing import Row, counted, is_number, line_error, shown
 from distprox.formats.points import check_decimal_marks, exact
 from distprox.formats.source import Source, read_text, source_name
-from distprox.formats.tables.columns import check_row_fits, column_key, filled_width
+from distprox.formats.tables.columns import check_row_fits, column_key, filled_width, find_columns
+from distprox.formats.tables.header import END_NAMES
 from distprox.formats.tables.rows import Table
 
 ONE = Fraction(1)
+
+_ELEMENT_NAMES = ("id", "name", "label", "node", "vertex", "element")
+_WEIGHT_NAMES = (UNNAMED, "cost", "score", "value", "price", "count")
+_MOST_CHOICES = 200  # of columns for the elements
 
 
 def exact_weight(cell: Cell) -> Fraction:
@@ -87,9 +94,9 @@ def _nothing_has(graph: Graph, name: str, on_edges: bool) -> InputError:
 def from_table(
     source: Source, column: str | None, elements: Sequence[Any], pairs: bool, directed: bool
 ) -> list[Fraction]:
-    """A row has an element, or the two ends of an edge, and then the weight. Under a header, `column` may name it."""
+    """A row has an element, or the two ends of an edge, and the weight. Under a header, `column` may name it."""
     try:
-        table = Table(read_text(source)[0])
+        table = Table(unfenced(read_text(source)[0]))
         find = pair_finder(elements, directed) if pairs else label_finder(elements)
         cells: dict[int, Cell] = {}
         for element, cell in _weighed_rows(table, column, find, pairs):
@@ -111,21 +118,23 @@ def _weighed_rows(
     if not rows:
         return
     first = rows[skip][1]
-    start = int(first[0] == "" and len(first) > 2 + pairs)  # after the index column of pandas or R
-    after = start + 1 + (pairs and filled_width(first) > 2)
-    worded = not any(map(is_number, first[after:])) and not _has(find, first[start:after])
-    header = rows[skip] if worded or table.marked_header else None
-    at = _weight_column(header, column, after)
+    keys = _element_columns(first, [fields for _, fields in rows[skip:]], column, find, pairs)
+    others = [name for at, name in enumerate(first) if at not in keys]
+    worded = not any(map(is_number, others)) and not _has(find, [first[at] for at in keys])
+    header = rows[skip] if worded or table.marked_header or not first[0] else None
+    body = [fields for _, fields in rows[skip + (header is not None) :]]
+    at = _weight_column(header, column, keys, body)
+    width = max(at, *keys) + 1
     for row in table.rows(skip + (header is not None)):
         line, fields = row
         if header:
             check_row_fits(row, header)
-        if len(fields) <= at or (not header and filled_width(fields) > at + 1):
+        if len(fields) < width or (not header and filled_width(fields) > len(keys) + 1):
             raise line_error(
                 line, f"expected {'an edge' if pairs else 'an element'} and its weight, found {shown(fields)}"
             )
         try:
-            yield find(*fields[start:after]), Cell(line, fields[at] or None)
+            yield find(*(fields[key] for key in keys)), Cell(line, fields[at] or None)
         except InputError as error:
             raise line_error(line, str(error)) from None
 
@@ -137,16 +146,52 @@ def _has(find: Callable[..., int], fields: list[str]) -> bool:
         return False
 
 
-def _weight_column(header: Row | None, column: str | None, after: int) -> int:
+def _element_columns(
+    first: list[str], rows: list[list[str]], column: str | None, find: Callable[..., int], pairs: bool
+) -> tuple[int, ...]:
+    """Those with familiar names, or else the first that are not the weights, or else any that hold elements.
+
+    A column of numbers could hold elements by chance, so it counts only in the first two ways.
+    """
+    names = [""] * len(first) if any(map(is_number, first)) else list(map(column_key, first))
+    if pairs and (ends := find_columns(names, (*END_NAMES, ("u", "v")))):
+        return ends
+    count = 1 + (pairs and filled_width(first) > 2)
+    free = [at for at, name in enumerate(names) if name not in (*_WEIGHT_NAMES, column_key(column or UNNAMED))]
+    indexed = not first[0] and len(first) > count + 1  # by pandas or R
+    usual = tuple(free[indexed:][:count]) if len(free) >= indexed + count else tuple(range(count))
+    named = [(at,) for at in free if names[at] in _ELEMENT_NAMES and not pairs]
+    worded = [at for at in free if not all(is_number(fields[at]) for fields in rows[1:] or rows if at < len(fields))]
+    for keys in (*named, usual, *islice(combinations(worded, count), _MOST_CHOICES)):
+        if any(_has(find, [fields[at] for at in keys]) for fields in rows if len(fields) > max(keys)):
+            return keys
+    return usual
+
+
+def _weight_column(header: Row | None, column: str | None, keys: tuple[int, ...], body: list[list[str]]) -> int:
+    """The one that is asked for or called weight, or else the only one left that has numbers."""
     line, names = header or (1, [])
-    keys = [column_key(name) for name in names[after : filled_width(names)]]
-    if (wanted := column_key(column or UNNAMED)) in keys:
-        return after + keys.index(wanted)
+    others = [at for at, name in enumerate(names) if name and at not in keys]
+    wanted = column_key(column or UNNAMED)
+    for at in others:
+        if column_key(names[at]) == wanted:
+            return at
     if wanted != UNNAMED:
         raise line_error(line, f"there is no column {shown(column)}")
-    if len(keys) > 1:
-        raise line_error(line, f"which of {shown(names[after:])} holds the weights? Name it with --weight")
-    return after
+    others = [at for at in others if any(at < len(row) and is_number(row[at]) for row in body)] or others
+    if len(others) > 1:
+        raise line_error(
+            line, f"which of {shown([names[at] for at in others])} holds the weights? Name it with --weight"
+        )
+    return others[0] if others else min(set(range(len(keys) + 1)) - set(keys))
+
+
+def from_sequence(given: Sequence[Any], elements: Sequence[Hashable]) -> list[Fraction]:
+    """One weight for each element, in their order."""
+    if len(given) != len(elements):
+        have = f"{counted(len(given), 'weight')} for {counted(len(elements), 'element')}"
+        raise InputError(f"weight: there are {have}; give one for each in their order, or a mapping")
+    return [exact_weight(Cell(f"weight[{at}]", value)) for at, value in enumerate(given)]
 
 
 def from_mapping(

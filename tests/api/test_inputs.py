@@ -65,6 +65,8 @@ OBJECTS = {
     "triples": ARCS,
     "edge view": DIGRAPH.edges(data=True),
     "dict of dicts": nx.to_dict_of_dicts(DIGRAPH),
+    "dict of pairs": {(u, v): w for u, v, w in ARCS},
+    "crosstab": pd.DataFrame(ARCS).pivot(index=0, columns=1, values=2).fillna(0),
     "igraph": igraph.Graph.from_networkx(DIGRAPH),
     "rustworkx": rust(rustworkx.PyDiGraph),
 }
@@ -86,6 +88,19 @@ def test_each_kind_of_object_gives_its_arcs_and_exact_weights(kind):
 def test_an_object_without_a_direction_serves_both_kinds_of_problem(given):
     for problem in ("dag", "forest"):
         assert set(distprox.maximal_subgraphs(given, problem, complement=True)) == {frozenset([v]) for v in range(3)}
+
+
+def test_a_crosstab_has_the_vertices_of_its_rows_and_its_columns():
+    for a, b, c in ("pqr", (0, 1, 2)):
+        games = pd.DataFrame({"won": [a, a, b, a], "lost": [b, b, c, c]})
+        table = pd.crosstab(games.won, games.lost)
+        assert weights(table, "edge-dag", weight="weight") == {(a, b): 2, (a, c): 1, (b, c): 1}
+        with pytest.raises(distprox.InputError, match="totals"):
+            subject(pd.crosstab(games.won, games.lost, margins=True), "edge-dag")
+    assert subject(pd.DataFrame([[1, 0], [0, 1]], ["p", "q"], ["q", "r"]), "edge-dag").elements == [
+        ("p", "q"),
+        ("q", "r"),
+    ]
 
 
 def test_an_object_with_a_direction_keeps_it():
@@ -304,6 +319,17 @@ def test_opposite_arcs_add_unless_all_pairs_agree():
     assert subject(scores, "edge-bipartite", weight="weight").weights == [4, 5, 8]
 
 
+@pytest.mark.parametrize("keyword", ["weight", "weights"])
+@pytest.mark.parametrize("kind", [list, tuple, np.array])
+def test_weights_in_the_order_of_the_elements(keyword, kind):
+    path, options = nx.path_graph([2, 0, 1]), {keyword: kind([0.1, 3, 2])}
+    assert weights(path, "forest", **options) == {2: Fraction(1, 10), 0: 3, 1: 2}
+    assert list(distprox.maximal_subgraphs(path, "independent-set", best=True, kernel="python", **options)) == [{0}]
+    assert weights(nx.cycle_graph("pqr", nx.DiGraph), "edge-dag", **options)["q", "r"] == 3
+    with pytest.raises(distprox.InputError, match="3 weights for 2 elements"):
+        subject(path, "edge-bipartite", **options)
+
+
 def test_weights_from_a_mapping():
     given = {1: Decimal("0.10"), 2: np.float32(0.1), 3: "1/3"}
     assert subject(PATH, "forest", weight=given).weights == [Fraction(1, 10), Fraction(1, 10), Fraction(1, 3), 1]
@@ -319,12 +345,30 @@ def test_weights_from_a_mapping():
         ("forest", "Prices\ngene;cost\n2;0,5\n3;\n", None),
         ("forest", "id,size,cost\n2,9,0.5\n", "cost"),
         ("forest", ",id,weight\n0,2,0.5\n", None),
+        ("forest", "mass,id\n0.5,2\n1,3\n", None),
+        ("forest", "cost,gene\n0.5,2\n1,3\n", None),
+        ("forest", "mass,gene,rank\n0.5,2,1\n", "mass"),
+        ("forest", "note,node,mass\nrare,2,0.5\n", None),
+        ("forest", ",0\n2,0.5\n", None),
+        ("forest", "```csv\nid,cost\n2,0.5\n```\n", None),
+        ("edge-bipartite", "target,mass,source\n3,0.5,2\n", None),
+        ("edge-bipartite", "weight,one,other\n0.5,2,3\n", None),
         ("edge-bipartite", "from,to,weight\n3,2,0.5\n", None),
         ("edge-bipartite", '"2,3" 0.5\n', None),
     ],
 )
 def test_weights_from_a_table(file, problem, text, column):
     assert subject(PATH, problem, weights=file(text), weight=column).weights[:3] == [1, Fraction(1, 2), 1]
+
+
+@pytest.mark.parametrize("text", ["3 count\n2 y\n", "count 3\ny 2\n", "mass,kind,gene\n3,rare,count\n2,rare,y\n"])
+def test_the_column_of_a_table_that_holds_the_elements_is_found(file, text):
+    assert weights([("count", "y")], "forest", weights=file(text)) == {"count": 3, "y": 2}
+
+
+def test_the_ends_in_a_table_of_weights_go_by_their_names(file):
+    table = file("target,source,cost\nx,y,5\n")
+    assert weights([("x", "y"), ("y", "x")], "edge-dag", weights=table) == {("x", "y"): 1, ("y", "x"): 5}
 
 
 def test_weights_of_points(file):
@@ -347,7 +391,7 @@ def test_weights_of_points(file):
         ([(1, 2, -0.5)], "edge-dag", "weight", None, "edge 1 → 2: the weight -0.5 is negative"),
         ("a b\n", "dag", {"z": 1}, None, "no element 'z'"),
         ("a b\n", "dag", {"a": True}, None, r"weight\['a'\]: the weight True is not a number"),
-        ("a b\n", "dag", 3, None, "name of an attribute or a mapping"),
+        ("a b\n", "dag", 3, None, "name of an attribute, a mapping"),
         ("a b\n", "dag", None, "a 1\nz 2\n", "weights: line 2: there is no vertex or point 'z'"),
         ("a b\n", "dag", None, "a heavy\n", "line 1: the weight 'heavy' is not a number"),
         ("a b\n", "dag", None, "a 1\na 2\n", "line 2: 'a' has another weight on line 1"),

@@ -18,11 +18,23 @@ def test_each_format_is_detected_by_content_and_keeps_isolated_vertices(read, fo
     assert read(SAMPLES[format], format=format) == graph
 
 
-@pytest.mark.parametrize("format", ["metis", "edgelist"])
-@pytest.mark.parametrize("name", ["g.graph", "g.csv", "g.gml.gz"])
-def test_the_extension_does_not_matter(tmp_path, name, format):
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [
+        ("g.graph", "metis"),
+        ("g.csv", "metis"),
+        ("g.gml.gz", "edgelist"),
+        *(("g.sif", format) for format in ("edgelist", "csv", "gml", "dot", "graph6", "snap", "dimacs", "pajek")),
+        *(("g.bnet", format) for format in ("edgelist", "csv", "json")),
+        ("g.soc", "edgelist"),
+        ("g.adjlist", "csv"),
+    ],
+)
+def test_content_that_plainly_is_another_format_overrules_the_extension(tmp_path, name, format):
     (tmp_path / name).write_text(SAMPLES[format])
-    assert next(read_graphs(tmp_path / name)).format == format
+    graph = next(read_graphs(tmp_path / name))
+    assert (graph.format, len(graph.edges)) == (format, 4)
+    assert noted(graph, "The name ends in") == (name != "g.graph")
 
 
 @pytest.mark.parametrize(
@@ -30,14 +42,43 @@ def test_the_extension_does_not_matter(tmp_path, name, format):
     [
         ("g.sif", "x feeds y\nz chases w\n", "x>y|z>w"),
         ("g.SIF.gz", "1 7 2\n2 7 3\n", "1>2|2>3"),
-        ("g.sif", "x y\ny z\n", "x>y|y>z"),
+        ("g.sif", "7 -1 1\n1 1 8\n", "7>1|1>8"),
+        ("g.sif", "x\tbinds\t5290\ny\tbinds\t207\n", "x>5290|y>207"),
+        ("g.sif", "2,6-F cr x,y\nx,y rc 1,6-F\n", "2,6-F>x,y|x,y>1,6-F"),
+        ("g.sif", "x|1 pp y|2\n", "x|1>y|2"),
+        ("g.sif", "# Directed network of genes\nx pp y\n", "x>y"),
+        ("g.sif", "EGFR\nDNA\nEGFR cuts DNA\n", "EGFR>DNA"),
         ("g.bnet", "x, y\ny, z\n", "y>x|z>y"),
         ("g.adjlist", "1 2 3\n2 3 4\n", "1>2|1>3|2>3|2>4"),
+        ("g.adjlist", "0,0 0,1\n0,1 1,1\n", "0,0>0,1|0,1>1,1"),
+        ("g.edgelist", "3 2\n1 2\n2 3\n", "3>2|1>2|2>3"),
+        ("g.metis", "4 3\n2 3\n1 3\n1 2\n\n", "1>2|1>3|2>3"),
+        ("g.soi", "3: 2,1\n", "2>1"),
     ],
 )
-def test_the_extension_settles_a_tie(tmp_path, name, text, expected):
+def test_a_telling_extension_decides(tmp_path, name, text, expected):
     (tmp_path / name).write_text(text)
-    assert arcs(next(read_graphs(tmp_path / name))) == expected
+    graph = next(read_graphs(tmp_path / name))
+    assert arcs(graph) == expected
+    assert not noted(graph, "The name ends in")
+
+
+def test_a_damaged_file_is_not_taken_for_another_format(tmp_path):
+    (tmp_path / "g.sif").write_text("x y\ny pp z\n")
+    with pytest.raises(InputError, match="line 1: expected SOURCE RELATION TARGET"):
+        next(read_graphs(tmp_path / "g.sif"))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('{"x.py": ["y.py", "z.py"], "y.py": ["x.py"], "w.py": null}', "x.py>y.py|x.py>z.py|y.py>x.py"),
+        ('{"source": ["from"], "nodes": ["source"]}', "source>from|nodes>source"),
+        ('{"1": [2, 3], "2": [3]}', "1>2|1>3|2>3"),
+    ],
+)
+def test_a_json_map_from_names_to_lists(read, text, expected):
+    assert arcs(read(text)) == expected
 
 
 @pytest.mark.parametrize("format", ["json", "dot", "csv"])
@@ -74,6 +115,14 @@ def test_two_plausible_readings_need_a_format(read, text, readings):
         ("p cnf 2 1\n1 -2 0\n", "not a graph"),
         ("<!DOCTYPE html>\n<html><body/></html>", "not GraphML"),
         ("[(1, 2), (2, 3)]\n", "JSON"),
+        ('{"x": {"size": 1, "needs": ["y"]}, "y": {"size": 2}}', "map of records, such as 'x' with 'needs'"),
+        ('{"modules": [{"source": "x", "uses": []}]}', "map of records"),
+        ('[{"name": "x", "needs": ["y"]}]', "list of records"),
+        ('{"source": ["x", "y"], "target": ["y", "z"]}', "seem to be columns"),
+        ('{"x": [0, 1], "y": [0, 0]}', "no names"),
+        ("flowchart TD\n  x(Start) --> y\n  y --> x\n", "Mermaid"),
+        ("```mermaid\ngraph LR; x-->y; y-->z\n```\n", "Mermaid"),
+        ("@startuml\nx --> y\n@enduml\n", "PlantUML"),
     ],
 )
 def test_other_kinds_of_file_are_named(read, text, cause):

@@ -96,7 +96,7 @@ def test_an_attribute_as_the_label(read, format):
         (GRAPHML.replace('<node id="5"/>', "<hyperedge/>"), "hyperedges"),
         (GEXF.replace('count="4"', 'count="6"'), "promises 6 edges"),
         (JSON[:-5], "damaged or cut short"),
-        (JSON.replace("links", "adjacency"), "node-link JSON is"),
+        (JSON.replace("links", "adjacency"), "JSON must be node-link"),
         ('{"nodes": ' + "[" * 5000, "nested too deeply|cut short"),
         ("Dx?\nDx\n", "line 2: in graph6, 5 vertices need 3 characters"),
         (":Da@n\n;Da\n", "incremental"),

@@ -18,7 +18,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """The vertex may be followed by a colon, and the neighbours separated by commas."""
     if _COLON.search(text, 0, 4096):
         text = _COLON.sub(r"\1 ", text).replace(", ", " ").replace(",", " ")
-    table, builder = Table(text, plain=True), GraphBuilder("adjlist", None, wanted, both_ends=True)
+    table = max(Table(text, plain=True), Table(text, " ", plain=True), key=_recurring)
+    builder = GraphBuilder("adjlist", None, wanted, both_ends=True)
     for line, (name, *neighbours) in table.rows():
         if not name or any(neighbour.startswith("{") for neighbour in neighbours):
             raise line_error(line, "expected a vertex and its neighbours; multiline adjacency lists are not read")
@@ -29,3 +30,11 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         raise InputError("the file holds no vertices")
     builder.notes += [*table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
+
+
+def _recurring(table: Table) -> int:
+    """How many neighbours have a row of their own. That shows whether commas separate, or are within names."""
+    try:
+        return len({row[0] for _, row in table.sample} & {name for _, row in table.sample for name in row[1:]})
+    except InputError:
+        return 0

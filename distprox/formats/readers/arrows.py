@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from distprox.errors import InputError
 from distprox.formats.attributes import Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.parsing import is_number, line_error, shown
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import SAMPLE_ROWS, Table
+from distprox.formats.tables.syntax import is_syntax, judge_edges
 
 _ARROW = re.compile(r'"[^"]*+"|(<-{1,2}>|↔|-{1,2}>|=>|→|<-{1,2}|←|(?<=\s)(?:-{1,2}\||[-–—])(?=\s)|--)')
 _NAME = re.compile(r'"([^"]++)"|([^"\t,;|\[\]{}=]++)')
@@ -43,6 +45,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Names may have spaces. A number at the end of a row is a weight, unless names end in numbers too."""
     table, builder = Table(text, plain=True), GraphBuilder("arrows", None, wanted)
     numbered = any(_weight(parts[0])[1] for line in table.lines if len(parts := _split(line[:4096])) > 1)
+    builder.notes += _judge_names(table, numbered)
     lone: list[str] = []
     for line, content in table.uncommented():
         parts = _split(content)
@@ -69,6 +72,24 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         builder.notes.append("Read the numbers at the ends of rows as weights; quote a name that ends in one.")
     builder.notes += [*lone, *table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
+
+
+def _judge_names(table: Table, numbered: bool) -> list[str]:
+    """Other languages have arrows too, with labels after them, or between several names."""
+    split = ((line, _split(content)) for line, content in islice(table.uncommented(), SAMPLE_ROWS))
+    rows = [
+        (line, [*parts[:-1:2], parts[-1] if numbered else _weight(parts[-1])[0]])
+        for line, parts in split
+        if len(parts) > 1
+    ]
+    known = {name for _, names in rows for name in names}
+
+    def is_odd(name: str) -> bool:
+        several = " " in name and known.issuperset(name.split())
+        return name[:1] != '"' and (several or is_syntax(name) or " & " in name or ": " in name)
+
+    suspects = ((line, odd) for line, names in rows if (odd := list(filter(is_odd, names))))
+    return judge_edges(rows, suspects, "put double quotes around such names")
 
 
 def _weight(text: str) -> tuple[str, list[str]]:

@@ -26,7 +26,7 @@ def read(
     """Read an edge table. Unless `columns` or the format `edgelist` vouch for it, refuse what only resembles one."""
     table = Table(text, "\t" if format == "tsv" else None)
     vouched = format == "edgelist" or columns is not None
-    layout = _layout(table, columns, vouched)
+    layout, doubts = _layout(table, columns, vouched)
     builder = GraphBuilder(format or _FORMAT_NAMES.get(table.separator, "csv"), None, wanted)
     builder.attributes.separator = table.separator
     direction = _direction_column(table, layout)
@@ -56,25 +56,23 @@ def read(
     indexed = layout.header is not None and not layout.header[1][0] and 0 not in layout.ends
     weighed = any(cell.value for *_, cell in builder.attributes.edges)
     ignored = widest - 2 - (direction is not None) - indexed - weighed
-    builder.notes += _notes(table, layout, ignored)
+    builder.notes += [*_notes(table, layout, ignored), *doubts]
     if not vouched and layout.header is None:
         builder.notes += map(Doubt, _doubts(table.sample[layout.skip :], table.separator))
     builder.notes += [*table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
 
 
-def _layout(table: Table, columns: tuple[str, str] | None, vouched: bool) -> Layout:
+def _layout(table: Table, columns: tuple[str, str] | None, vouched: bool) -> tuple[Layout, list[str]]:
     if vouched:
-        return find_layout(table, columns, trust_first_row=True)
+        return find_layout(table, columns, trust_first_row=True), []
     try:
         layout = find_layout(table, None, trust_first_row=False)
     except InputError:
         # Whether the first row is a header matters only if this is a list of edges at all.
         refuse_lookalikes(table, Layout(1, table.sample[0]) if table.separator else Layout())
         raise
-    if not layout.named:
-        refuse_lookalikes(table, layout)
-    return layout
+    return layout, [] if layout.named else refuse_lookalikes(table, layout)
 
 
 def edge_ends(row: Row, ends: tuple[int, int] = (0, 1)) -> tuple[str, str]:

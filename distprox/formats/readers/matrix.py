@@ -8,6 +8,8 @@ from itertools import islice
 from distprox.errors import InputError
 from distprox.formats.attributes import UNNAMED, Wanted
 from distprox.formats.graph import GraphBuilder
+from distprox.formats.limits import check_size
+from distprox.formats.margins import ANTISYMMETRIC, MarginsBuilder, is_antisymmetric
 from distprox.formats.parsing import (
     Row,
     as_float,
@@ -27,6 +29,9 @@ CORRELATIONS = (
     "set the weak ones and the diagonal to 0, or pass {} to read it as it is"
 )
 _BLANKS = ("", "-", "x", "X", "NA", "NaN", "nan", "—", "–")  # on the diagonal; elsewhere only an empty cell is none
+_SIGNED = "Negative entries are edges too, since the matrix is not antisymmetric, as one of margins would be."
+_NEGATIVE = re.compile(r"[-−][\d.]")
+_TRUTH = {"true": "1", "false": "0"}
 _WIDEST_EDGE_ROW = 4  # the ends, a weight and a time
 _JUDGED = 50  # rows and columns
 
@@ -42,21 +47,39 @@ class _Shape:
     sized: bool = False
 
 
+class _TruthTable(Table):
+    """With 1 and 0 for true and false."""
+
+    def _rows(self) -> Iterator[Row]:
+        for line, fields in super()._rows():
+            yield line, [_TRUTH.get(field.lower(), field) for field in fields]
+
+
+def _in_numbers(table: Table) -> Table:
+    truth = any(field.lower() in _TRUTH for _, fields in table.sample[:_JUDGED] for field in fields[1:_JUDGED])
+    return _TruthTable(table.text) if truth else table
+
+
 def resembles(table: Table) -> bool:
-    """Whether the table is a square of numbers that is no list of edges. Raises `InputError` if it could be both."""
-    shape = _shape(table)
+    """Whether the table is a square of numbers that is no list of edges. Raises `InputError` if it could be both.
+
+    It may have a few bad cells, which the reader names.
+    """
+    shape = _shape(table := _in_numbers(table))
     rows = [fields[shape.labelled :] for _, fields in table.sample[shape.skip :]]
     if not rows or (len(rows) > shape.order and not shape.sized):
         return False
-    if not all(
+    good = [
         is_number(cell) or not cell or (i == j and cell in _BLANKS)
         for i, cells in enumerate(rows[:_JUDGED])
         for j, cell in enumerate(cells[:_JUDGED])
-    ):
-        return False
+    ]
+    names = [fields[0] for _, fields in table.sample[shape.skip :]]
+    if 4 * good.count(False) > len(good):
+        held = (cell for row in rows[:_JUDGED] for cell in row[:_JUDGED])
+        return len(names) > 1 and shape.header is not None and shape.header[1] == names and set(names).isdisjoint(held)
     if shape.sized:
         return len(rows[0]) == shape.order or len(rows[0]) > _WIDEST_EDGE_ROW
-    names = [fields[0] for _, fields in table.sample[shape.skip :]]
     matched = bool(shape.header and shape.labelled and _columns(shape.header[1], names, partial=True))
     whole = shape.order == len(rows) or shape.order > _WIDEST_EDGE_ROW or not table.sample[shape.skip - 1][1][0]
     certain = matched and whole and shape.order > 1 and not all(map(is_number, names))
@@ -74,11 +97,14 @@ def resembles(table: Table) -> bool:
         raise line_error(table.sample[shape.skip][0], CORRELATIONS.format("--format matrix"))
     binary = all(value in (0, 1) for row in values for value in row)
     if shape.order < 3:
-        return certain or (matched and shape.order == 2 and (binary or diagonal == {0}))
+        truths = isinstance(table, _TruthTable) and all(good)
+        return certain or truths or (matched and all(good) and shape.order == 2 and (binary or diagonal == {0}))
     sparse = any(fractions[:2]) and sum(row.count(0) for row in values) >= size
     wide = shape.order > _WIDEST_EDGE_ROW
     # A few weighted edges, such as those of a triangle, may be symmetric by chance.
     edgelike = not (wide or shape.skip or shape.labelled or any(fractions[:2])) and all(r[0] != r[1] for r in values)
+    if not all(good):
+        return certain or binary or diagonal == {0} or (wide and good.count(False) < size)
     if certain or binary or diagonal == {0} or (symmetric and not edgelike) or sparse or (matched and wide):
         return True
     if matched or wide:
@@ -104,7 +130,10 @@ def _shape(table: Table) -> _Shape:
     cornered = _columns(top[1:], names, partial=True) is not None and not is_number(top[0])
     if cornered or (not top[0] and all(top[1:]) and all(names)):
         return _Shape(skip + 1, len(top) - 1, (table.sample[skip][0], top[1:]), labelled=True)
-    if any(cell and not is_number(cell) for cell in top[1 + worded :]) or not any(map(is_number, top)):
+    words = sum(1 for cell in top[1 + worded :] if cell and not is_number(cell))
+    # A stray word in the first row of a square is a bad cell.
+    stray = words == 1 and len(body) + 1 == len(top) - worded > 2 and is_number(top[worded])
+    if (words and not stray) or not any(map(is_number, top)):
         named = top[1:] if worded and len(top) >= max(map(filled_width, body)) else top
         return _Shape(skip + 1, len(named), (table.sample[skip][0], named), labelled=worded)
     return _Shape(skip, max(map(filled_width, rows[skip:])) - worded, labelled=worded)
@@ -133,24 +162,28 @@ def _columns(header: list[str], names: list[str], *, partial: bool = False) -> l
 
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """An arc from the row to the column for each entry that is not zero. A symmetric matrix declares no direction."""
-    table, builder = Table(text), GraphBuilder("matrix", True, wanted)
-    builder.attributes.separator = table.separator
-    shape = _shape(table)
+    shape = _shape(table := _in_numbers(Table(text)))
     if not table.sample or not shape.order:
         raise InputError("the file holds no matrix")
-    builder.number_vertices(shape.order, first=0)
-    columns = _name_vertices(builder, table, shape)
-    for line, row, start, cells in _pieces(table, shape):
-        for at, cell in enumerate(cells, start):
-            if cell == "0" or not cell or (row == columns[at] and cell in _BLANKS):
-                continue
-            if not is_number(cell) or cell[-1].isalpha():
-                raise line_error(line, f"expected a finite number, found {shown(cell)}; write 0 for no edge")
-            if not is_zero(cell):
-                plain = cell == "1" and wanted.weight is None
-                builder.add(row, columns[at], None, None if plain else {UNNAMED: cell}, line)
-                # Linear ordering problems come in this layout, and their diagonal is in no ranking.
-                builder.idle_loops = builder.idle_loops or (shape.sized and cell != "1" and as_float(cell) != 1)
+    check_size(vertices=shape.order)
+    names, columns = _names(table, shape)
+    signed = _NEGATIVE.search(text) is not None
+    margins = signed and is_antisymmetric((u, v, as_float(cell)) for _, u, v, cell in _entries(table, shape, columns))
+    builder = (MarginsBuilder if margins else GraphBuilder)("matrix", True, wanted)
+    builder.attributes.separator = table.separator
+    builder.name_vertices(list(names or range(shape.order)))
+    negative = False
+    for line, u, v, cell in _entries(table, shape, columns):
+        negative = negative or cell[0] in "-−"
+        if not isinstance(builder, MarginsBuilder):
+            plain = cell == "1" and wanted.weight is None
+            builder.add(u, v, None, None if plain else {UNNAMED: cell}, line)
+            # Linear ordering problems come in this layout, and their diagonal is in no ranking.
+            builder.idle_loops = builder.idle_loops or (shape.sized and cell != "1" and as_float(cell) != 1)
+        elif as_float(cell) > 0:
+            builder.add_margin(u, v, cell, line)
+    if negative:
+        builder.notes.append(ANTISYMMETRIC if margins else _SIGNED)
     if builder.is_symmetric():
         builder.directed = None
     if titles := shape.skip - (shape.sized or shape.header is not None):
@@ -160,8 +193,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def _name_vertices(builder: GraphBuilder, table: Table, shape: _Shape) -> list[int]:
-    """Return the vertex of each column."""
+def _names(table: Table, shape: _Shape) -> tuple[list[str], list[int]]:
+    """The names of the vertices, if they have any, and the vertex of each column."""
     columns: list[int] | None = list(range(shape.order))
     line, names = shape.header or (table.sample[0][0], [])
     if shape.labelled:
@@ -173,9 +206,20 @@ def _name_vertices(builder: GraphBuilder, table: Table, shape: _Shape) -> list[i
         raise line_error(line, "the names of the matrix's rows or columns must all be there, and differ")
     if columns is None:
         raise line_error(line, "the rows and the columns have different names, so this is no adjacency matrix")
-    if names:
-        builder.labels = list(names)
-    return columns
+    return names, columns
+
+
+def _entries(table: Table, shape: _Shape, columns: list[int]) -> Iterator[tuple[int, int, int, str]]:
+    """The line, the ends and the text of each entry that is not zero."""
+    for line, row, start, cells in _pieces(table, shape):
+        for at, cell in enumerate(cells, start):
+            if cell == "0" or not cell or (row == columns[at] and cell in _BLANKS):
+                continue
+            if not is_number(cell) or cell[-1].isalpha():
+                found = f"found {shown(cell)} in column {at + 1} of the matrix"
+                raise line_error(line, f"expected a finite number, {found}; write 0 for no edge")
+            if not is_zero(cell):
+                yield line, row, columns[at], cell
 
 
 def _pieces(table: Table, shape: _Shape) -> Iterator[tuple[int, int, int, list[str]]]:

@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and D3 write it, and JSON Lines with an edge on each."""
+"""Node-link JSON, as networkx and D3 write it, maps from names to lists of names, and JSON Lines of edges."""
 
 import json
 import math
@@ -11,8 +11,10 @@ from distprox.errors import InputError
 from distprox.formats.attributes import Place, Values, Wanted, place_error, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import MAX_LINE_LENGTH, check_size
-from distprox.formats.parsing import line_error, shown
+from distprox.formats.parsing import Doubt, is_whole, line_error, shown
 from distprox.formats.readers.declared import Declarations, use_names
+from distprox.formats.tables.columns import find_columns
+from distprox.formats.tables.header import END_NAMES
 
 _MAX_NESTING = 16  # of lists in an id; far from any recursion limit
 _MAX_LIST_ID = 512  # characters; as tuples, lists take twelve times their length
@@ -20,7 +22,10 @@ _SPACE = re.compile(r"[ \t\n]*")
 _IDS = ("id", "name", "label")
 _ENDS = ("source", "target", "from", "to")
 _EDGE_LINE = re.compile(r'\s*+(?:\{(?=.{0,4096}"(?:source|from)")|\[[^\[\]{}\n]*+\]\s*+\[)')
-_EXPECTED = "node-link JSON is an object with a list 'nodes', and either a list 'links' or a list 'edges'"
+_EXPECTED = (
+    "JSON must be node-link, an object with a list 'nodes' and either a list 'links' or a list 'edges', "
+    "or a map from each name to a list of names"
+)
 
 
 class _Cursor:
@@ -88,17 +93,65 @@ class _Cursor:
 
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """An object with `nodes`, and `links` or `edges`. Without ids, links refer to nodes by position."""
-    cursor = _Cursor(text)
-    edge_lines = _EDGE_LINE.match(text) and '"nodes"' not in text
-    yield _edge_lines(cursor, wanted) if edge_lines else _document(cursor, wanted)
+    if builder := _name_lists(_Cursor(text), wanted):
+        yield builder
+    elif _EDGE_LINE.match(text) and '"nodes"' not in text:
+        yield _edge_lines(_Cursor(text), wanted)
+    else:
+        yield _document(_Cursor(text), wanted)
+
+
+def _name_lists(cursor: _Cursor, wanted: Wanted) -> GraphBuilder | None:
+    """An arc from each key to each name in its list, or None if the text has another shape."""
+    if cursor.peek() != "{":
+        return None
+    builder, lists = GraphBuilder("json", None, wanted, both_ends=True), dict[str, tuple[int, list[Any]]]()
+    entries = 0
+    for line in cursor.items("{}"):
+        key = cursor.value()
+        cursor.take(":")
+        if not (isinstance(key, str) and _is_scalar(key) and cursor.peek() in ("[", "n")):
+            return None
+        names = lists.setdefault(key, (line, []))[1]
+        for _ in cursor.items("[]") if cursor.peek() == "[" else cursor.value() or ():  # null is an empty list
+            if cursor.peek() in "[{" or type(name := cursor.value()) not in (str, int) or not _is_scalar(name):
+                return None
+            names.append(name)
+            check_size(len(lists), entries := entries + 1)
+    declaring = {"nodes", "vertices"} & lists.keys() and {"links", "edges"} & lists.keys()
+    if cursor.peek() or not lists or declaring:
+        return None
+    _refuse_columns(lists)
+    builder.name_vertices(list(lists))
+    for key, (line, names) in lists.items():
+        for name in names:
+            builder.add(builder.vertex(key), builder.vertex(str(name)), None, None, line)
+    even = len({len(names) for _, names in lists.values()}) == 1 and entries > len(lists) > 1
+    if even and not any(str(name) in lists for _, names in lists.values() for name in names):
+        builder.notes.append(Doubt("The keys were read as vertices, though they may be the columns of a table."))
+    return builder
+
+
+def _refuse_columns(lists: dict[str, tuple[int, list[Any]]]) -> None:
+    """The columns of a table, and the rows of a matrix, are lists under names too."""
+    keys, numbered = list(lists), all(map(is_whole, lists))
+    if ends := find_columns(keys, END_NAMES):
+        (line, tails), (_, heads) = lists[keys[ends[0]]], lists[keys[ends[1]]]
+        if len(tails) == len(heads) > 0 and not any(keys[end] in names for end in ends for _, names in lists.values()):
+            raise line_error(line, f"{shown(keys[ends[0]])} and {shown(keys[ends[1]])} seem to be columns; save as CSV")
+    for key, (line, names) in lists.items():
+        if any(isinstance(name, int) for name in names) and (not numbered or len(set(names)) < len(names)):
+            raise line_error(line, f"the list of {shown(key)} holds numbers that seem to be no names; {_EXPECTED}")
 
 
 def _edge_lines(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
     builder = GraphBuilder("json", None, wanted)
     while cursor.peek():
         line = cursor.line
-        source, target, values = _link(cursor.value(), line)
+        source, target, values = _link(item := cursor.value(), line)
         if source is None or target is None:
+            if not builder.entries and isinstance(item, dict) and not cursor.peek():
+                raise InputError(next(filter(None, map(_as_record, item, item.values())), "") + _EXPECTED)
             raise line_error(line, "in JSON Lines, an edge needs a source and a target")
         builder.add(builder.vertex(source), builder.vertex(target), None, values, line)
     return builder
@@ -106,16 +159,18 @@ def _edge_lines(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
 
 def _document(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
     if cursor.peek() != "{":
-        raise InputError(f"{_EXPECTED}; JSON Lines has one edge on each line, and no list around them")
+        kind = "records" if cursor.take("[") and cursor.peek() == "{" else "rows"
+        raise InputError(f"this is a list of {kind}; {_EXPECTED}; JSON Lines has an edge on each line, and no list")
     graph = Declarations("json", None, wanted)
     lists: list[str] = []
     nodes: list[tuple[int, dict[str, Hashable]]] = []
-    links, positions = 0, True
+    links, positions, records = 0, True, ""
     for _ in cursor.items("{}"):
         key = cursor.value()
         cursor.take(":")
         if key not in ("nodes", "links", "edges"):
             value = cursor.value()
+            records = records or _as_record(key, value)
             if key == "directed":
                 if value not in (None, True, False):
                     raise InputError(f"'directed' is {shown(value)}, not true or false")
@@ -138,8 +193,17 @@ def _document(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
     if cursor.peek():
         raise cursor.damaged("text follows it; JSON Lines needs a source and a target on each line")
     if sorted(lists) not in (["links", "nodes"], ["edges", "nodes"]):
-        raise InputError(_EXPECTED)
+        raise InputError(("" if lists else records) + _EXPECTED)
     return _finish(graph, nodes, positions, links)
+
+
+def _as_record(key: object, value: object) -> str:
+    """The start of a message, if the value is a record. Which of its lists holds the arcs, only the user knows."""
+    record = value[0] if isinstance(value, list) and value else value
+    if not isinstance(record, dict) or not record:
+        return ""
+    fields = [name for name, field in record.items() if isinstance(field, list)] or list(record)
+    return f"this is a map of records, such as {shown(key)} with {', '.join(map(shown, fields[:8]))}; "
 
 
 def _finish(graph: Declarations, nodes: list[tuple[int, dict[str, Hashable]]], whole: bool, links: int) -> GraphBuilder:

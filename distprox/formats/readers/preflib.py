@@ -28,7 +28,7 @@ _FIELD = re.compile(r"#\s*+(DATA TYPE|NUMBER ALTERNATIVES|NUMBER VOTERS|ALTERNAT
 _OLD_START = re.compile(r"\s*+\d++[ ,]*+\n\s*+[01] *+,")
 _OLD_CANDIDATE = re.compile(r"(\d++) *+,(.*)")
 _OLD_TOTALS = re.compile(r"\d++ *+, *+(\d++) *+, *+\d++")
-_BALLOT = re.compile(r"(\d++)\s*+(?:[:,]|$)(.*)")
+_BALLOT = re.compile(r"(\d++)\s*+([:,]|$).*")
 _RANK = re.compile(r"\s*+(?:\{([^{}]*+)\}|([^,{}]++))\s*+(?:,|$)")
 _COUNTED = re.compile(r"^ *+\d++ *+:", re.M)
 
@@ -47,7 +47,7 @@ class _Header:
 def is_marked(text: str) -> bool:
     """Whether the file has either header. That of matching data, `wmd`, stands above a plain list of edges."""
     if find_comment(text, _FIELD):
-        return fits(text)
+        return bool(_COUNTED.search(text))
     try:
         return bool(_OLD_START.match(text) and _old_header(_lines(text)))
     except InputError:
@@ -55,20 +55,22 @@ def is_marked(text: str) -> bool:
 
 
 def fits(text: str) -> bool:
-    return bool(_OLD_START.match(text) or _COUNTED.search(text))
+    """Whether it has a header or ballots, if only damaged ones."""
+    return bool(find_comment(text, _FIELD) or _COUNTED.search(text) or re.search(r"^\d++,.*,", text, re.M))
 
 
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """An arc weighs the voters who rank its tail above its head, less those who rank it below."""
     lines = _lines(text)
-    header = _old_header(lines) if _OLD_START.match(text) else _header(text)
+    old = _OLD_START.match(text) is not None
+    header = _old_header(lines) if old else _header(text)
     builder = MarginsBuilder("preflib", True, wanted)
     declared = _candidates(header)
     builder.name_vertices(list(declared))
     margins = np.zeros((len(declared) or MAX_CANDIDATES,) * 2, np.int64)
     voters, lengths = 0, set()
     for line, content in lines:
-        count, ranks = _ballot(line, content)
+        count, ranks = _ballot(line, content, "," if old else ":")
         if (voters := voters + count) > MAX_VOTERS:
             raise line_error(line, f"more than {MAX_VOTERS:,} voters, which is the limit")
         ranked = [builder.vertex(name) for name in ranks]
@@ -151,13 +153,13 @@ def _check_candidates(count: int) -> None:
         raise InputError(f"the ballots have more than {MAX_CANDIDATES:,} candidates, which is the limit")
 
 
-def _ballot(line: int, content: str) -> tuple[int, dict[str, int]]:
+def _ballot(line: int, content: str, after_count: str) -> tuple[int, dict[str, int]]:
     """Its voters, and a place for each candidate, which grows down the ranking."""
-    malformed = f"expected a ballot such as '4: 1,{{2,3}},4', found {shown(content)}"
-    if not (ballot := _BALLOT.fullmatch(content)):
+    malformed = f"expected a ballot such as '4{after_count} 1,{{2,3}},4', found {shown(content)}"
+    if not (ballot := _BALLOT.fullmatch(content)) or ballot[2] not in after_count:
         raise line_error(line, malformed)
     ranks: dict[str, int] = {}
-    at = ballot.start(2)
+    at = ballot.end(2)
     while at < len(content):
         if not (rank := _RANK.match(content, at)):
             raise line_error(line, malformed)

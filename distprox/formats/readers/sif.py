@@ -20,6 +20,7 @@ _RELATION = re.compile(
 )
 INTERACTION = re.compile(rf"^(?:\S++ ++(?:{_RELATION.pattern}) ++|[^\t\n]++\t[^\t\n]++\t)\S", re.I | re.M)
 _SPACED_OUT = re.compile(r"[,;|] (?<!-\| )")
+_WORDS = re.compile(r"[^\W\d][^,;|]*+")
 _COLUMN_NAMES = ("interaction", "interactiontype", "relation", "relationship", "type", "predicate", "sign", "effect")
 
 
@@ -35,7 +36,7 @@ def fits(text: str) -> bool:
     if all(_RELATION.fullmatch(fields[1]) for fields in links):
         return True
     sources, seconds, thirds = ({fields[at] for fields in links} for at in range(3))
-    weighed = all(map(is_number, thirds)) and not all(map(is_whole, thirds))
+    weighed = len(seconds) > 1 and all(map(is_number, thirds)) and not all(map(is_whole, thirds))
     named_ends = any(not is_number(name) for name in sources & seconds) and all(map(is_number, thirds))
     return table.separator in (None, "\t") and not weighed and not named_ends
 
@@ -55,7 +56,7 @@ def resembles(table: Table) -> bool:
         return False  # weights
     if all(map(_RELATION.fullmatch, relations)):
         return not (any(map(is_number, relations)) and any(map(is_number, sources | targets)))
-    few = len(relations) <= max(2, len(links) // 2) and all(relation[0].isalpha() for relation in relations)
+    few = len(relations) <= max(2, len(links) // 2) and all(map(_WORDS.fullmatch, relations))
     return few and bool(sources & targets) and not all(map(is_number, targets))
 
 

@@ -6,15 +6,19 @@ from distprox.formats.parsing import Row, as_float, is_number, is_whole, is_zero
 from distprox.formats.tables.columns import AXES, column_key, filled_width, find_columns
 from distprox.formats.tables.header import Layout
 from distprox.formats.tables.rows import Table
+from distprox.formats.tables.syntax import is_syntax, judge_edges
 
-_ARROWS = {"->", "--", "<-", "<->", "-", "=>", "→", "-->"}
+_ARROWS = {"->", "--", "-", "=>", "→", "-->", ">"}
 _TIME_NAMES = {"year", "date", "time", "timestamp", "datetime", "day", "month", "week", "season"}
 _DATE = re.compile(r"\d{4}[-/.]\d\d?(?:[-/.]\d\d?)?(?:[T ].*)?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2}(?: .*)?")
 _YEAR = re.compile(r"(?:1[89]|20)\d\d")
 _PAIRS = re.compile(r"\s*\d+ \d+(?:  \d+ \d+){2,}\s*")  # nauty's listg -e
 _HYPHENED = re.compile(r"[\w.]+[-–][\w.]+")
+_LISTED = re.compile(r"(?:[^\s:]++) ?:((?:\s.*)?)")
+_BALLOT = re.compile(r"\d++ ?:[\w\s,{}.'-]++")
+_ANSWERS = {"true", "false", "t", "f", "yes", "no", "y", "n"}
 _JUDGED = 50  # rows and columns of a matrix
-_NO_MATRIX = "this looks like a matrix, but an adjacency matrix is square and holds only numbers"
+_NO_MATRIX = "this looks like a matrix, but an adjacency matrix is square and holds only numbers, or true and false"
 _OTHERWISE = "--columns 1,2 if it is a list of edges"
 
 
@@ -42,13 +46,37 @@ class _Sample:
         return "--columns " + (choice if re.fullmatch(r"[\w,]{1,60}", choice) else shown(choice))
 
 
-def refuse_lookalikes(table: Table, layout: Layout) -> None:
-    """Raise `InputError` unless the table looks like a list of edges."""
-    if len(table.sample) > layout.skip:
-        sample = _Sample(table, layout)
-        for test in _TESTS:
-            if cause := test(sample):
-                raise line_error(table.sample[layout.skip][0], cause)
+def refuse_lookalikes(table: Table, layout: Layout) -> list[str]:
+    """Raise `InputError` unless the table looks like a list of edges, and return any doubts.
+
+    Advice on other columns comes last, as it would make a graph of syntax too.
+    """
+    if len(table.sample) <= layout.skip:
+        return []
+    sample, line = _Sample(table, layout), table.sample[layout.skip][0]
+    for test in (_one_word_an_edge, _lists, _damaged_matrix):
+        if cause := test(sample):
+            raise line_error(line, cause)
+    doubts = _judge_labels(sample, [line for line, _ in table.sample[layout.skip :]])
+    for test in (_leading_time, _numbers, _points, _other_columns):
+        if cause := test(sample):
+            raise line_error(line, cause)
+    return doubts
+
+
+def _judge_labels(sample: _Sample, lines: list[int]) -> list[str]:
+    """Where spaces separate, an operator further along a row counts too, but not a sign or networkx's dictionary."""
+    rows = list(zip(lines, sample.rows, strict=True))
+    if sample.width > 2 and len(sample.seconds) == 1 and sample.seconds <= _ARROWS:
+        rows = [(line, [fields[0], *fields[2:]]) for line, fields in rows]
+    further = _JUDGED if sample.table.separator is None and not sample.header else 0
+    suspects = [
+        (line, fields)
+        for line, fields in rows
+        if any(map(is_syntax, fields[:2]))
+        or any(is_syntax(word) for word in fields[2:further][:-1] if not fields[2].startswith("{"))
+    ]
+    return judge_edges(rows, suspects, "put a first line above them that calls their columns source and target")
 
 
 def refuse_ragged(row: Row, first: Row) -> None:
@@ -71,8 +99,22 @@ def _one_word_an_edge(sample: _Sample) -> str | None:
             return "the rows look like tuples; remove the brackets, or put quotes around labels that have them"
     if all(len(fields) == 1 and _HYPHENED.fullmatch(fields[0]) for fields in rows):
         return "the ends seem to be joined by a hyphen, which labels may hold too; put a space or a comma for it"
+    if all(len(fields) == 1 for fields in rows):
+        return f"an edge needs two labels, but each row has one, such as {shown(rows[0][0])}"
     if all(map(_PAIRS.fullmatch, sample.table.lines)):
         return f"each line seems to hold the pairs of one graph; write one edge a line, or pass {_OTHERWISE}"
+    return None
+
+
+def _lists(sample: _Sample) -> str | None:
+    """Rows of a name, a colon and further names."""
+    lines = [line[:4096] for line in sample.table.lines]
+    if all(map(_BALLOT.fullmatch, lines)) and any("," in line for line in lines):
+        return "the rows are ballots after their counts (--format preflib), or adjacency lists (--format adjlist)"
+    listed = [match[1].replace(",", " ").split() for match in map(_LISTED.fullmatch, lines) if match]
+    names = {name for names in listed for name in names}
+    if len(listed) == len(lines) and not any(map(is_syntax, names)) and names.isdisjoint(("and", "or", "not")):
+        return "this looks like adjacency lists; pass --format adjlist"
     return None
 
 
@@ -125,25 +167,27 @@ def _numbers(sample: _Sample) -> str | None:
 
 
 def _damaged_matrix(sample: _Sample) -> str | None:
-    """The names of the first row come again down a column, or the diagonal is zero, and most cells are numbers."""
+    """The names of the first row come again down a column, or the diagonal is zero, or all cells are yes and no."""
     top, *body = (fields[:_JUDGED] for _, fields in sample.table.sample[:_JUDGED])
-    cells = [cell for fields in body for cell in fields if cell]
-    if len(body) < 2 or filled_width(top) < 3 or 2 * sum(map(is_number, cells)) < len(cells) - len(body):
+    if len(body) < 2 or filled_width(top) < 3:
         return None
+    cells = [cell for fields in body for cell in fields[1:] if cell]
+    numeric = 2 * sum(map(is_number, cells)) >= len(cells)
     names = {name for name in top if name and not is_number(name)}
-    columns = ({fields[at] for fields in body if at < len(fields)} for at in range(len(top)))
-    named = any(len(names & column) >= max(2, len(names) / 2) for column in columns) and not any(map(is_number, top))
+    columns = [{fields[at] for fields in body if at < len(fields)} for at in range(len(top))]
+    recurring = any(len(names & column) >= max(2, len(names) / 2) for column in columns)
+    crossed = all(map(is_number, cells)) and not columns[0].isdisjoint(top[1:])
+    named = (recurring or crossed) and not any(map(is_number, top)) and numeric
     diagonal = [fields[at] for at, fields in enumerate([top, *body]) if at < filled_width(fields)]
     hollow = len(diagonal) >= max(3, len(body)) and all(is_number(cell) and is_zero(cell) for cell in diagonal)
-    if named or hollow:
-        return f"{_NO_MATRIX}, with no totals, and any names in its first row and column; or pass {_OTHERWISE}"
-    return None
+    cause = f"{_NO_MATRIX}, with no totals, and with the same names in its first row and column"
+    if named or (cells and set(map(str.lower, cells)) <= _ANSWERS):
+        return cause
+    return f"{cause}; or pass {_OTHERWISE}" if numeric and hollow else None
 
 
 def _other_columns(sample: _Sample) -> str | None:
     firsts, seconds, thirds = sample.firsts, sample.seconds, sample.thirds
-    if firsts and all(first.endswith(":") for first in firsts):
-        return "this looks like adjacency lists; pass --format adjlist"
     if not thirds:
         return None
     names = [column_key(name) for name in sample.header[min(sample.ends) :][:3]]
@@ -152,7 +196,11 @@ def _other_columns(sample: _Sample) -> str | None:
     quoting = "; if names hold spaces, put quotes around them" * spaced
     if sample.width > 2 and not firsts & seconds:
         relation = len(seconds) == 1 < len(thirds) and len(firsts) > 1 and len(sample.rows) > 2
-        if seconds <= _ARROWS or names[1:2] == ["predicate"] or (worded and (firsts & thirds or relation)):
+        if (
+            (len(seconds) == 1 and seconds <= _ARROWS)
+            or names[1:2] == ["predicate"]
+            or (worded and (firsts & thirds or relation))
+        ):
             sif = ", or --format sif for a relation and its targets" * (not sample.header)
             return f"the ends seem to be in columns 1 and 3; {sample.advise(0, 2)}{sif}{quoting}"
         if worded and seconds & thirds:
@@ -161,6 +209,3 @@ def _other_columns(sample: _Sample) -> str | None:
         advice = f"pass --format adjlist for adjacency lists, or {_OTHERWISE}"
         return f"the third column holds vertices too; {advice}{quoting}"
     return None
-
-
-_TESTS = (_one_word_an_edge, _leading_time, _numbers, _damaged_matrix, _points, _other_columns)

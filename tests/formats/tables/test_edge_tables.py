@@ -26,6 +26,9 @@ from tests.formats.samples import arcs, noted
         "sep=;\nSource;Target\n1;2\n2;3\n",
         "SOURCE,target\n1,2\n,\n\n2,3\n,\n",
         "Weight,Target,Source\n5,2,1\n5,3,2\n",
+        "start,end,Loser,Winner\n9,10,2,1\n9,11,3,2\n",
+        "loser_name,score,winner_name\n2,6-4,1\n3,7-5,2\n",
+        "IDA\tENTITYB\tEFFECT\tENTITYA\nP1\t2\tup\t1\nP2\t3\tdown\t2\n",
         ",source,target\n0,1,2\n1,2,3\n",
         "From Node\tTo Node\n1\t2\n2\t3\n",
         "Friends, 2020\n\nSource,Target\n1,2\n2,3\n",
@@ -59,6 +62,9 @@ def test_ways_to_write_a_path(read, text):
         ('Source,Target\n"Doe, J.","say ""hi"""\n', 'Doe, J.>say "hi"'),
         ('Source,Target\n"two\nlines",b\n', "two\nlines>b"),
         ("Source,Target\n#tag,NA\n", "#tag>NA"),
+        ("C++ C#\nC# f(x)\n", "C++>C#|C#>f(x)"),
+        ("x y +\ny z -\n", "x>y|y>z"),
+        ("AT&T,R & D\nR & D,Dr. No\n", "AT&T>R & D|R & D>Dr. No"),
         ("O'Hara d'Arc\nd'Arc x\n", "O'Hara>d'Arc|d'Arc>x"),
         ("a b\nc d\n", "a>b|c>d"),
         ("start end\nend stop\n", "start>end|end>stop"),
@@ -137,8 +143,8 @@ def test_the_type_column_of_gephi(read, types, directed, expected):
         ("0 1 0 1\n1 0 1 1\n0 1 0 0\n", "adjacency matrix is square"),
         ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n1,1,0\n", "adjacency matrix is square"),
         (",u,v,w\nu,0,1,0\nv,0,0,2\nw,1,0,0\nTotal,1,1,2\n", "no totals"),
-        ("team,u,v,w\nu,0,n/a,0\nv,0,0,2\nw,1,0,0\n", "only numbers"),
-        ("0,?,0\n0,0,2\n1,0,0\n", "only numbers"),
+        ("team,u,v,w\nu,0,n/a,0\nv,0,0,2\nw,1,0,0\n", "line 2: .*'n/a'"),
+        ("0,?,0\n0,0,2\n1,0,0\n", "line 1: .*column 2"),
         ("p q r\nq r s\nr s p\ns p q\n", "--format adjlist"),
         ("Mary Ann Tom Lee\nTom Lee Sue Ray\n", "quotes"),
         ("Los Angeles Reno\nLos Angeles Waco\nEl Paso Los Angeles\n", "quotes"),
@@ -152,6 +158,9 @@ def test_the_type_column_of_gephi(read, types, directed, expected):
         ("0.5 1.5\n2.5 3\n", "points"),
         ("| a | b |\n|-|-|\n| x | y |\n\n| c | d |\n|-|-|\n", "second Markdown table"),
         ("1: 2 3\n2: 1 3\n3: 1 2\n", "adjacency lists"),
+        ("5: 1,2,3\n2: 3,1,2\n", "ballots.*--format preflib"),
+        ("winner,y,z\nx,1,0\ny,0,2\n", "same names"),
+        ("F T F\nF F T\nT F F\n", "looks like a matrix"),
         ("e 1 2\ne 2 3\n", "DIMACS without"),
         ("a,->,b\nb,->,c\n", "--columns 1,3"),
     ],
@@ -159,6 +168,34 @@ def test_the_type_column_of_gephi(read, types, directed, expected):
 def test_a_table_that_would_be_misread_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("x = y and z\ny = x\n", "'x' → '='"),
+        ("x: y & !z\ny: x\n", "'x:' → 'y'"),
+        ("x, y or z\ny, not x\nz, x\n", "'x' → 'y or z'"),
+        ("3 x>y>z\n2 y>z>x\n", "'3' → 'x>y>z'"),
+        ("x,<-,y\ny,<-,z\n", "'x' → '<-'"),
+        ("edge(x, y).\nedge(y, z).\n", "'edge(x,' → 'y).'"),
+        ("p :- q, r.\nq :- p.\n", "'p' → ':-'"),
+        ("true,false\nfalse,true\ntrue,true\n", "'true' → 'false'"),
+        ("x --> y : calls\ny --> z : uses\n", "'x' → 'y : calls'"),
+        ("x -> y z\ny -> z x\nz -> x\n", "'x' → 'y z'"),
+        ("x + y -> z\nz -> x\n", "'x + y' → 'z'"),
+    ],
+)
+def test_labels_that_look_like_syntax_are_refused_with_the_first_edges(read, text, first):
+    with pytest.raises(InputError, match="looks like syntax") as refusal:
+        read(text)
+    assert f"would begin {first}" in str(refusal.value)
+    assert "--columns" not in str(refusal.value) and "adjlist" not in str(refusal.value)
+
+
+def test_the_advice_on_labels_that_look_like_syntax_works(read):
+    assert arcs(read("source target\nx =\n= y\n")) == "x>=|=>y"
+    assert arcs(read('"x + y" -> z\n')) == "x + y>z"
 
 
 @pytest.mark.parametrize("other", ["JOSÉ M", "Jose\u0301 M", "José\xa0M", "Jo\u200dsé M"])
@@ -189,6 +226,7 @@ def test_the_advice_on_other_columns_works(read, text, option):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
+        ("x y\ny z\nz w\n// more\n", "On line 4, '//' looks like syntax"),
         ("#tag x\nx y\n", "Line 1, '#tag x', looks like an edge"),
         ("Source,Target\n7,8.0\n8,9.0\n", "'8.0' and '8' differ only in a decimal point"),
         ("0,1\n4,5\n5,6\n", "the header that pandas writes"),
