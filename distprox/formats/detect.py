@@ -47,7 +47,6 @@ _MERMAID = re.compile(
     r"^ *+(?:(?:flowchart|graph) (?:T[BD]|BT|LR|RL)\b|flowchart *+$|(?:sequence|class|state|er)Diagram\b)", re.M
 )
 _PLAIN_MERMAID = re.compile(r"\s*+\w++ \w\w;?(?: *+\n\s*+\w++(?: *+--> *+\w++)++;?)++\s*+")  # which is a list of arrows
-_FENCED = re.compile(r"(\s*+)```[\w+-]*+[ \t]*+(?=\n)")
 _LGL_HUB = re.compile(r"^# (\S++) *+$", re.M)
 _TGF = re.compile(r"(?:[^\s#].*+\n)++# *+\n")
 
@@ -71,7 +70,7 @@ _TELLING: dict[str, tuple[str, Callable[[str], object]]] = {
     "booleannet": ("booleannet", _has_rules("booleannet", "=")),
     "aeon": ("aeon", _has_rules("aeon", r"-[>|?]|\$")),
     "sbml": ("sbml", _has("<sbml")),
-    "adjlist": ("adjlist", lambda text: not known_header(Table(text))),
+    "adjlist": ("adjlist", lambda text: not ((table := Table(text)).separator and known_header(table))),
     "preflib": ("soc soi toc toi", preflib.fits),
     "gml": ("gml", _has(r"\bgraph\s*+\[")),
     "graphml": ("graphml", _has("<graphml")),
@@ -87,12 +86,6 @@ _TELLING: dict[str, tuple[str, Callable[[str], object]]] = {
 EXTENSIONS = {extension: name for name, (extensions, _) in _TELLING.items() for extension in extensions.split()}
 EXTENSIONS |= dict.fromkeys(("csv", "tsv", "edgelist", "ncol"), "table")
 _TABLES = (None, "matrix", "snap", "konect")
-
-
-def unfenced(text: str) -> str:
-    """The text without a Markdown code fence around it, and with the same line numbers."""
-    fence = _FENCED.match(text)
-    return fence[1] + text[fence.end() :].rstrip().removesuffix("```") if fence else text
 
 
 def detect(text: str, extension: str = "", *, table_expected: bool = False) -> str | None:

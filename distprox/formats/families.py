@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distprox.errors import InputError
-from distprox.formats.detect import unfenced
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import (
@@ -28,7 +27,7 @@ from distprox.formats.parsing import (
     split_lines,
     whole,
 )
-from distprox.formats.source import Source, extension_of, read_text, source_name
+from distprox.formats.source import Source, extension_of, read_text, source_name, unfenced
 from distprox.formats.tables.rows import split_words
 from distprox.problems.family import MOST_MEMBERS, MOST_SETS, Family
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from distprox.errors import InputError
 from distprox.formats.attributes import Wanted
-from distprox.formats.detect import detect, overruled, unfenced
+from distprox.formats.detect import detect, overruled
 from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.parsing import counted
 from distprox.formats.readers import (
@@ -30,7 +30,7 @@ from distprox.formats.readers import (
     sif,
     xml_graphs,
 )
-from distprox.formats.source import Source, extension_of, read_text, source_name
+from distprox.formats.source import Source, extension_of, read_text, source_name, unfenced
 from distprox.formats.streams import Stream, opened
 
 _TABLES = ("edgelist", "csv", "tsv")

@@ -41,6 +41,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_FENCED = re.compile(r"(\s*+)```[\w+-]*+[ \t]*+(?=\n)")
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
 # Western languages mix accented letters with plain ones. Words without any ASCII are from another code page.
@@ -85,6 +86,12 @@ def read_text(source: Source, declared: Callable[[bytes], str | None] | None = N
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Joined files have a byte-order mark at each seam, and DOS tools end a file with Ctrl-Z.
     return text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a"), notes
+
+
+def unfenced(text: str) -> str:
+    """The text without a Markdown code fence around it, and with the same line numbers."""
+    fence = _FENCED.match(text)
+    return fence[1] + text[fence.end() :].rstrip().removesuffix("```") if fence else text
 
 
 def _check_length(length: int, state: str = "") -> None:

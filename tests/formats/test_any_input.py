@@ -1,5 +1,6 @@
 """Whatever a file holds, a reader returns a well-formed result or raises `InputError`."""
 
+import itertools
 import random
 import re
 from fractions import Fraction
@@ -71,6 +72,15 @@ def test_damaged_graph_files(saved, format):
             check_graphs(path, columns=("Source", "Target"))
 
 
+@pytest.mark.parametrize("extension", ["sif", "soc", "adjlist", "bnet", "g6", "metis", "csv"])
+def test_any_content_under_a_telling_extension(tmp_path, extension):
+    path = tmp_path / f"input.{extension}"
+    for format, sample in SAMPLES.items():
+        for text in itertools.islice(mutations(sample, extension + format), 4):
+            path.write_text(text)
+            check_graphs(path)
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -78,6 +88,9 @@ def test_damaged_graph_files(saved, format):
         '"V1" "V2"\n"1" "a" "b"\n"2" "b" "c"\n',
         "3\n0 1 2\n1 0 0\n3 0 0\n",
         "a b c\na 0 1 1\nb 1 0 0\nc 1 0 0\n",
+        "2\n1,x\n2,y\n3,3,2\n2,1,2\n1,{1,2}\n",
+        ",a,b\na,0,-2\nb,2,0\n",
+        '{"a": ["b", "c"], "b": null, "c": []}',
         "0 1 1\n1 0 0\n1 0 0\n",
         "year,who,whom\n2020,a,b\n2021,b,c\n",
         '{"source": "a", "target": "b", "weight": 1.5}\n["b", "c"]\n',
