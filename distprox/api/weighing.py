@@ -17,7 +17,8 @@ from distprox.formats.parsing import shown
 def wanted(options: Options) -> Wanted:
     """The attributes that a reader must keep."""
     weight, table = options["weight"], options["weights"]
-    if not (isinstance(weight, Sequence | None) or hasattr(weight, "items") or getattr(weight, "ndim", 0) == 1):
+    ordered = (isinstance(weight, Sequence) and not isinstance(weight, bytes)) or getattr(weight, "ndim", 0) == 1
+    if not (weight is None or ordered or hasattr(weight, "items")):
         raise InputError(f"weight must be the name of an attribute, a mapping or a sequence, not {shown(weight)}")
     if table is not None and not isinstance(weight, str | None):
         raise InputError("give the weights as values or as a file, not both")

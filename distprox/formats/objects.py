@@ -44,13 +44,11 @@ def object_builder(given: Any, format: str | None, columns: Sequence[Any] | None
         return _matrix(given, None, format, wanted)
     if isinstance(given, np.ndarray):
         return _array(given, format, wanted)
+    if getattr(getattr(given, "index", None), "nlevels", 0) == 2:  # a Series, as from grouping by both ends
+        return _weighed_pairs(given, wanted)
     if isinstance(given, Mapping) and "networkx.classes.reportviews" not in type(given).__module__:
         weighed = given and all(_is_weighed_pair(key, value) for key, value in given.items())
-        return (
-            _rows(((*pair, weight) for pair, weight in given.items()), None, wanted)
-            if weighed
-            else _adjacency(given, wanted)
-        )
+        return _weighed_pairs(given, wanted) if weighed else _adjacency(given, wanted)
     if isinstance(given, Iterable) and not isinstance(given, bytes):
         return _rows(given, format, wanted)
     raise InputError(f"expected {_KINDS}; got {type(given).__name__}")
@@ -100,6 +98,10 @@ def _rustworkx(graph: Any, wanted: Wanted) -> GraphBuilder:
 def _is_weighed_pair(key: Any, value: Any) -> bool:
     """A tuple with its neighbours is a vertex, and not a pair."""
     return isinstance(key, tuple | frozenset) and len(key) == 2 and not isinstance(value, Iterable)
+
+
+def _weighed_pairs(given: Any, wanted: Wanted) -> GraphBuilder:
+    return _rows(((*pair, weight) for pair, weight in given.items()), None, wanted)
 
 
 def _adjacency(lists: Mapping[Any, Any], wanted: Wanted) -> GraphBuilder:

@@ -66,6 +66,7 @@ OBJECTS = {
     "edge view": DIGRAPH.edges(data=True),
     "dict of dicts": nx.to_dict_of_dicts(DIGRAPH),
     "dict of pairs": {(u, v): w for u, v, w in ARCS},
+    "series of pairs": pd.Series({(u, v): w for u, v, w in ARCS}),
     "crosstab": pd.DataFrame(ARCS).pivot(index=0, columns=1, values=2).fillna(0),
     "igraph": igraph.Graph.from_networkx(DIGRAPH),
     "rustworkx": rust(rustworkx.PyDiGraph),

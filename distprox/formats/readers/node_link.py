@@ -19,6 +19,9 @@ from distprox.formats.tables.header import END_NAMES
 _MAX_NESTING = 16  # of lists in an id; far from any recursion limit
 _MAX_LIST_ID = 512  # characters; as tuples, lists take twelve times their length
 _SPACE = re.compile(r"[ \t\n]*")
+_NAMES = re.compile(r"null|\[\s*+[^\[{]")
+_DECLARING = dict.fromkeys(("nodes", "vertices"), ("links", "edges"))  # these keys together are no map of names
+_DECLARING |= dict.fromkeys(("links", "edges"), ("nodes", "vertices"))
 _IDS = ("id", "name", "label")
 _ENDS = ("source", "target", "from", "to")
 _EDGE_LINE = re.compile(r'\s*+(?:\{(?=.{0,4096}"(?:source|from)")|\[[^\[\]{}\n]*+\]\s*+\[)')
@@ -50,6 +53,11 @@ class _Cursor:
         if self._text[self._at : self._at + 1] in " \t\n" and (space := _SPACE.match(self._text, self._at)):
             self._at = space.end()
         return self._text[self._at : self._at + 1]
+
+    def sees(self, pattern: re.Pattern[str]) -> bool:
+        """Whether the next value begins so."""
+        self.peek()
+        return pattern.match(self._text, self._at) is not None
 
     def take(self, characters: str) -> str:
         if not (found := self.peek()) or found not in characters:
@@ -110,16 +118,16 @@ def _name_lists(cursor: _Cursor, wanted: Wanted) -> GraphBuilder | None:
     for line in cursor.items("{}"):
         key = cursor.value()
         cursor.take(":")
-        if not (isinstance(key, str) and _is_scalar(key) and cursor.peek() in ("[", "n")):
+        if not (isinstance(key, str) and _is_scalar(key) and cursor.sees(_NAMES)):
             return None
-        names = lists.setdefault(key, (line, []))[1]
-        for _ in cursor.items("[]") if cursor.peek() == "[" else cursor.value() or ():  # null is an empty list
-            if cursor.peek() in "[{" or type(name := cursor.value()) not in (str, int) or not _is_scalar(name):
-                return None
-            names.append(name)
-            check_size(len(lists), entries := entries + 1)
-    declaring = {"nodes", "vertices"} & lists.keys() and {"links", "edges"} & lists.keys()
-    if cursor.peek() or not lists or declaring:
+        if key in _DECLARING and any(other in lists for other in _DECLARING[key]):
+            return None
+        names = cursor.value() or []
+        check_size(max(len(lists), len(names)), entries := entries + len(names))
+        if not set(map(type, names)) <= {str, int} or not _is_scalar("".join(map(str, names))):
+            return None
+        lists.setdefault(key, (line, []))[1].extend(names)
+    if cursor.peek() or not lists:
         return None
     _refuse_columns(lists)
     builder.name_vertices(list(lists))
