@@ -30,6 +30,8 @@ FEW = 500
 POPULATION, PROBE_LEVELS = 12, 400
 # The counter handles a set in about the time of a step. It gets this share of that length, and more while it is ahead.
 SHARE = 0.3
+# Where proximity search costs fewer steps than this for an element, that is because each step takes so much longer.
+USUAL_RATE = 2
 # A search that outlasts its guess by this factor gives way again, and both turns grow by as much.
 GROWTH = 8
 
@@ -125,6 +127,7 @@ class Budgets:
         solutions, steps = max(guess.solutions, FEW), guess.steps
         if self.fruitful:
             steps = min(steps, solutions * self.rate * job.size)
+        steps *= max(1, USUAL_RATE / self.rate)
         work = SHARE * steps * GROWTH ** (turn - 1)
         return Credit(int(min(work, ENDLESS)), int(min(steps / solutions / 2, FIRST_WORK)))
 
