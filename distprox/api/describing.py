@@ -12,6 +12,7 @@ from distprox.api.options import Options, Reading, declared, refuse
 from distprox.api.sources import graphs
 from distprox.errors import InputError
 from distprox.formats.families import LabelledFamily, describe, read_family
+from distprox.formats.limits import EdgeLimitError
 from distprox.formats.read import summarize
 from distprox.formats.source import extension_of
 
@@ -29,10 +30,11 @@ def descriptions(source: str, options: Options) -> Iterator[dict[str, Any]]:
     try:
         first = next(found)
     except InputError as error:
-        family = _family(source, options)
+        large = isinstance(error, EdgeLimitError)  # and to read it as a family would take long
+        family = None if large else _family(source, options)
         if family and (named or family.format != "sets" or _varied(family)):
             return iter([describe(family)])
-        if family or source == "-":
+        if family or large or source == "-":
             raise InputError(f"{error}. If it is a family of sets, give --format sets") from None
         raise
     if named and first["format"] == "edgelist":

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import NOTHING
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import Doubt, is_number, is_whole, split_lines
@@ -220,12 +221,16 @@ def _refuse_sections(table: Table, extension: str) -> None:
 def _detect_among_numbers(text: str) -> str | None:
     """Tell apart METIS, an edge list, and an edge list under a line of counts: all are rows of whole numbers."""
     rows = split_lines(text)
-    _, header = next(rows)
+    line, header = next(rows)
     vertices, count, largest, widths = int(header[0]), 0, 0, set()
     for _, words in rows:
         if not all(map(is_whole, words)):
             return None
         count += 1
+        if count > max(2 * vertices, int(header[-1])):
+            return None  # more rows than any header promises
+        if count == 2 * MAX_ELEMENTS:  # too many for METIS, so each is an edge
+            overflow.check_lines(text, overflow.WORDS, below=line)
         widths.add(len(words))
         largest = max(largest, *map(int, words[:2]))
     counts_fit = len(header) <= 3 and header[0] == header[-2] and int(header[-1]) == count > 0 and largest <= vertices

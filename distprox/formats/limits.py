@@ -19,12 +19,16 @@ MAX_GENERATOR_SECONDS = 8
 MAX_GENERATOR_BYTES = 800 * 2**20
 
 
+class EdgeLimitError(InputError):
+    """A graph has too many edges."""
+
+
 def check_size(vertices: float = 0, edges: float = 0) -> None:
     """Refuse a graph that has, or claims to have, too many vertices or edges."""
     if vertices > MAX_ELEMENTS:
         raise InputError(f"the graph has more than {MAX_ELEMENTS:,} vertices, which is the limit")
     if edges > MAX_EDGES:
-        raise InputError(f"the graph has more than {MAX_EDGES:,} edges, which is the limit")
+        raise EdgeLimitError(f"the graph has more than {MAX_EDGES:,} edges, which is the limit")
 
 
 def check_nesting(depth: int, line: int) -> None:

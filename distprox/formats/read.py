@@ -91,7 +91,7 @@ def naming(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source_name(source)}: {error}") from None
+        raise type(error)(f"{source_name(source)}: {error}") from None
 
 
 def _builders(
@@ -127,7 +127,7 @@ def _builders(
             yield builder
     except InputError as error:
         if name and not format:
-            raise InputError(f"{error} (read as {name}; --format overrides that)") from None
+            raise type(error)(f"{error} (read as {name}; --format overrides that)") from None
         raise
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
@@ -20,6 +21,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         text = _COLON.sub(r"\1 ", text).replace(", ", " ").replace(",", " ")
     table = max(Table(text, plain=True), Table(text, " ", plain=True), key=_recurring)
     builder = GraphBuilder("adjlist", None, wanted, both_ends=True)
+    if overflow.may_overflow(text, table.separator or " ", "\t"):
+        overflow.check_edges(overflow.spread((row[0], filter(None, row[1:])) for _, row in table.rows()))
     for line, (name, *neighbours) in table.rows():
         if not name or any(neighbour.startswith("{") for neighbour in neighbours):
             raise line_error(line, "expected a vertex and its neighbours; multiline adjacency lists are not read")

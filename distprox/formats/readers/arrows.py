@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
@@ -14,6 +15,8 @@ from distprox.formats.tables.syntax import is_syntax, judge_edges
 
 _ARROW = re.compile(r'"[^"]*+"|(<-{1,2}>|↔|-{1,2}>|=>|→|<-{1,2}|←|(?<=\s)(?:-{1,2}\||[-–—])(?=\s)|--)')
 _NAME = re.compile(r'"([^"]++)"|([^"\t,;|\[\]{}=]++)')
+_PLAIN_NAME = r'"?+((?<=")[^"#\n]++(?=")|(?<!")[\w.]++)"?+'
+_PLAIN_EDGE = rf"{_PLAIN_NAME} *+(?:--?>|--|→|(?<= )-\| ) *+{_PLAIN_NAME}(?=(?:[ :,]++[0-9.]++)?;? *+\n)"
 _WEIGHED = re.compile(r'(.*[^\s:,])[\s:,]++([^\s:,"]++)')
 
 
@@ -46,6 +49,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     table, builder = Table(text, plain=True), GraphBuilder("arrows", None, wanted)
     numbered = any(_weight(parts[0])[1] for line in table.lines if len(parts := _split(line[:4096])) > 1)
     builder.notes += _judge_names(table, numbered)
+    overflow.check_lines(text, _PLAIN_EDGE)
     lone: list[str] = []
     for line, content in table.uncommented():
         parts = _split(content)

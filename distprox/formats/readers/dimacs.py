@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import is_whole, line_error, shown, split_lines, whole
@@ -22,6 +23,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     flow = header[1].lower() in ("sp", "max", "min", "asn")
     builder = GraphBuilder("dimacs", flow, wanted)
     builder.number_vertices(whole(header[-2], header_line))
+    overflow.check_lines(text, rf"(?:[aeAE]{overflow.GAP})?+{overflow.NUMBERED}")
     for line, words in rows:
         kind = words[0].lower()
         if kind in ("e", "a") and len(words) >= 3:

@@ -32,7 +32,7 @@ class _Scope:
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Each graph of the file. Ports are ignored, and subgraphs flattened."""
     tokens = Tokens(text)
-    yield _Parser(tokens, wanted).graph()
+    yield _Parser(tokens, wanted).graph(first=True)
     while tokens.kind != END:
         if not tokens.accept(";"):
             yield _Parser(tokens, wanted).graph()
@@ -54,9 +54,11 @@ class _Parser:
         self._work = 0  # in edges: what groups multiply, so that the length of the file does not bound it
         self._doubts: list[str] = []
 
-    def graph(self) -> GraphBuilder:
+    def graph(self, *, first: bool = False) -> GraphBuilder:
         if self._tokens.kind == NAME:
             self._tokens.name()
+        if first:  # a look at the whole text for each of many graphs would take quadratic time
+            self._tokens.check_edges(self._operator)
         self._body(_Scope(), 0)
         self._builder.notes += [*self._doubts, *near_duplicates(self._builder.labels)]
         return self._builder

@@ -2,8 +2,10 @@
 
 import contextlib
 import re
+from itertools import repeat
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.limits import check_nesting
 from distprox.formats.parsing import line_error, shown
 
@@ -23,6 +25,16 @@ START = re.compile(
 )
 _TOKEN = re.compile(
     rf"{_SKIPPED}(?:(?P<string>{_STRING})|(?P<word>(?:-(?=[\d.]))?{_WORD})|(?P<mark>->|--|[\s\S])|\Z)", re.A
+)
+# For a quick count of edges: a name with one spelling but for its quotes, a group of such, and any other token.
+_PLAIN = rf'"?+((?<=")[^"\\]*+(?=")|(?<!"){_WORD})"?+'
+_GROUP = r'\{(?:[ \t\n;,]++|(?!(?i:subgraph|node|edge|graph))[0-9A-Za-z_]++|"[^"\\]*+")*+\}'
+_MEMBER = re.compile(r'"[^"]*+"|\w++')
+_ANY_NAME = rf"(?:{_STRING}|{_HTML}|-?{_WORD})"
+_LIST = r'\[(?:[^\]"<#/]++|"[^"\\]*+")*+\]'
+_BETWEEN = (
+    rf"{_SKIPPED}(?:[:+]{_SKIPPED}{_ANY_NAME}|(?i:graph){_SKIPPED}\[|(?!(?i:(?:di)?graph)\b){_ANY_NAME}"
+    r"|->|--|[\[\]{}=;,])"
 )
 _ANGLE = re.compile("[<>]")
 _ESCAPE = re.compile(r"\\[\s\S]")
@@ -68,6 +80,17 @@ class Tokens:
                 self._at = angle.end()
                 return self._text[start : angle.start()]
         raise line_error(self.line, "a '<' is not closed")
+
+    def check_edges(self, operator: str) -> None:
+        """Refuse too many edges from here to the next graph: between plain names, or from one to a group."""
+        text, tail = self._text, rf"{_PLAIN}(?:|(?::{_ANY_NAME})++){_SPACE}*+{operator}{_SPACE}*+"
+        if overflow.may_overflow(text, operator):
+            head = rf"(?![sS](?i:ubgraph)){_PLAIN}(?:;| ?{_LIST}|(?!{_SKIPPED}\+))"
+            overflow.check_edges(overflow.scan(text, rf"[ \t\n;]*+{tail}{head}|{_BETWEEN}", self._at))
+        if overflow.may_overflow(text, *' \t\n;,"') and re.search(rf"{operator}\s*+\{{", text):
+            rows = overflow.scan(text, rf"[ \t\n;]*+{tail}({_GROUP})|{_BETWEEN}", self._at)
+            groups = ((name, _MEMBER.findall(group)) for name, group, _ in rows if group)
+            overflow.check_edges(overflow.spread((name, map(str.strip, heads, repeat('"'))) for name, heads in groups))
 
     def accept(self, kind: str) -> bool:
         if found := self.kind == kind:

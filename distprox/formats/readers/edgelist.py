@@ -12,6 +12,7 @@ from distprox.formats.parsing import Doubt, Row, counted, is_whole, line_error, 
 from distprox.formats.tables.columns import check_row_fits, column_key, filled_width
 from distprox.formats.tables.header import Layout, find_layout
 from distprox.formats.tables.lookalikes import refuse_lookalikes, refuse_ragged
+from distprox.formats.tables.overflow import check_rows
 from distprox.formats.tables.rows import Table
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
@@ -33,6 +34,7 @@ def read(
     further = _Further(table, layout)
     first: Row | None = None
     widest = 0
+    check_rows(table, layout.skip, layout.ends, layout.header[1] if layout.header else ())
     for row in table.rows(layout.skip):
         line, fields = row
         if layout.header:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Hashable, Iterator
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_nesting
@@ -14,6 +15,9 @@ from distprox.formats.readers.declared import Declarations, use_names
 _TOKEN = re.compile(r'\n|#.*|"[^"]*+"?|[\[\]]|[^\s\[\]"]++')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _CHARACTER_REFERENCE = re.compile(r"&#?\w{1,32};")
+_PAIR = r'(?:\w++\s++(?:"[^"]*+"|[^\s\[\]"#]++)|#.*+)'
+_FLAT = r'(?:[^\[\]"#]++|"[^"]*+")*+'
+_GRAPH = re.compile(rf"(?:\s*+{_PAIR})*+\s*+graph\s*+\[")
 _STRUCTURE = ("id", "label", "source", "target", "directed")
 _MOST_KEYS = 10_000
 
@@ -24,6 +28,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Each `graph [ ... ]` of the file."""
     tokens = _tokens(text)
     found = False
+    _check_edges(text)
     for line, key, value in _pairs(tokens, None):
         if (key, value) == ("graph", "["):
             found = True
@@ -32,6 +37,14 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
             _skip_list(tokens, line)
     if not found:
         raise InputError("the file holds no 'graph [ ... ]'")
+
+
+def _check_edges(text: str) -> None:
+    """Refuse too many edges in the first graph, as far as its nodes and edges hold no lists."""
+    if overflow.may_overflow(text, "[") and (graph := _GRAPH.match(text)):
+        ends = rf"source\s++({overflow.SCALAR})\s++target\s++({overflow.SCALAR})(?![^\s\]])"
+        item = rf"\s*+(?:edge\s*+\[\s*+{ends}{_FLAT}\]|\w++\s*+\[{_FLAT}\]|{_PAIR})"
+        overflow.check_edges(overflow.scan(text, item, graph.end()))
 
 
 def _tokens(text: str) -> Tokens:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
@@ -56,6 +57,7 @@ def read_konect(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     builder = GraphBuilder("konect", kind == "asym", wanted)
     weighted = not declared[1][0].lower().endswith("unweighted")  # or else a third column only pads the times
     left, right = ("L", "R") if kind == "bip" else ("", "")
+    overflow.check_lines(text, overflow.WORDS)
     for row in split_lines(text):
         u, v = edgelist.edge_ends(row)
         builder.add(
@@ -80,6 +82,7 @@ def read_counted(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         raise line_error(line, "expected the numbers of vertices and edges")
     vertices = whole(header[0], line)
     check_size(vertices=vertices)
+    overflow.check_lines(text, overflow.WORDS, below=line)
     builder = GraphBuilder("counted", None, wanted)
     for row in rows:
         u, v = edgelist.edge_ends(row)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import UNNAMED, Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
@@ -167,6 +168,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         raise InputError("the file holds no matrix")
     check_size(vertices=shape.order)
     names, columns = _names(table, shape)
+    if overflow.may_overflow(text, *"123456789tT"):
+        overflow.check_cells(cells for *_, cells in _pieces(table, shape))
     signed = _NEGATIVE.search(text) is not None
     margins = signed and is_antisymmetric((u, v, as_float(cell)) for _, u, v, cell in _entries(table, shape, columns))
     builder = (MarginsBuilder if margins else GraphBuilder)("matrix", True, wanted)

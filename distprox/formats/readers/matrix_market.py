@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
+from operator import itemgetter
 
+from distprox.formats import overflow
 from distprox.formats.attributes import UNNAMED, Values, Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.margins import ANTISYMMETRIC, MarginsBuilder, is_antisymmetric
@@ -21,6 +23,7 @@ from distprox.formats.parsing import (
 
 BANNER = re.compile(r"\s*+%%?\s*MatrixMarket\b(.*)", re.I)
 _VALUE_COUNTS = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_MARGIN = rf"{overflow.NUMBERED}{overflow.GAP}\+?+[0.]*+[1-9]"  # an entry that is an edge in any matrix
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 Entry = tuple[int, int, int, list[str]]  # a line, a row, a column, and the numbers there
@@ -50,17 +53,33 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
             return _coordinates(text, builder.numbered, _VALUE_COUNTS[kind])
         return _array(text, sizes[0], symmetry, header_line)
 
-    if _VALUE_COUNTS[kind] == 1 and symmetry == "general" and "-" in text and is_antisymmetric(_values(entries())):
+    signed = _VALUE_COUNTS[kind] == 1 and symmetry == "general" and "-" in text
+    if storage == "array":
+        _check_array(text, header_line)
+    else:
+        overflow.check_lines(
+            text, _MARGIN if signed or symmetry == "skew-symmetric" else overflow.NUMBERED, header_line
+        )
+    if signed and is_antisymmetric(_values(entries())):
         builder = _margins(entries(), sizes, wanted, header_line, halved=False)
     elif _VALUE_COUNTS[kind] == 1 and symmetry == "skew-symmetric":
         builder = _margins(entries(), sizes, wanted, header_line, halved=True)
     else:
+        if signed and storage == "coordinate":
+            overflow.check_lines(text, overflow.NUMBERED, header_line)
         _add_entries(builder, entries(), _VALUE_COUNTS[kind])
         if storage == "coordinate":
             builder.check_edge_count(sizes[2], header_line)
     if builder.directed and builder.is_symmetric():
         builder.directed = None  # "general" is only a way to store it
     yield builder
+
+
+def _check_array(text: str, header_line: int) -> None:
+    if overflow.may_overflow(text, "\n"):
+        lines = overflow.scan_lines(text, r"([^\s%#]++)()", overflow.offset_below(text, header_line))
+        values = map(itemgetter(0), lines)
+        overflow.check_cells(iter(lambda: list(islice(values, 2**16)), []))
 
 
 def _is_zero(values: list[str], line: int) -> bool:

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Place, Values, Wanted, place_error, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import MAX_LINE_LENGTH, check_size
@@ -25,6 +26,13 @@ _DECLARING |= dict.fromkeys(("links", "edges"), ("nodes", "vertices"))
 _IDS = ("id", "name", "label")
 _ENDS = ("source", "target", "from", "to")
 _EDGE_LINE = re.compile(r'\s*+(?:\{(?=.{0,4096}"(?:source|from)")|\[[^\[\]{}\n]*+\]\s*+\[)')
+# For a quick count of edges: a link with nothing nested in it, and a key with its list of names.
+_PLAIN_NAME = re.compile(r'"[^"\\]*+"')
+_PLAIN_LINK = (
+    rf'[\s,]*+(?:\{{\s*+(?:"(?!source"|from")\w++": ?[\w.+-]++,\s*+)*+"(?:source|from)":|\[)\s*+({overflow.SCALAR}),'
+    rf'\s*+(?:"(?:target|to)": ?)?+({overflow.SCALAR})(?![.eE:])(?:[^][{{}}"]++|"[^"\\]*+")*+[]}}]'
+)
+_PLAIN_LIST = r'\s*+[{,]\s*+("[^"\\]*+"):\s*+\[((?:[\s,]++|"[^"\\]*+")*+)\]'
 _EXPECTED = (
     "JSON must be node-link, an object with a list 'nodes' and either a list 'links' or a list 'edges', "
     "or a map from each name to a list of names"
@@ -95,18 +103,33 @@ class _Cursor:
         self._window, self._start = self._text[self._at : self._at + MAX_LINE_LENGTH], self._at
         return self.value()
 
+    def check_links(self) -> None:
+        """Refuse too many edges in the list that begins here."""
+        if overflow.may_overflow(self._text, "{", "["):
+            overflow.check_edges(overflow.scan(self._text, _PLAIN_LINK, self._at + 1))
+
     def damaged(self, cause: str) -> InputError:
         return line_error(self.line, f"the JSON is damaged or cut short: {cause}")
 
 
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """An object with `nodes`, and `links` or `edges`. Without ids, links refer to nodes by position."""
+    _check_edges(text)
     if builder := _name_lists(_Cursor(text), wanted):
         yield builder
     elif _EDGE_LINE.match(text) and '"nodes"' not in text:
         yield _edge_lines(_Cursor(text), wanted)
     else:
         yield _document(_Cursor(text), wanted)
+
+
+def _check_edges(text: str) -> None:
+    """Refuse too many edges in JSON Lines, or too many names in a map."""
+    if overflow.may_overflow(text, "\n") and '"nodes"' not in text:
+        overflow.check_edges(overflow.scan(text, _PLAIN_LINK))
+    if overflow.may_overflow(text, ","):
+        lists = overflow.scan(text, _PLAIN_LIST)
+        overflow.check_edges(overflow.spread((key, _PLAIN_NAME.findall(names)) for key, names, _ in lists))
 
 
 def _name_lists(cursor: _Cursor, wanted: Wanted) -> GraphBuilder | None:
@@ -187,6 +210,8 @@ def _document(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
         lists.append(key)
         if cursor.peek() != "[":
             raise InputError(_EXPECTED)
+        if key != "nodes" and len(lists) < 3:
+            cursor.check_links()
         for line in cursor.items("[]"):
             if key == "nodes":
                 check_size(vertices=len(nodes) + 1)

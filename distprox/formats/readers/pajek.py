@@ -1,9 +1,11 @@
 """Pajek. networkx's reader drops most of `*Arcslist` and `*Edgeslist`, so this one is our own."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain, islice, pairwise, repeat
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import UNNAMED, Wanted, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import (
@@ -14,11 +16,14 @@ from distprox.formats.parsing import (
     line_error,
     numbered_lines,
     shown,
+    split_lines,
     whole,
 )
 from distprox.formats.readers.declared import use_names
 
 _VERTEX = re.compile(r'(\S+)(?:\s+(?:"([^"]*)"|(\S+)))?')
+_SECTION = re.compile(r"\n[^\S\n]*+\*[^\S\n]*+(\S*+).*+")
+_MOST_SECTIONS = 100  # in which edges are counted beforehand
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # of a project file
 
@@ -51,6 +56,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
             if network:
                 yield network.finish(skipped)
                 skipped = 0
+            else:
+                _check_edges(text, overflow.offset_below(text, line))
             network = _Network(line, arguments, wanted)
         elif network and section in _LINKS:
             network.begin(line, section)
@@ -61,6 +68,28 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     if network is None:
         raise InputError("the file has no *Vertices")
     yield network.finish(skipped)
+
+
+def _check_edges(text: str, start: int) -> None:
+    """Refuse too many edges in the sections that follow a *Vertices."""
+    if not overflow.may_overflow(text, " ", "\t"):
+        return
+    pairs: list[Iterable[Hashable]] = []
+    for title, following in pairwise(chain(islice(_SECTION.finditer(text, start - 1), _MOST_SECTIONS), [None])):
+        assert title is not None
+        section, span = title[1].lower(), (title.end(), following.start() if following else len(text))
+        if section not in _LINKS or _SECTION.search(text, *span):
+            break
+        rows = (words for _, words in split_lines(text[slice(*span)])) if section not in ("arcs", "edges") else ()
+        if section == "matrix":
+            overflow.check_cells(rows)
+        elif section.endswith("list"):
+            pairs.append(
+                overflow.spread((words[0].lstrip("0"), map(str.lstrip, words[1:], repeat("-0"))) for words in rows)
+            )
+        else:
+            pairs.append(overflow.scan_lines(text, overflow.NUMBERED, *span))
+    overflow.check_edges(chain.from_iterable(pairs))
 
 
 class _Network:

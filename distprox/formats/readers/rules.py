@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
-from distprox.formats.limits import check_size
+from distprox.formats.limits import MAX_ELEMENTS, check_size
 from distprox.formats.parsing import Doubt, counted, line_error, numbered_lines, shown
 
 _HEAD_RULES = 50  # lines by which rules without a header are judged
@@ -33,11 +35,15 @@ _AEON_TOKEN = re.compile(
 
 _HEADER = re.compile(r'"?targets"?\s*+[,;\t]?\s*+"?(?:factors|functions)"?(?:\s*+[,;\t]\s*+"?probabilities"?)?', re.I)
 _RULE = re.compile(r'("?)([\w.]++)\1 *+[,;\t]\s*+("?)([^"]++)\3')
+_RULE_START = re.compile(r'"?([\w.]++)"? *+[,;\t]([^\[]*+)')
 _PROBABILITY = re.compile(r'(?:[,;]\s*+|\t *+)("?)(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?\1$', re.I)
 _UPDATE = re.compile(r"(?:\d++\s*+:\s*+)?([\w.+-]++)\s*+\*\s*+=\s*+(.*)")  # perhaps after its rank
 _INITIAL = re.compile(r"((?:[\w.+-]++\s*+=\s*+)++)(.+)")
 _REGULATION = re.compile(r"(\w++)\s*+-[>|?]\??\s*+(\w++)")
 _FUNCTION = re.compile(r"\$\s*+(\w++)\s*+:\s*+(.*)")
+# For a quick count of arcs: what is certainly a name in a rule of bnet or BooleanNet, once it is split into words.
+_VARIABLE = re.compile(r"(?!(?i:and|or|not|true|false|random|all|any|maj|(?:sum|time)(?:is|gt|lt))$)[^\W\d][\w.+-]*+")
+_OPERATORS = str.maketrans(dict.fromkeys("&|!~(),", " "))
 # What a list of arrows does not have.
 _AEON_MARKS = tuple(map(re.compile, (r"\$ *+\w++ *+:", r"\?(?<=[->|]\?)", r"-\|(?:\w|(?<=\w..))")))
 
@@ -91,6 +97,7 @@ def read_bnet(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     builder = GraphBuilder("bnet", True, wanted)
     top = (line for line, content in islice(_lines(text), _HEAD_TITLES) if _HEADER.fullmatch(content))
     header = next(top, 0)
+    _check_edges(text, _RULE_START, header)
     for line, content in _lines(text):
         if line < header and not _RULE.fullmatch(content):
             builder.notes.append(f"Skipped line {line}, above the header, as a title.")
@@ -109,6 +116,7 @@ def _bnet_rule(line: int, content: str) -> tuple[str, list[str]]:
 def read_booleannet(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """`TARGET* = RULE`, and initial states `A = B = True`. `A* = A` is how the format writes an input."""
     builder = GraphBuilder("booleannet", True, wanted)
+    _check_edges(text, _UPDATE)
     inputs: list[str] = []
     updated, doubtful = False, 0
     for line, content in _lines(text):
@@ -138,6 +146,7 @@ def read_booleannet(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
 def read_aeon(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """Regulations such as `A -> B`, which are the arcs, and functions `$B: RULE`, which may also name parameters."""
     builder = GraphBuilder("aeon", True, wanted)
+    overflow.check_lines(text, r"(\w++) *+-[>|?]\?? *+(\w++)")
     functions: list[tuple[int, str, str]] = []
     for line, content in _lines(text):
         if regulation := _REGULATION.fullmatch(content):
@@ -167,6 +176,16 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in numbered_lines(text):
         if content := line.partition("#")[0].strip().rstrip(",; \t"):
             yield number, content
+
+
+def _check_edges(text: str, rule: re.Pattern[str], below: int = 0) -> None:
+    """The groups of `rule` are a target and its rule."""
+    if overflow.may_overflow(text, *"&|, "):
+        lines = (content for line, content in _lines(text) if line > below and not _HEADER.fullmatch(content))
+        rules = filter(None, map(rule.match, lines))
+        words = ((found[1], set(found[2].translate(_OPERATORS).split()) - {found[1]}) for found in rules)
+        is_name = lru_cache(MAX_ELEMENTS)(_VARIABLE.fullmatch)
+        overflow.check_edges(overflow.spread((target, filter(is_name, some)) for target, some in words))
 
 
 def _names(rule: str, tokens: re.Pattern[str], line: int) -> list[str]:

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
+from distprox.formats import overflow
 from distprox.formats.attributes import Wanted
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.parsing import counted, is_number, is_whole, line_error, shown
 from distprox.formats.tables.columns import column_key
 from distprox.formats.tables.header import count_titles, known_header
+from distprox.formats.tables.overflow import check_rows
 from distprox.formats.tables.rows import Table
 
 # Cytoscape's own codes, signs, and the verbs of gene networks and of Pathway Commons.
@@ -82,11 +84,19 @@ def _skipped(table: Table) -> int:
     return skip + 1 if named else 0
 
 
+def _check_edges(table: Table, skip: int) -> None:
+    """The first target of each row, which is quick, and then all of them."""
+    check_rows(table, skip, (0, 2))
+    if overflow.may_overflow(table.text, table.separator or " ") and any(len(row) > 3 for _, row in table.sample):
+        overflow.check_edges(overflow.spread((row[0], filter(None, row[2:])) for _, row in table.rows(skip)))
+
+
 def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     """The relations are ignored, and do not declare a direction."""
     table, builder = _by_the_rule(Table(text)), GraphBuilder("sif", None, wanted)
     lone: list[str] = []
-    for line, fields in table.rows(skip := _skipped(table)):
+    _check_edges(table, skip := _skipped(table))
+    for line, fields in table.rows(skip):
         targets = [field for field in fields[2:] if field]
         if not fields[0] or (not targets and any(fields[1:])):
             raise line_error(line, f"expected SOURCE RELATION TARGET, or one name, but the row is {shown(fields)}")

@@ -43,8 +43,8 @@ class Table:
         self.text = text
         filled = (line.strip() for _, line in numbered_lines(text) if line.strip())
         self.lines = _head((line for line in filled if not _is_comment(line, None)), len)
-        self._markdown = not separator and any(map(_MARKDOWN_RULE.fullmatch, self.lines[1:TITLE_ROWS]))
-        separator = "|" if self._markdown else separator or _guess_separator(text, self.lines)
+        self.markdown = not separator and any(map(_MARKDOWN_RULE.fullmatch, self.lines[1:TITLE_ROWS]))
+        separator = "|" if self.markdown else separator or _guess_separator(text, self.lines)
         self.separator = None if separator == " " else separator
         self._comments: dict[int, str] = {}  # the first few
         self._late_comment: int | None = None  # the first line below a row that was skipped as a comment
@@ -59,7 +59,7 @@ class Table:
 
     @property
     def marked_header(self) -> bool:
-        return bool(self.sample) and (self._markdown or self._short_header)
+        return bool(self.sample) and (self.markdown or self._short_header)
 
     def rows(self, skip: int = 0) -> Iterator[Row]:
         """Each row after the first `skip`, with its fields stripped of surrounding space."""
@@ -91,7 +91,7 @@ class Table:
                 break
 
     def _rows(self) -> Iterator[Row]:
-        if self._markdown:
+        if self.markdown:
             return self._markdown_rows()
         return self._delimited_rows(self.separator) if self.separator else self._spaced_rows()
 

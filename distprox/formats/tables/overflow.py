@@ -1,0 +1,43 @@
+"""Refuse a table with too many edges before it is read."""
+
+import re
+from collections.abc import Sequence
+
+from distprox.formats import overflow
+from distprox.formats.tables.rows import Table
+
+
+def check_rows(table: Table, skip: int, ends: tuple[int, int], header: Sequence[str] = ()) -> None:
+    """Count the pairs in the columns `ends`, after `skip` rows. A `header` may come again, and is no edge."""
+    if skip >= len(table.sample) or not overflow.may_overflow(table.text, "\n"):
+        return
+    start = overflow.offset_below(table.text, table.sample[skip][0] - 1)
+    columns = sorted(ends)
+    if table.separator is None:
+        edges = overflow.scan_lines(table.text, _spaced(columns), start)
+    else:
+        edges = overflow.scan(table.text, _delimited(columns, table.separator, markdown=table.markdown), start)
+    overflow.check_edges(edges, [(*(header[at] for at in columns if at < len(header)), "")])
+
+
+def _joined(columns: list[int], end: str, other: str, separator: str) -> str:
+    fields = [end if at in columns else other for at in range(columns[-1] + 1)]
+    return r"(?![^\S\n]*+[#%])" + separator.join(fields)
+
+
+def _spaced(columns: list[int]) -> str:
+    word = r"""(?<=")[^"\n]++(?=")|(?<!")[^\s"'({#]\S*+"""
+    return _joined(columns, rf'"?+(?!:?---)({word})"?+(?!\S)', rf'"?+(?:{word})"?+', overflow.GAP)
+
+
+def _delimited(columns: list[int], separator: str, *, markdown: bool) -> str:
+    """The scan ends at a quote that may stay open, since the lines below it could be the text of a field."""
+    mark = re.escape(separator)
+    bare = rf'[^\s"\\{mark}]++'
+    end = rf' *+"?+(?![\s]|:?---)((?<=")[^"\n]++(?<!\s)(?=")|(?<!"){bare}(?: ++{bare})*+)"?+ *+'
+    other = rf'(?: *+(?:"[^"\n]*+")++ *+|[^"\\\n{mark}]*+)'
+    rest = rf"(?:{mark}{other})*+\n"
+    edge = _joined(columns, end, other, mark)
+    if markdown:  # where quotes mean nothing
+        return rf'\|?+(?!.*")(?!:?-){edge}{rest}|.*+\n'
+    return rf'{edge}{rest}|[^"\n]*+\n|{other}{rest}'
