@@ -6,6 +6,7 @@ from itertools import groupby
 
 import pytest
 
+from distprox.api.describing import descriptions
 from distprox.errors import InputError
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.read import read_graphs
@@ -90,9 +91,12 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def limit(monkeypatch):
+@pytest.fixture(params=["runs", "no runs"])
+def limit(request, monkeypatch):
     """Sets the limit on edges. Blocks are small, so that the files have several."""
+    monkeypatch.setattr("distprox.formats.alike._LONGEST_RUN", 200)
+    if request.param == "no runs":
+        monkeypatch.setattr("distprox.formats.alike._MOST_RUNS", 0)
     monkeypatch.setattr("distprox.formats.overflow._BLOCK", 50)
     monkeypatch.setattr("distprox.formats.overflow._MARGIN", 500)
     monkeypatch.setattr("distprox.formats.overflow._BATCH", 3)
@@ -124,12 +128,27 @@ def test_repeats_and_comments_do_not_count(read, limit, form):
     assert len(read(text, format=form.split()[0], directed=True).edges) == len(EDGES)
 
 
+@pytest.mark.parametrize("form", ["edgelist", "csv quoted", "dimacs", "dot", "gml", "json lines"])
+def test_edges_that_differ_only_in_digits_need_no_scan(read, monkeypatch, form):
+    monkeypatch.setattr("distprox.formats.limits.MAX_EDGES", len(EDGES) - 1)
+    monkeypatch.setattr("distprox.formats.overflow.scan", lambda *_: pytest.fail("the text was scanned"))
+    with pytest.raises(InputError, match="more than 39 edges"):
+        read(FORMS[form][0](EDGES))
+
+
 def test_each_graph_of_a_file_has_the_limit_to_itself(saved, limit):
     limit(len(EDGES) // 2)
     for form in ("dot", "gml", "pajek"):
         write = FORMS[form][0]
         graphs = read_graphs(saved(f"{write(EDGES[::2])}\n{write(EDGES[1::2])}"))
         assert [len(graph.edges) for graph in graphs] == [20, 20]
+
+
+def test_info_does_not_go_on_to_read_a_family(saved, monkeypatch):
+    monkeypatch.setattr("distprox.formats.limits.MAX_EDGES", len(EDGES) - 1)
+    monkeypatch.setattr("distprox.api.describing.read_family", lambda _: pytest.fail("it was read as a family"))
+    with pytest.raises(InputError, match=r"more than 39 edges.*--format sets"):
+        descriptions(str(saved(FORMS["edgelist"][0](EDGES))), {"format": None})
 
 
 def test_margins_count_once(read, limit):
@@ -145,8 +164,11 @@ def test_generated_dot_files_are_never_counted_too_high(read, monkeypatch):
     counts = []
     monkeypatch.setattr("distprox.formats.overflow.may_overflow", lambda *_: True)
     monkeypatch.setattr("distprox.formats.overflow._MARGIN", 5000)
+    monkeypatch.setattr("distprox.formats.limits.MAX_EDGES", 0)
     monkeypatch.setattr("distprox.formats.limits.check_size", lambda edges: counts.append(edges))
     counted = 0
+    monkeypatch.setattr("distprox.formats.graph.check_size", lambda **_: None)
+    monkeypatch.setattr("distprox.formats.readers.dot.check_size", lambda **_: None)
     for seed in range(200):
         counts.clear()
         graph = read(Writer(seed).text())

@@ -27,7 +27,7 @@ _TOKEN = re.compile(
     rf"{_SKIPPED}(?:(?P<string>{_STRING})|(?P<word>(?:-(?=[\d.]))?{_WORD})|(?P<mark>->|--|[\s\S])|\Z)", re.A
 )
 # For a quick count of edges: a name with one spelling but for its quotes, a group of such, and any other token.
-_PLAIN = rf'"?+((?<=")[^"\\]*+(?=")|(?<!"){_WORD})"?+'
+_PLAIN = rf'(?<!")"?+((?<=")[^"\\]*+(?=")|(?<!"){_WORD}(?!"))"?+'
 _GROUP = r'\{(?:[ \t\n;,]++|(?!(?i:subgraph|node|edge|graph))[0-9A-Za-z_]++|"[^"\\]*+")*+\}'
 _MEMBER = re.compile(r'"[^"]*+"|\w++')
 _ANY_NAME = rf"(?:{_STRING}|{_HTML}|-?{_WORD})"
@@ -86,7 +86,7 @@ class Tokens:
         text, tail = self._text, rf"{_PLAIN}(?:|(?::{_ANY_NAME})++){_SPACE}*+{operator}{_SPACE}*+"
         if overflow.may_overflow(text, operator):
             head = rf"(?![sS](?i:ubgraph)){_PLAIN}(?:;| ?{_LIST}|(?!{_SKIPPED}\+))"
-            overflow.check_edges(overflow.scan(text, rf"[ \t\n;]*+{tail}{head}|{_BETWEEN}", self._at))
+            overflow.check_items(text, rf"[ \t\n;]*+{tail}{head}|{_BETWEEN}", self._at)
         if overflow.may_overflow(text, *' \t\n;,"') and re.search(rf"{operator}\s*+\{{", text):
             rows = overflow.scan(text, rf"[ \t\n;]*+{tail}({_GROUP})|{_BETWEEN}", self._at)
             groups = ((name, _MEMBER.findall(group)) for name, group, _ in rows if group)

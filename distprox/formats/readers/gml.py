@@ -44,7 +44,7 @@ def _check_edges(text: str) -> None:
     if overflow.may_overflow(text, "[") and (graph := _GRAPH.match(text)):
         ends = rf"source\s++({overflow.SCALAR})\s++target\s++({overflow.SCALAR})(?![^\s\]])"
         item = rf"\s*+(?:edge\s*+\[\s*+{ends}{_FLAT}\]|\w++\s*+\[{_FLAT}\]|{_PAIR})"
-        overflow.check_edges(overflow.scan(text, item, graph.end()))
+        overflow.check_items(text, item, graph.end())
 
 
 def _tokens(text: str) -> Tokens:

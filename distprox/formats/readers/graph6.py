@@ -114,15 +114,18 @@ def builders(batches: Iterable[Lines], wanted: Wanted) -> Iterator[GraphBuilder]
 
 def lines_of(blocks: Iterable[bytes]) -> Iterator[Lines]:
     """For each block of a file, the lines that it completes, which may be none. Blank ones are left out."""
-    line, rest = 1, b""
+    line, rest = 1, bytearray()
     for block in blocks:
-        whole, end, rest = (rest + block).rpartition(b"\n")
+        whole, end, begun = block.rpartition(b"\n")
+        if end:
+            whole, rest = bytes(rest) + whole, bytearray()
+        rest += begun
         lines, line = _tidied(whole + end, line)
         yield lines
         if len(rest) > MAX_LINE_LENGTH:
             raise _too_long(line)
     if rest:
-        yield _tidied(rest + b"\n", line)[0]
+        yield _tidied(bytes(rest) + b"\n", line)[0]
 
 
 def _tidied(data: bytes, first: int) -> tuple[Lines, int]:

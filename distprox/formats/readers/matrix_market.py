@@ -56,10 +56,10 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     signed = _VALUE_COUNTS[kind] == 1 and symmetry == "general" and "-" in text
     if storage == "array":
         _check_array(text, header_line)
-    else:
-        overflow.check_lines(
-            text, _MARGIN if signed or symmetry == "skew-symmetric" else overflow.NUMBERED, header_line
-        )
+    elif not signed and symmetry != "skew-symmetric":
+        overflow.check_lines(text, overflow.NUMBERED, header_line)
+    elif overflow.may_overflow(text, "\n"):
+        overflow.check_edges(overflow.scan(text, overflow.on_lines(_MARGIN), overflow.offset_below(text, header_line)))
     if signed and is_antisymmetric(_values(entries())):
         builder = _margins(entries(), sizes, wanted, header_line, halved=False)
     elif _VALUE_COUNTS[kind] == 1 and symmetry == "skew-symmetric":
@@ -77,7 +77,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
 
 def _check_array(text: str, header_line: int) -> None:
     if overflow.may_overflow(text, "\n"):
-        lines = overflow.scan_lines(text, r"([^\s%#]++)()", overflow.offset_below(text, header_line))
+        lines = overflow.scan(text, overflow.on_lines(r"([^\s%#]++)()"), overflow.offset_below(text, header_line))
         values = map(itemgetter(0), lines)
         overflow.check_cells(iter(lambda: list(islice(values, 2**16)), []))
 

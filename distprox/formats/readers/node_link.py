@@ -106,7 +106,7 @@ class _Cursor:
     def check_links(self) -> None:
         """Refuse too many edges in the list that begins here."""
         if overflow.may_overflow(self._text, "{", "["):
-            overflow.check_edges(overflow.scan(self._text, _PLAIN_LINK, self._at + 1))
+            overflow.check_items(self._text, _PLAIN_LINK, self._at + 1)
 
     def damaged(self, cause: str) -> InputError:
         return line_error(self.line, f"the JSON is damaged or cut short: {cause}")
@@ -126,7 +126,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
 def _check_edges(text: str) -> None:
     """Refuse too many edges in JSON Lines, or too many names in a map."""
     if overflow.may_overflow(text, "\n") and '"nodes"' not in text:
-        overflow.check_edges(overflow.scan(text, _PLAIN_LINK))
+        overflow.check_items(text, _PLAIN_LINK)
     if overflow.may_overflow(text, ","):
         lists = overflow.scan(text, _PLAIN_LIST)
         overflow.check_edges(overflow.spread((key, _PLAIN_NAME.findall(names)) for key, names, _ in lists))

@@ -88,7 +88,7 @@ def _check_edges(text: str, start: int) -> None:
                 overflow.spread((words[0].lstrip("0"), map(str.lstrip, words[1:], repeat("-0"))) for words in rows)
             )
         else:
-            pairs.append(overflow.scan_lines(text, overflow.NUMBERED, *span))
+            pairs.append(overflow.scan(text, overflow.on_lines(overflow.NUMBERED), *span))
     overflow.check_edges(chain.from_iterable(pairs))
 
 

@@ -14,10 +14,10 @@ def check_rows(table: Table, skip: int, ends: tuple[int, int], header: Sequence[
     start = overflow.offset_below(table.text, table.sample[skip][0] - 1)
     columns = sorted(ends)
     if table.separator is None:
-        edges = overflow.scan_lines(table.text, _spaced(columns), start)
+        item = overflow.on_lines(_spaced(columns))
     else:
-        edges = overflow.scan(table.text, _delimited(columns, table.separator, markdown=table.markdown), start)
-    overflow.check_edges(edges, [(*(header[at] for at in columns if at < len(header)), "")])
+        item = _delimited(columns, table.separator, markdown=table.markdown)
+    overflow.check_items(table.text, item, start, tuple(header[at] for at in columns if at < len(header)))
 
 
 def _joined(columns: list[int], end: str, other: str, separator: str) -> str:
