@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import defaultdict
 from itertools import groupby
 
 import pytest
@@ -148,7 +149,7 @@ def test_info_does_not_go_on_to_read_a_family(saved, monkeypatch):
     monkeypatch.setattr("distprox.formats.limits.MAX_EDGES", len(EDGES) - 1)
     monkeypatch.setattr("distprox.api.describing.read_family", lambda _: pytest.fail("it was read as a family"))
     with pytest.raises(InputError, match=r"more than 39 edges.*--format sets"):
-        descriptions(str(saved(FORMS["edgelist"][0](EDGES))), {"format": None})
+        descriptions(str(saved(FORMS["edgelist"][0](EDGES))), defaultdict(lambda: None))
 
 
 def test_margins_count_once(read, limit):
