@@ -11,8 +11,9 @@ _ONLY_DIGITS = bytes(code if code in b"0123456789" else ord(" ") for code in ran
 _MIX = 0x5851F42D4C957F2D  # odd, so that multiplying by it loses nothing
 _LONGEST_ITEM = 200  # characters
 _LONGEST_RUN = 2**20
-# Beyond these the text is too varied for this to be quick. Each allows about half a second.
-_MOST_RUNS = 1_000
+# Beyond these the text is too varied for this to be quick: a run takes a millisecond to set up.
+_FREE_RUNS = 50
+_CHARACTERS_A_RUN = 2**17  # that earn one more
 _MOST_STEPS = 500_000
 
 Keys = NDArray[np.int64]
@@ -25,7 +26,7 @@ def keys(text: str, item: re.Pattern[str], start: int, but: tuple[str, ...]) -> 
     """
     runs = 0
     for _ in range(_MOST_STEPS):
-        if runs == _MOST_RUNS or not (first := item.match(text, start)):
+        if runs >= _FREE_RUNS + start // _CHARACTERS_A_RUN or not (first := item.match(text, start)):
             return
         if first[1] is None or len(first[0]) > _LONGEST_ITEM or re.search("[0-9]{19}", first[0]):
             start = first.end()

@@ -97,7 +97,7 @@ def limit(request, monkeypatch):
     """Sets the limit on edges. Blocks are small, so that the files have several."""
     monkeypatch.setattr("distprox.formats.alike._LONGEST_RUN", 200)
     if request.param == "no runs":
-        monkeypatch.setattr("distprox.formats.alike._MOST_RUNS", 0)
+        monkeypatch.setattr("distprox.formats.alike._FREE_RUNS", 0)
     monkeypatch.setattr("distprox.formats.overflow._BLOCK", 50)
     monkeypatch.setattr("distprox.formats.overflow._MARGIN", 500)
     monkeypatch.setattr("distprox.formats.overflow._BATCH", 3)

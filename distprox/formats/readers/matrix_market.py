@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
-from operator import itemgetter
 
 from distprox.formats import overflow
 from distprox.formats.attributes import UNNAMED, Values, Wanted
@@ -24,6 +23,8 @@ from distprox.formats.parsing import (
 BANNER = re.compile(r"\s*+%%?\s*MatrixMarket\b(.*)", re.I)
 _VALUE_COUNTS = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
 _MARGIN = rf"{overflow.NUMBERED}{overflow.GAP}\+?+[0.]*+[1-9]"  # an entry that is an edge in any matrix
+_LINES = re.compile(r"(?s:.{1,1000000}).*+")
+_FIRST_WORD = re.compile(r"\n[ \t]*+([^\s%#]++)")
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 Entry = tuple[int, int, int, list[str]]  # a line, a row, a column, and the numbers there
@@ -77,9 +78,8 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
 
 def _check_array(text: str, header_line: int) -> None:
     if overflow.may_overflow(text, "\n"):
-        lines = overflow.scan(text, overflow.on_lines(r"([^\s%#]++)()"), overflow.offset_below(text, header_line))
-        values = map(itemgetter(0), lines)
-        overflow.check_cells(iter(lambda: list(islice(values, 2**16)), []))
+        blocks = _LINES.finditer(text, overflow.offset_below(text, header_line) - 1)
+        overflow.check_cells(_FIRST_WORD.findall(block[0]) for block in blocks)
 
 
 def _is_zero(values: list[str], line: int) -> bool:

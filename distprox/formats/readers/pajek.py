@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import chain, islice, pairwise, repeat
+from itertools import chain, islice, repeat
 
 from distprox.errors import InputError
 from distprox.formats import overflow
@@ -75,20 +75,22 @@ def _check_edges(text: str, start: int) -> None:
     if not overflow.may_overflow(text, " ", "\t"):
         return
     pairs: list[Iterable[Hashable]] = []
-    for title, following in pairwise(chain(islice(_SECTION.finditer(text, start - 1), _MOST_SECTIONS), [None])):
-        assert title is not None
-        section, span = title[1].lower(), (title.end(), following.start() if following else len(text))
-        if section not in _LINKS or _SECTION.search(text, *span):
-            break
-        rows = (words for _, words in split_lines(text[slice(*span)])) if section not in ("arcs", "edges") else ()
+    titles = list(islice(_SECTION.finditer(text, start - 1), _MOST_SECTIONS + 1))
+    ends = [*(title.start() for title in titles[1:]), len(text)]
+    for title, end in islice(zip(titles, ends, strict=False), _MOST_SECTIONS):
+        section, body = title[1].lower(), text[title.end() : end]
+        rows = (words for _, words in split_lines(body))
         if section == "matrix":
             overflow.check_cells(rows)
-        elif section.endswith("list"):
-            pairs.append(
-                overflow.spread((words[0].lstrip("0"), map(str.lstrip, words[1:], repeat("-0"))) for words in rows)
-            )
+        elif section in ("arcslist", "edgeslist"):
+            lists = ((words[0].lstrip("0"), map(str.lstrip, words[1:], repeat("-0"))) for words in rows)
+            pairs.append(overflow.spread(lists))
+        elif section not in _LINKS:
+            break
+        elif overflow.may_overflow(body, "\n"):
+            overflow.check_lines(body, overflow.NUMBERED)
         else:
-            pairs.append(overflow.scan(text, overflow.on_lines(overflow.NUMBERED), *span))
+            pairs.append(overflow.scan(body, overflow.on_lines(overflow.NUMBERED)))
     overflow.check_edges(chain.from_iterable(pairs))
 
 
