@@ -13,7 +13,9 @@ def check_rows(table: Table, skip: int, ends: tuple[int, int], header: Sequence[
         return
     start = overflow.offset_below(table.text, table.sample[skip][0] - 1)
     columns = sorted(ends)
-    if table.separator is None:
+    if not table.markdown and '"' not in table.text:
+        item = _unquoted(columns, table.separator)
+    elif table.separator is None:
         item = overflow.on_lines(_spaced(columns))
     else:
         item = _delimited(columns, table.separator, markdown=table.markdown)
@@ -23,6 +25,17 @@ def check_rows(table: Table, skip: int, ends: tuple[int, int], header: Sequence[
 def _joined(columns: list[int], end: str, other: str, separator: str) -> str:
     fields = [end if at in columns else other for at in range(columns[-1] + 1)]
     return r"(?![^\S\n]*+[#%])" + separator.join(fields)
+
+
+def _unquoted(columns: list[int], separator: str | None) -> str:
+    """Without quotes to look out for, a match is quicker."""
+    if separator is None:
+        field, gap = r"[^\s'({#%:-]\S*+", overflow.GAP
+    else:
+        mark = re.escape(separator)
+        field, gap = rf"[^\s#%:{mark}-][^\n{mark}]*+(?<!\s)", f"{mark} *+"
+    fields = [f"({field})" if at in columns else field for at in range(columns[-1] + 1)]
+    return rf" *+{gap.join(fields)}.*+\n|.*+\n"
 
 
 def _spaced(columns: list[int]) -> str:
