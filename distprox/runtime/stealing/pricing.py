@@ -7,13 +7,14 @@ violate. Its linear relaxation gives the prices, and its integer form the guesse
 import math
 import statistics
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import highspy
 import numpy as np
 
-from distprox.bits import Bits, members, set_of
+from distprox.bits import Bits, members, set_of, without
+from distprox.runtime.stealing.odd_cycles import overfull_cycles
 
 Cut = tuple[Bits, int]  # and its room
 
@@ -22,6 +23,7 @@ TOLERANCE = 1e-6
 SHARES = (TOLERANCE, 0.2, 1 / 3 - TOLERANCE, 0.5 - TOLERANCE, 0.5 + TOLERANCE, 1 - TOLERANCE)
 SAMPLES = 6
 STALE_ROUNDS = 8  # the relaxation is as good as it will get, if so many do not raise it
+CYCLE_STEPS = 100_000  # in a round, which then spends about a tenth of a second on odd cycles
 MOST_CUTS_EACH = 32  # for each element
 
 
@@ -33,6 +35,7 @@ class Program:
         self.unit = statistics.median_low([weights[v] for v in members(undecided) if weights[v]] or [1])
         self._total = sum(weights) / self.unit  # no price need be higher
         self.cuts: dict[Cut, None] = {}
+        self._rivals: dict[int, Bits] = {}  # those with which an element shares a cut with room for one
         self.dropped: Any = np.zeros(self.size)  # the last answer
         self.prices: list[tuple[Cut, int]] = []
         self.relaxed = self.solved = self._integral = False
@@ -86,13 +89,21 @@ class Program:
             self.dropped = np.array(solution.col_value)
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
+    def _gathered(self, undecided: Bits) -> Iterator[Cut]:
+        for cut, room in self.gather(undecided):
+            for v in members(cut & self.undecided) if room == 1 else ():
+                self._rivals[v] = self._rivals.get(v, 0) | without(cut, v)
+            yield cut, room
+
     def _separate(self, shares: Sequence[float], samples: int = 0) -> bool:
         """Add cuts that the last answer violates, and return whether there were any."""
         dropped, known = self.dropped, len(self.cuts)
         limits: list[Any] = [*shares, *(self._chance.random(self.size) ** 2 for _ in range(samples))]
         amounts, starts, columns, demands = dropped.tolist(), [], list[int](), []
-        for among in dict.fromkeys(set_of((dropped < limit).nonzero()[0].tolist()) for limit in limits):
-            for cut in self.gather(among & self.undecided):
+        amongs = dict.fromkeys(set_of((dropped < limit).nonzero()[0].tolist()) for limit in limits)
+        sources = [self._gathered(among & self.undecided) for among in amongs]
+        for source in [*sources, overfull_cycles(self._rivals, amounts, CYCLE_STEPS)]:
+            for cut in source:
                 if cut not in self.cuts and len(self.cuts) < MOST_CUTS_EACH * self.size:
                     payers, demand = list(members(cut[0] & self.undecided)), cut[0].bit_count() - cut[1]
                     if sum(amounts[v] for v in payers) < demand - 1000 * TOLERANCE:
