@@ -2,9 +2,20 @@
 
 Equivalently, they have no hole, claw, net or 3-sun. The line of a connected one is unique, up to reversal and twins.
 
-Line up the solution, and take the part P of another solution's prefix that v extends. Guess a, the first neighbour of
-v in P; z, the last vertex of P; and x, the last non-neighbour of v in P after a, which is then a twin of a in P.
-Whatever stands in v's way after those guesses is outside the prefix. docs/algorithms.md has the proof.
+docs/algorithms.md gives the candidates of (S, v), for positions a, x and z in the line of S, where l(p) and r(p) are
+the ends of the run of p. They meet the contract:
+
+Each is valid. The positions from a to z form a clique, and v's kept neighbours lie in it. After x, no stranger to v
+that touches them is kept, so the component ends there, and v can stand at its end. The strangers kept between a and x
+have the same earlier neighbours as the kept vertices from a to x, since [l(a), l(x)) is gone. They are twins of those,
+and can move ahead of them, which makes v's neighbours a run at the end of the line.
+
+The step property holds. Let P be the part of another solution T's prefix in v's component. If P is empty, the last
+candidate serves. Otherwise P is connected, so one direction of S's line orders it as T does, up to twins. Choose a as
+v's first neighbour in P, z as the last vertex of P, and x as the last non-neighbour of v in P after a, or else a. In T,
+v's neighbours end the prefix, so x can follow a only as its twin in P, and [l(a), l(x)) holds no vertex of the prefix.
+Every other dropped vertex touches v, a or z, so it is in no earlier component of the prefix; and the choice of a, x and
+z puts it outside P.
 """
 
 from typing import ClassVar

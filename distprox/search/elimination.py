@@ -1,8 +1,11 @@
-"""Exact ceilings for a *narrow* family, by eliminating its elements one at a time. See docs/algorithms.md.
+"""Exact ceilings for a *narrow* family, by eliminating its elements one at a time.
 
 The last element goes first. An element's *scope* is the earlier ones that share a set with it, or a later element's
 scope. Nothing else about the earlier decisions matters to it. So a table over its scope can hold its *regret*: how much
 more is lost in the end by dropping it than by keeping it, if all later decisions are the best ones.
+
+The next to be eliminated is the one that links the fewest new pairs. The search decides them in the reverse order, and
+subtracts the regret of each worse choice from the optimum.
 """
 
 import heapq

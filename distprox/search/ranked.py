@@ -2,6 +2,18 @@
 
 A *rank* orders the elements, given those chosen so far. To *walk* a valid set is to take its best-ranked remaining
 element, again and again; the elements of the universe that outranked a pick are *skipped*.
+
+These tests spare the reverse search work, and change no parent:
+
+- By id, a child's w comes after the parent's own w: the elements before that one complete to another solution.
+- In `independent-set` and `clique`, a core must keep each vertex that alone blocks a smaller one. That rules out every
+  w that precedes the vertex or conflicts with it. And an empty core completes to the root, so elsewhere w must be
+  compatible with some member.
+- Touching first, core + z must reach the late part of the parent's walk, since the early part alone completes to
+  another solution. A walk stops once it is sure to fall short.
+- A search around w foresees most such walks: in `connected-bipartite` and `tree` it selects the seeds, and in
+  `bipartite` and `forest` on more than 64 vertices the candidates. There it also rejects a w that is the smallest of
+  its component: picked before its neighbours, it blocks none of the vertices dropped for it.
 """
 
 from typing import NamedTuple

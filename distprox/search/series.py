@@ -1,4 +1,4 @@
-"""One search after another, over many small graphs, in a single call. See docs/design.md.
+"""One search after another, over many small graphs, in a single call.
 
 The problem's kernel is made once, with room for any small graph, and a *refiller* writes each graph into its tables.
 The traversals are the usual ones, with a way to begin again. All solutions are kept, in one run of rows.

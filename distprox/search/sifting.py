@@ -1,4 +1,4 @@
-"""Branching where all the obstructions are listed. See docs/algorithms.md.
+"""Branching where all the obstructions are listed. docs/algorithms.md gives the rules.
 
 Only some of them still matter at a node, and fewer the deeper it is:
 

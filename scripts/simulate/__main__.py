@@ -26,6 +26,7 @@ from distprox.runtime.backends.pool import Pool
 from distprox.runtime.driver import loop
 
 SIZES = 16, 64, 256, 1024
+FEWER_SIZES = SIZES[:-1]  # where every solution goes through the driver, which is saturated by then
 
 
 class Case(NamedTuple):
@@ -40,16 +41,20 @@ def holding(batch: Any, _elements: Any) -> Any:
     return batch.sum(axis=0)
 
 
+def compressed(case: Case) -> Case:
+    return case._replace(options={**case.options, "compress": True}, sizes=FEWER_SIZES)
+
+
 CASES = {
     "reverse": Case("bipartite", "nx:gnp_random_graph(54,0.3,seed=1)", {"space": "polynomial"}),
     "branching": Case("forest", "nx:gnp_random_graph(48,0.3,seed=1)", {"method": "branching"}),
-    "visited": Case("chordal", "nx:gnp_random_graph(33,0.3,seed=1)", {"space": "exponential"}, (16, 64, 256)),
+    "visited": Case("chordal", "nx:gnp_random_graph(33,0.3,seed=1)", {"space": "exponential"}, FEWER_SIZES),
 }
 CASES |= {
     "map-reverse": CASES["reverse"]._replace(mapper=holding),
     "map-branching": CASES["branching"]._replace(mapper=holding),
-    "compressed-reverse": CASES["reverse"]._replace(options={"space": "polynomial", "compress": True}),
-    "compressed-branching": CASES["branching"]._replace(options={"method": "branching", "compress": True}),
+    "compressed-reverse": compressed(CASES["reverse"]),
+    "compressed-branching": compressed(CASES["branching"]),
 }
 NAMES = [*CASES, "dealing"]
 

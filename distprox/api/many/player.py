@@ -1,4 +1,12 @@
-"""A worker's side of dealing: it reads each graph of a hand, answers it in the cheapest way, and tells the answer."""
+"""A worker's side of dealing: it reads each graph of a hand, answers it in the cheapest way, and tells the answer.
+
+1. With no plan: one compiled call runs the usual traversal over many graphs, if the problem has a refiller. A graph
+   that uses up its steps goes on to the next way, and those steps are lost.
+2. By a `Run` in this thread, for a *sitting*. A count then returns its checkpoint, and is dealt again like any graph.
+3. By a `Run` on the whole pool, once the dealer finds that the other workers have starved for as long as sharing costs.
+   A count goes on from its checkpoint. A listing, frequencies or a visited set has none, so it begins again there
+   after its first sitting.
+"""
 
 import bisect
 import contextlib

@@ -1,6 +1,7 @@
 """What the workers make of their solutions.
 
 The *pieces* travel in the report that commits those solutions, so each solution is in exactly one piece that counts.
+The solutions themselves travel as well only if a limit may cut a batch, or the search must remember them.
 """
 
 from collections.abc import Iterable
