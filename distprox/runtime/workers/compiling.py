@@ -10,7 +10,7 @@ from distprox.bits import cache
 
 # The seconds of interpreted search before a kernel is compiled; before a cached one is loaded, with Numba; and before
 # one is loaded if Numba is there already.
-BEFORE_COMPILING, BEFORE_NUMBA, BEFORE_LOADING = 1.5, 0.3, 0.01
+BEFORE_COMPILING, BEFORE_NUMBA, BEFORE_LOADING = 1.5, 0.1, 0.01
 SHARE_OF_TIME_LIMIT = 0.25  # at most, or a short run could be repeated for ever and never fill the cache
 
 
