@@ -35,7 +35,7 @@ def test_a_kernel_takes_over_in_mid_run_and_changes_no_line(way, compiled, monke
 
 @pytest.mark.parametrize(
     ("cached", "numba", "time_limit", "patience"),
-    [(False, True, None, 1.5), (True, False, None, 0.3), (True, True, None, 0.01), (False, False, 2, 0.5)],
+    [(False, True, None, 1.5), (True, False, None, 0.1), (True, True, None, 0.01), (False, False, 2, 0.5)],
 )
 def test_it_is_due_once_a_share_of_its_cost_is_spent(cached, numba, time_limit, patience, monkeypatch):
     monkeypatch.setattr(cache, "is_noted", lambda _: cached)
