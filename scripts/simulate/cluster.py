@@ -65,7 +65,8 @@ class Simulated:
             self._worker = job.method.worker(job, Post())
         self._worker.compile()
         self._worker.run, self._maker = self._run, job.maker
-        self._worker.search.quota = self._worker.batch_rows
+        if self._maker:
+            self._worker.search.quota = self._worker.batch_rows
         self._left = None
 
     def submit(self, worker: int, request: Any) -> None:
