@@ -22,6 +22,7 @@ def test_a_type_checker_rejects_a_wrong_keyword_or_value(tmp_path):
     pytest.importorskip("mypy")
     calls = (f'distprox.count("g.txt", "forest", {keyword})' for keyword in ("limit=3", "limt=3", 'workers="two"'))
     (tmp_path / "use.py").write_text("\n".join(["import distprox", *calls]))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "use.py"]
+    flags = "--follow-imports=silent", "--no-site-packages", f"--cache-dir={tmp_path / 'cache'}"
+    command = [sys.executable, "-m", "mypy", *flags, tmp_path / "use.py"]
     run = subprocess.run(command, cwd=Path(distprox.__file__).parents[1], capture_output=True, text=True)
     assert [line.split(":")[1] for line in run.stdout.splitlines() if ": error:" in line] == ["3", "4"]

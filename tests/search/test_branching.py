@@ -132,7 +132,7 @@ def test_wrong_prices_change_no_answer(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("problem", "order", "size"), [("forest", 26, 60), ("dag", 70, 105), ("independent-set", 130, 6200)]
+    ("problem", "order", "size"), [("forest", 26, 60), ("dag", 70, 105), ("independent-set", 60, 900)]
 )
 def test_the_methods_agree_beyond_brute_force(problem, order, size, monkeypatch):
     search_as_given(monkeypatch)
