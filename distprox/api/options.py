@@ -211,5 +211,6 @@ def refuse(options: Options, what: str, *names: str) -> None:
     """For options that would be ignored."""
     for name in names:
         value, default = cast(Mapping[str, Any], options)[name], declared()[name].default
-        if value is not None if default is None else value != default:
+        given = value is not None if default is None else value != default  # an array cannot be compared with None
+        if given:
             raise InputError(f"{what} takes no --{name.replace('_', '-')}")

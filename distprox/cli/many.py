@@ -52,10 +52,8 @@ class _KeptProgress(Progress):
         if not self.quiet:
             self.warn(text, once=not text.startswith(self.prefix))
 
-    def warn(self, text: str, once: bool = False) -> None:
-        if text not in self._said:
-            self._said.update([text] * once)
-            self.pieces.append(Message(text, once))
+    def _say(self, text: str, once: bool) -> None:
+        self.pieces.append(Message(text, once))
 
 
 class Printer(Reporter, Teller):

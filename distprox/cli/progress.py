@@ -53,6 +53,9 @@ class Progress:
             if text in self._said:
                 return
             self._said.add(text)
+        self._say(text, once)
+
+    def _say(self, text: str, once: bool) -> None:
         self.hide()
         say(text)
 

@@ -61,10 +61,9 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
         overflow.check_lines(text, overflow.NUMBERED, header_line)
     elif overflow.may_overflow(text, "\n"):
         overflow.check_edges(overflow.scan(text, overflow.on_lines(_MARGIN), overflow.offset_below(text, header_line)))
-    if signed and is_antisymmetric(_values(entries())):
-        builder = _margins(entries(), sizes, wanted, header_line, halved=False)
-    elif _VALUE_COUNTS[kind] == 1 and symmetry == "skew-symmetric":
-        builder = _margins(entries(), sizes, wanted, header_line, halved=True)
+    halved = _VALUE_COUNTS[kind] == 1 and symmetry == "skew-symmetric"
+    if halved or (signed and is_antisymmetric(_values(entries()))):
+        builder = _margins(entries(), sizes, wanted, header_line, halved)
     else:
         if signed and storage == "coordinate":
             overflow.check_lines(text, overflow.NUMBERED, header_line)
