@@ -23,9 +23,9 @@ if TYPE_CHECKING:
         summarize,
         summarize_each,
     )
-    from distprox.api.results import read_results
-    from distprox.api.summary import Summary
     from distprox.problems.custom import Problem
+    from distprox.runs.stored import read_results
+    from distprox.runs.summary import Summary
 
 __version__ = VERSION
 __all__ = [
@@ -52,8 +52,8 @@ __all__ = [
 # Loaded on first use, so that the command can take over Ctrl-C before any slow import.
 _HOMES = {
     "check": "api.checker",
-    "Summary": "api.summary",
-    "read_results": "api.results",
+    "Summary": "runs.summary",
+    "read_results": "runs.stored",
     "Problem": "problems.custom",
 }
 

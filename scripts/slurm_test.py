@@ -16,7 +16,7 @@ import numpy as np
 from machines import CHECKOUT, Machine, expect, machines, wait_for
 
 import distprox
-from distprox.formats.results.reader import ResultFile
+from distprox.outputs.result_file.reader import ResultFile
 
 SHORT, LONG = 28, 60  # cycles, whose independent sets are counted
 SLURM_CONF = """

@@ -10,8 +10,8 @@ from typing import Any
 import networkx as nx
 
 from distprox.api.functions import maximal_sets
-from distprox.api.subject import make_problem
 from distprox.errors import DistproxError, InputError
+from distprox.inputs.subject import make_problem
 from distprox.problems.custom import Problem
 
 MOST_ELEMENTS = 20  # brute force tries every subset

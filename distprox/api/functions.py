@@ -7,22 +7,22 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, Unpack, get_args
 
-from distprox.api.estimates import Estimate, estimate_of
-from distprox.api.frequencies import in_files
 from distprox.api.lazy import Lazy
-from distprox.api.makers import Mapper, Reducer
-from distprox.api.many.summaries import check_many, summaries
-from distprox.api.options import HullOptions, Options, Settings, checked, declared, refuse
-from distprox.api.ordering import Ordering
-from distprox.api.reducing import reduced
-from distprox.api.results import Archive
-from distprox.api.run import Run
 from distprox.api.solutions import Solutions
-from distprox.api.sources import subject_of
-from distprox.api.summary import Summary
+from distprox.batch.summaries import check_many, summaries
 from distprox.errors import IncompleteError, InputError
-from distprox.formats.files import FilePath
+from distprox.inputs.sources import subject_of
+from distprox.options import HullOptions, Options, Settings, checked, declared, refuse
+from distprox.outputs.files import FilePath
 from distprox.problems.custom import Problem
+from distprox.runs.estimate import Estimate, estimate_of
+from distprox.runs.frequencies import in_files
+from distprox.runs.makers import Mapper, Reducer
+from distprox.runs.map_reduce import reduced
+from distprox.runs.ordering import Ordering
+from distprox.runs.run import Run
+from distprox.runs.stored import Archive
+from distprox.runs.summary import Summary
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

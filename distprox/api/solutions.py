@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.api.lazy import Lazy
-from distprox.api.ordering import Ordering
-from distprox.api.run import Run
-from distprox.api.summary import Summary
 from distprox.bits.batches import Sets
 from distprox.errors import InputError
+from distprox.runs.ordering import Ordering
+from distprox.runs.run import Run
+from distprox.runs.summary import Summary
 
 Solution = frozenset[Any] | Any  # a tuple with `order`; to name that here would make every caller test for it
 

@@ -4,7 +4,7 @@ import os
 
 from distprox.cli.messages import say
 from distprox.errors import DistproxError, InputError
-from distprox.formats.files import create_locked, refuse_existing, write_all
+from distprox.outputs.files import create_locked, refuse_existing, write_all
 
 KINDS = ("png", "svg")
 

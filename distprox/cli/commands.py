@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from distprox.api.options import Filters, Options, Reading, Settings, Workers
 from distprox.cli import flags
+from distprox.options import Filters, Options, Reading, Settings, Workers
 from distprox.version import VERSION
 
 INPUT_HELP = """INPUT is a graph file in any common format, - for standard input, or a networkx generator such as

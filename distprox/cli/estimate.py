@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from distprox.api.estimates import Estimate, estimate_of
-from distprox.api.options import checked
-from distprox.api.sources import with_named
 from distprox.cli.progress import Progress, duration
 from distprox.cli.search import read
+from distprox.inputs.sources import with_named
+from distprox.options import checked
+from distprox.runs.estimate import Estimate, estimate_of
 
 
 def estimate(given: dict[str, Any]) -> None:

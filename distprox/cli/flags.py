@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from distprox.api.options import Options, declared
+from distprox.options import Options, declared
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -5,21 +5,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from distprox.api.frequencies import Frequencies, in_files
-from distprox.api.many.answers import Answer
-from distprox.api.many.hands import Task
-from distprox.api.options import Options, checked
-from distprox.api.results import Archive
-from distprox.api.run import Run
-from distprox.api.sources import with_named
+from distprox.batch.answers import Answer
+from distprox.batch.hands import Task
 from distprox.cli import output
 from distprox.cli.canvas import KINDS, Canvas, kind_of
 from distprox.cli.many import Printer
 from distprox.cli.search import Runner, numbered, read, refuse_overwriting
 from distprox.errors import InputError
-from distprox.formats.files import is_device, is_result_file
-from distprox.formats.lines import spell_elements
-from distprox.formats.spelling import Style
+from distprox.formats.spelling import Style, spell_elements
+from distprox.inputs.sources import with_named
+from distprox.options import Options, checked
+from distprox.outputs.files import is_device, is_result_file
+from distprox.runs.frequencies import Frequencies, in_files
+from distprox.runs.run import Run
+from distprox.runs.stored import Archive
 
 HEADINGS = ("element", "solutions", "share", "in")
 

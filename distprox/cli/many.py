@@ -8,22 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from distprox.api.makers import Text
-from distprox.api.many.answers import Answer, Answers, Failure, Teller
-from distprox.api.many.driver import Hands, Shared, results
-from distprox.api.many.hands import Item
-from distprox.api.options import Options
-from distprox.api.ordering import Ordering
-from distprox.api.question import Question
+from distprox.batch.answers import Answer, Answers, Failure, Teller
+from distprox.batch.dealing.loop import Standing
+from distprox.batch.driver import Hands, Shared, results
+from distprox.batch.hands import Item
 from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
 from distprox.cli.reporting import Reporter
-from distprox.formats.lines import of_graph
 from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
+from distprox.options import Options
+from distprox.outputs.lines import of_graph
+from distprox.runs.makers import Text
+from distprox.runs.ordering import Ordering
+from distprox.runs.question import Question
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.dealing.loop import Standing
 from distprox.runtime.driver.loop import Status
 
 

@@ -7,18 +7,18 @@ import sys
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from distprox.api.decoding import Decoder
-from distprox.api.makers import Lines, Text
-from distprox.api.ordering import Ordering
-from distprox.api.question import Question
-from distprox.api.subject import Subject
-from distprox.api.summary import Summary, example_name
 from distprox.bits.batches import Sets
 from distprox.cli.progress import Progress
 from distprox.errors import DistproxError, InputError
-from distprox.formats.files import create_locked, is_device, write_all
-from distprox.formats.lines import OrderWriter, line_of
 from distprox.formats.spelling import Style
+from distprox.inputs.subject import Subject
+from distprox.outputs.decoding import Decoder
+from distprox.outputs.files import create_locked, is_device, write_all
+from distprox.outputs.lines import OrderWriter, line_of
+from distprox.runs.makers import Lines, Text
+from distprox.runs.ordering import Ordering
+from distprox.runs.question import Question
+from distprox.runs.summary import Summary, example_name
 
 STYLES: dict[str, Style] = {".txt": "text", ".csv": "csv", ".jsonl": "json"}
 STANDARD_OUTPUT = 1

@@ -2,13 +2,13 @@
 
 import shlex
 
-from distprox.api.many.answers import Answer
-from distprox.api.ordering import Ordering
-from distprox.api.run import Run
+from distprox.batch.answers import Answer
 from distprox.cli import output
 from distprox.cli.output import Output
 from distprox.cli.progress import Progress
 from distprox.formats.parsing import counted
+from distprox.runs.ordering import Ordering
+from distprox.runs.run import Run
 
 
 class Reporter:

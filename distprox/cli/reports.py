@@ -8,18 +8,18 @@ from typing import Any
 import click
 
 from distprox.api.checker import check as find_counterexample
-from distprox.api.describing import descriptions
-from distprox.api.options import checked
-from distprox.api.results import Archive
-from distprox.api.subject import load
 from distprox.cli.canvas import Canvas
 from distprox.cli.messages import say
 from distprox.cli.progress import Progress
 from distprox.cli.search import start_pool
 from distprox.errors import InputError
 from distprox.formats.parsing import counted
+from distprox.inputs.describe import descriptions
+from distprox.inputs.subject import load
 from distprox.inspection.verify import recount as count_again
 from distprox.inspection.verify import verify as find_faults
+from distprox.options import checked
+from distprox.runs.stored import Archive
 
 MOST_DRAWN = 48
 

@@ -6,25 +6,25 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from distprox.api.advice import on_compressing
-from distprox.api.many.driver import hands_of
-from distprox.api.many.hands import Task
-from distprox.api.options import Options, Settings, checked, refuse
-from distprox.api.ordering import Ordering
-from distprox.api.run import Run
-from distprox.api.sources import input_files, subjects, with_named
-from distprox.api.subject import Subject, load
-from distprox.api.summary import weight
+from distprox.batch.driver import hands_of
+from distprox.batch.hands import Task
 from distprox.cli import many, output
 from distprox.cli.output import STYLES, Listing, Output
 from distprox.cli.progress import Progress
 from distprox.cli.reporting import Reporter, how_to_resume
 from distprox.cli.table import Table, refuse_for_table
 from distprox.errors import InputError
-from distprox.formats.files import is_parquet, is_result_file, refuse_existing
-from distprox.formats.parquet import check_table
 from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
+from distprox.inputs.sources import input_files, subjects, with_named
+from distprox.inputs.subject import Subject, load
+from distprox.options import Options, Settings, checked, refuse
+from distprox.outputs.files import is_parquet, is_result_file, refuse_existing
+from distprox.outputs.parquet import check_table
+from distprox.runs.advice import on_compressing
+from distprox.runs.ordering import Ordering
+from distprox.runs.run import Run
+from distprox.runs.summary import weight
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.counting.obstructions import OutgrownError
 from distprox.runtime.driver.loop import Status

@@ -4,18 +4,18 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any, cast
 
-from distprox.api.options import Options
-from distprox.api.ordering import Ordering
-from distprox.api.results import Archive
-from distprox.api.selection import Selection
-from distprox.api.sources import with_named
 from distprox.bits.batches import Sets
 from distprox.cli import output
 from distprox.cli.output import Listing, Output
 from distprox.cli.progress import Progress
 from distprox.cli.table import Table, refuse_for_table
 from distprox.errors import InputError
-from distprox.formats.files import is_parquet
+from distprox.inputs.sources import with_named
+from distprox.options import Options
+from distprox.outputs.files import is_parquet
+from distprox.runs.ordering import Ordering
+from distprox.runs.selection import Selection
+from distprox.runs.stored import Archive
 
 EVERYTHING = Selection(None, None, [], [])
 

@@ -5,16 +5,16 @@ import time
 from collections import Counter
 from typing import Any
 
-from distprox.api.options import checked
+from distprox.batch.dealing.loop import Standing
+from distprox.batch.sweeps.cells import SKIPPED, row_of
+from distprox.batch.sweeps.plan import read_plan
+from distprox.batch.sweeps.sweep import Observer, Sweep
+from distprox.batch.sweeps.table import ResultTable, Row
 from distprox.cli.many import status_of
 from distprox.cli.progress import Progress
 from distprox.cli.search import start_pool
-from distprox.experiments.cells import SKIPPED, row_of
-from distprox.experiments.plan import read_plan
-from distprox.experiments.sweep import Observer, Sweep
-from distprox.experiments.table import ResultTable, Row
+from distprox.options import checked
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.dealing.loop import Standing
 from distprox.runtime.driver.loop import Status
 
 STATUSES = ("failed", "time limit", "limit", "complete", SKIPPED)

@@ -3,13 +3,13 @@
 from types import TracebackType
 from typing import Self
 
-from distprox.api.decoding import Decoder
-from distprox.api.makers import Arranging
-from distprox.api.question import Question
 from distprox.bits.batches import Packed, Sets
 from distprox.errors import InputError
-from distprox.formats.lines import spell_elements
-from distprox.formats.parquet import ParquetWriter
+from distprox.formats.spelling import spell_elements
+from distprox.outputs.decoding import Decoder
+from distprox.outputs.parquet import ParquetWriter
+from distprox.runs.makers import Arranging
+from distprox.runs.question import Question
 
 
 def refuse_for_table(listing: bool, as_json: bool, order: bool) -> None:

@@ -8,8 +8,8 @@ import json
 import math
 import numbers
 import re
-from collections.abc import Hashable, Iterable
-from typing import Literal
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Literal
 
 Style = Literal["text", "csv", "json"]
 
@@ -94,3 +94,20 @@ def _json(label: object) -> str:
     if label is None or _number(label) is not None:
         return json.dumps(_number(label))
     return f'{{"repr":{_json(repr(label))}}}'
+
+
+# What opens a line, separates its elements and closes it; and how the two ends of an edge make one element.
+PUNCTUATION = {"text": ("", " ", "", "{},{}"), "csv": ("", ",", "", "({}, {})"), "json": ("[", ",", "]", "[{},{}]")}
+
+
+def spell_elements(elements: Sequence[Any], style: Style, pairs: bool) -> list[str]:
+    if pairs:
+        # Inside the one cell of an edge, the ends are spelled as in text.
+        ends = spell((end for pair in elements for end in pair), "json" if style == "json" else "text")
+        words = [PUNCTUATION[style][3].format(ends[u], ends[v]) for u, v in elements]
+    else:
+        spellings = spell(elements, style)
+        words = [spellings[label] for label in elements]
+    if style == "csv":
+        return ['"' + word.replace('"', '""') + '"' if re.search('[,;"]', word) else word for word in words]
+    return words

@@ -9,7 +9,7 @@ from typing import Any
 from distprox.errors import InputError
 from distprox.formats.attributes import UNNAMED, Cell, place_error
 from distprox.formats.graph import Edge, Graph
-from distprox.formats.lines import label_finder, pair_finder
+from distprox.formats.lookup import label_finder, pair_finder
 from distprox.formats.parsing import Row, counted, is_number, line_error, shown
 from distprox.formats.points import check_decimal_marks, exact
 from distprox.formats.source import Source, read_text, source_name, unfenced

@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 
-from distprox.api.subject import Subject
+from distprox.inputs.subject import Subject
 from distprox.problems.instance import Point
 from distprox.problems.patterns import Pattern
 

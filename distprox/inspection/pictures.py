@@ -15,14 +15,14 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from distprox.api.frequencies import Frequencies
-from distprox.api.question import Question
-from distprox.api.results import Archive
-from distprox.api.summary import Summary, example_name
 from distprox.errors import InputError
-from distprox.formats.lines import spell_elements
 from distprox.formats.parsing import counted
+from distprox.formats.spelling import spell_elements
 from distprox.inspection.scene import CHOSEN, LEFT_OUT, RIM, Scene, on_edges
+from distprox.runs.frequencies import Frequencies
+from distprox.runs.question import Question
+from distprox.runs.stored import Archive
+from distprox.runs.summary import Summary, example_name
 
 INCHES, LARGE_INCHES = 4.0, 6.5  # of a panel
 MOST_IN_SMALL = 60  # vertices

@@ -13,11 +13,11 @@ from matplotlib.colors import Colormap, to_rgba
 from matplotlib.patches import FancyArrowPatch, Polygon
 from matplotlib.transforms import Bbox
 
-from distprox.api.question import Question
-from distprox.api.subject import Subject
 from distprox.errors import InputError
-from distprox.formats.lines import spell_elements
+from distprox.formats.spelling import spell_elements
+from distprox.inputs.subject import Subject
 from distprox.inspection.definitions import convex_hull
+from distprox.runs.question import Question
 
 CHOSEN, LEFT_OUT, FAINT, KEPT, RIM, OBSTACLE = "#1f6fb2", "#d95f02", "#b4bbc4", "#555555", "#7a828c", "#222222"
 MOST_LABELLED = 60  # vertices. With more, only the marked ones get names, where those fit.

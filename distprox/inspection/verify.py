@@ -13,15 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from distprox.api.choice import kernel_for, shuns_branching
-from distprox.api.options import Settings
-from distprox.api.planner import Plan
-from distprox.api.results import Archive
-from distprox.api.run import Run, recover
-from distprox.api.selection import Selection
 from distprox.errors import InputError
 from distprox.formats.parsing import shown
 from distprox.inspection.definitions import validity
+from distprox.options import Settings
+from distprox.runs.methods import kernel_for, shuns_branching
+from distprox.runs.plan import Plan
+from distprox.runs.run import Run, recover
+from distprox.runs.selection import Selection
+from distprox.runs.stored import Archive
 from distprox.runtime.contract.route import Route
 from distprox.runtime.methods import COMPONENTS, METHODS
 

@@ -18,8 +18,8 @@ from peers import Measure
 from table import Rows, versus
 
 import distprox
-from distprox.api.options import checked
-from distprox.api.sources import subject_of
+from distprox.inputs.sources import subject_of
+from distprox.options import checked
 
 PEER_SECONDS = 10
 MOST_WAIT = 10  # seconds, for a known answer

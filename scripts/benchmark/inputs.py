@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from distprox.api.best import Best
-from distprox.api.options import checked
-from distprox.api.sources import subject_of
+from distprox.inputs.sources import subject_of
+from distprox.options import checked
+from distprox.runs.objective import Best
 
 Asked = tuple[str, Any, str, dict[str, Any]]  # a name, an input, a problem and its options
 CORES = ("degenerate", "connected-degenerate")

@@ -18,10 +18,10 @@ import dealing
 from costs import Costs, measure
 
 from cluster import Simulated, Work
-from distprox.api.makers import Mapping
-from distprox.api.options import checked
-from distprox.api.run import Run
-from distprox.api.sources import subjects
+from distprox.inputs.sources import subjects
+from distprox.options import checked
+from distprox.runs.makers import Mapping
+from distprox.runs.run import Run
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.driver import loop
 

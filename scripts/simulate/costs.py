@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from distprox.formats.results.compression import Compressed
-from distprox.formats.results.writer import ResultWriter
+from distprox.outputs.result_file.compression import Compressed
+from distprox.outputs.result_file.writer import ResultWriter
 from distprox.runtime.backends.ray.session import ray_session
 from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.tally import Tally

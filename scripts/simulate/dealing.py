@@ -20,15 +20,15 @@ import numpy as np
 from costs import Costs
 
 from cluster import Simulated, Work
-from distprox.api.many.driver import hands_of
-from distprox.api.many.hands import MOST_ITEMS, Task
-from distprox.api.many.planned import sitting
-from distprox.api.options import checked
+from distprox.batch.dealing.loop import dealt
+from distprox.batch.dealing.messages import Long, Pause, Play, Played
+from distprox.batch.driver import hands_of
+from distprox.batch.hands import MOST_ITEMS, Task
+from distprox.batch.planned import sitting
 from distprox.cli.main import run
 from distprox.formats.streams import BLOCK, BLOCKS_AHEAD
+from distprox.options import checked
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.dealing.loop import dealt
-from distprox.runtime.dealing.messages import Long, Pause, Play, Played
 
 SHARING_SECONDS = 1.0  # for the work to spread, and for the last of it to end
 LINE_BYTES, RESULT_BYTES = 10, 3

@@ -11,9 +11,9 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from distprox.api.options import checked
-from distprox.api.sources import subject_of
 from distprox.errors import InputError
+from distprox.inputs.sources import subject_of
+from distprox.options import checked
 from tests.formats.samples import arcs, noted
 
 NAMES = ["Fig", "Lime, Key", "Plum", "Sloe: wild", "Yuzu"]

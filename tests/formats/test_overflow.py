@@ -7,10 +7,10 @@ from itertools import groupby
 
 import pytest
 
-from distprox.api.describing import descriptions
 from distprox.errors import InputError
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.read import read_graphs
+from distprox.inputs.describe import descriptions
 from tests.formats.test_dot import Writer
 
 ORDER = 9
@@ -147,7 +147,7 @@ def test_each_graph_of_a_file_has_the_limit_to_itself(saved, limit):
 
 def test_info_does_not_go_on_to_read_a_family(saved, monkeypatch):
     monkeypatch.setattr("distprox.formats.limits.MAX_EDGES", len(EDGES) - 1)
-    monkeypatch.setattr("distprox.api.describing.read_family", lambda _: pytest.fail("it was read as a family"))
+    monkeypatch.setattr("distprox.inputs.describe.read_family", lambda _: pytest.fail("it was read as a family"))
     with pytest.raises(InputError, match=r"more than 39 edges.*--format sets"):
         descriptions(str(saved(FORMS["edgelist"][0](EDGES))), defaultdict(lambda: None))
 

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.api.header import header_of
-from distprox.api.options import checked
-from distprox.api.planner import plan_for
-from distprox.api.question import Question
-from distprox.api.sources import subject_of
-from distprox.api.subject import on_graph, on_points
 from distprox.formats.graph import from_networkx
-from distprox.formats.results.writer import ResultWriter
+from distprox.inputs.sources import subject_of
+from distprox.inputs.subject import on_graph, on_points
 from distprox.inspection import verify
 from distprox.inspection.definitions import validity
+from distprox.options import checked
+from distprox.outputs.result_file.writer import ResultWriter
 from distprox.problems.registry import PROBLEMS
+from distprox.runs.header import header_of
+from distprox.runs.plan import plan_for
+from distprox.runs.question import Question
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.driver.collector import outcome
 from tests import oracle

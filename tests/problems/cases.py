@@ -8,8 +8,8 @@ from fractions import Fraction
 import networkx as nx
 
 import distprox
-from distprox.api.forbidding import forbidden
 from distprox.formats.families import from_iterables
+from distprox.inputs.patterns import forbidden
 from distprox.problems import planning
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan

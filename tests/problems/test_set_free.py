@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.api.forbidding import forbidden
+from distprox.inputs.patterns import forbidden
 from distprox.problems import occurrences, patterns, set_free
 from distprox.runtime.stealing import roots
 from distprox.search import elimination

@@ -10,16 +10,16 @@ from collections import Counter, deque
 import networkx as nx
 import pytest
 
-from distprox.api import planner
-from distprox.api.makers import Mapping
-from distprox.api.options import checked
-from distprox.api.reducing import reduced
-from distprox.api.results import Archive, Results
-from distprox.api.run import Run
-from distprox.api.subject import on_graph
 from distprox.errors import ClusterError
 from distprox.formats.graph import from_networkx
+from distprox.inputs.subject import on_graph
+from distprox.options import checked
 from distprox.problems.registry import find
+from distprox.runs import plan as planner
+from distprox.runs.makers import Mapping
+from distprox.runs.map_reduce import reduced
+from distprox.runs.run import Run
+from distprox.runs.stored import Archive, Results
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.contract.job import Credit
 from distprox.runtime.contract.messages import Done, Joined, Lost, Post

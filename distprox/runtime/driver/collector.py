@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from distprox.bits.batches import Packed, Sets, as_lists, as_rows, in_rows, sizes_of
-from distprox.formats.results.compression import body_of, from_body
-from distprox.formats.results.reader import ResultFile
-from distprox.formats.results.reduced import pack, unpack
-from distprox.formats.results.writer import ResultWriter
+from distprox.outputs.result_file.compression import body_of, from_body
+from distprox.outputs.result_file.reader import ResultFile
+from distprox.outputs.result_file.reduced import pack, unpack
+from distprox.outputs.result_file.writer import ResultWriter
 from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.contract.making import Maker
 from distprox.runtime.contract.messages import Found

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.api import planner
+from distprox.runs import plan as planner
 from distprox.runtime.contract.job import Credit
 from distprox.runtime.counting import obstructions
 from distprox.runtime.driver import loop

@@ -20,6 +20,7 @@ from ray.exceptions import (
     RayTaskError,
 )
 
+from distprox.batch.dealing.messages import Play
 from distprox.bits.batches import Packed
 from distprox.errors import ClusterError, DistproxError, explain, place_of
 from distprox.runtime.backends.ray.session import check_cluster
@@ -28,7 +29,6 @@ from distprox.runtime.backends.ray.staffing import Borrowing, Reserving, cluster
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Done, Event, Joined, Lost, Parcel, Post
 from distprox.runtime.contract.pace import RAY_PACE
-from distprox.runtime.dealing.messages import Play
 from distprox.runtime.workers.worker import Reply, Seat
 from distprox.version import build
 
