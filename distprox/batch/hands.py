@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from distprox.formats.graph import Graph
-from distprox.formats.read import naming
-from distprox.formats.readers.graph6 import Graphs, Lines, decode
+from distprox.formats.readers.graph6 import DecodedGraphs, Graph6Lines, decode
+from distprox.formats.source import prefix_errors
 from distprox.formats.streams import Stream
 from distprox.inputs.sources import with_named
 from distprox.inputs.subject import Subject
@@ -73,7 +73,7 @@ class Coded:
     name: str  # of the input
     make: Callable[[Graph], Subject]
     first: int  # the number of the first graph
-    lines: Lines
+    lines: Graph6Lines
     modules: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -85,13 +85,13 @@ class Coded:
     def head(self) -> Item:
         return Item(self.task, self.first, lambda: self.subject(next(self.decoded()), 0))
 
-    def decoded(self) -> Iterator[Graphs]:
-        with naming(self.name):
+    def decoded(self) -> Iterator[DecodedGraphs]:
+        with prefix_errors(self.name):
             yield from decode(self.lines)
 
-    def subject(self, graphs: Graphs, at: int) -> Subject:
+    def subject(self, graphs: DecodedGraphs, at: int) -> Subject:
         options = self.task.options
-        with naming(self.name):
+        with prefix_errors(self.name):
             graph = graphs.graph(at, wanted(options), options["directed"])
         return self.make(graph)
 
@@ -102,7 +102,7 @@ AnyHand = Coded | Items
 def coded(task: Task, name: str, make: Callable[[Graph], Subject], stream: Stream) -> Generator[Coded, None, None]:
     """It never waits for the stream, so a hand may be empty."""
     first = 1
-    with naming(name), contextlib.closing(stream.eager_lines()) as batches:
+    with prefix_errors(name), contextlib.closing(stream.eager_lines()) as batches:
         for lines in batches:
             yield Coded(task, name, make, first, lines)
             first += len(lines)

@@ -26,8 +26,8 @@ from distprox.batch.hands import AnyHand, Coded, Item, Items
 from distprox.batch.planned import Progress
 from distprox.batch.small import Small, Way, misfits, serves_all
 from distprox.errors import InputError
-from distprox.formats.confined import Keeper
-from distprox.formats.readers.graph6 import Graphs
+from distprox.formats.child_process import ChildProcessCache
+from distprox.formats.readers.graph6 import DecodedGraphs
 from distprox.inputs.subject import Subject
 from distprox.search.series import FINISHED, GIVEN_UP
 
@@ -39,7 +39,7 @@ Steps = Iterator[int | Pause]  # how many more graphs are told, or where the nex
 
 class Player:
     def __init__(self, teller: Callable[[], Teller]) -> None:
-        self.teller, self.keeper = teller(), Keeper()
+        self.teller, self.keeper = teller(), ChildProcessCache()
         self.small = Small(self.teller.numbers_only)
         self.cancelled, self.allowed = False, 0.0
 
@@ -62,7 +62,7 @@ class Player:
     def answer(self, request: Play) -> Played:
         start, done, pause = time.monotonic(), 0, None
         self.allowed = request.seconds
-        with self.keeper.keeping(), contextlib.suppress(BreakError):
+        with self.keeper.in_use(), contextlib.suppress(BreakError):
             for step in self._steps(request.hand, request.progress):
                 if isinstance(step, Pause):
                     pause = step
@@ -92,7 +92,7 @@ class Player:
             self.teller.failed(hand[done:].head(), error)
             yield 1
 
-    def _alike(self, hand: Coded, first: int, graphs: Graphs) -> Steps:
+    def _alike(self, hand: Coded, first: int, graphs: DecodedGraphs) -> Steps:
         """Graphs of one order and format: one by one, until the question of one stands for the rest."""
 
         def item(at: int) -> Item:
@@ -106,14 +106,14 @@ class Player:
                 return
             yield self._tell(item(at), self._alone)
 
-    def _common_way(self, item: Item, graphs: Graphs) -> Way | None:
+    def _common_way(self, item: Item, graphs: DecodedGraphs) -> Way | None:
         try:
             way = self.small.way(item.task, item.subject())
         except Exception:
             return None  # it will fail again, alone
         return way if way and serves_all(way, graphs) else None
 
-    def _together(self, way: Way, graphs: Graphs, at: int, item: Callable[[int], Item]) -> Steps:
+    def _together(self, way: Way, graphs: DecodedGraphs, at: int, item: Callable[[int], Item]) -> Steps:
         stops = [*misfits(way, graphs), graphs.number]
         while at < graphs.number:
             stop = stops[bisect.bisect_left(stops, at)]

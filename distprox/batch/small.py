@@ -17,7 +17,7 @@ from distprox.batch.dealing.series import Findings, SeriesWorker, Terms
 from distprox.batch.hands import Task
 from distprox.bits import set_of
 from distprox.bits.batches import Packed
-from distprox.formats.readers.graph6 import Graphs
+from distprox.formats.readers.graph6 import DecodedGraphs
 from distprox.inputs.subject import Subject
 from distprox.options import Filters, Options, declared
 from distprox.outputs.decoding import Decoder
@@ -122,14 +122,14 @@ class Small:
         return self.workers[key]
 
 
-def serves_all(way: Way, graphs: Graphs) -> bool:
+def serves_all(way: Way, graphs: DecodedGraphs) -> bool:
     """Whether the way of one of these graphs serves the others, unless they are `misfits`."""
     subject, given = way.question.subject, dict(way.options)
     unfiltered = all(given[name] in (None, (), []) for name in declared(Filters))
     return subject.directed == graphs.directed and (unfiltered or not subject.pairs)
 
 
-def misfits(way: Way, graphs: Graphs) -> list[int]:
+def misfits(way: Way, graphs: DecodedGraphs) -> list[int]:
     """Those of the graphs that cannot be refilled as they are, in order."""
     if not way.question.subject.pairs:
         return graphs.irregular()

@@ -17,17 +17,17 @@ Values = Mapping[Any, Any]
 Place = int | str  # a line's number, or words that say where
 
 
-class Wanted(NamedTuple):
+class AttributeNames(NamedTuple):
     """The names of the attributes that hold weights and labels."""
 
     weight: str | None = None
     label: str | None = None
 
 
-NOTHING = Wanted()
+NO_ATTRIBUTES = AttributeNames()
 
 
-class Cell(NamedTuple):
+class RawValue(NamedTuple):
     """A value as the input has it. None is a missing one."""
 
     place: Place
@@ -45,8 +45,8 @@ class Attributes:
 
     vertex_names: dict[str, bool] = field(default_factory=dict)
     edge_names: dict[str, bool] = field(default_factory=dict)
-    vertices: dict[int, Cell] = field(default_factory=dict)
-    edges: list[tuple[int, int, Cell]] = field(default_factory=list)
+    vertices: dict[int, RawValue] = field(default_factory=dict)
+    edges: list[tuple[int, int, RawValue]] = field(default_factory=list)
     separator: str | None = None
     implied: str | None = None
 

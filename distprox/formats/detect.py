@@ -6,9 +6,9 @@ from itertools import islice
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import NOTHING
+from distprox.formats.attributes import NO_ATTRIBUTES
 from distprox.formats.limits import MAX_ELEMENTS
-from distprox.formats.parsing import Doubt, is_number, is_whole, split_lines
+from distprox.formats.parsing import WarningNote, is_number, is_whole, split_lines
 from distprox.formats.readers import (
     adjlist,
     arrows,
@@ -25,7 +25,7 @@ from distprox.formats.readers import (
     sif,
 )
 from distprox.formats.tables.header import known_header
-from distprox.formats.tables.rows import TITLE_ROWS, Table
+from distprox.formats.tables.rows import TITLE_ROWS, TextTable
 
 _HEAD_LINES = 50  # lines, comments apart, in which a format shows itself
 _XML = re.compile(r"\s*+<(?:[?!]|[\w:.-]++(?:\s+[\w:]+\s*=|>\s*+(?:<[\w:]+\s+[\w:]+=|$)|>\s*<head))", re.M)
@@ -59,7 +59,7 @@ def _has(pattern: str) -> Callable[[str], object]:
 def _has_rules(name: str, pattern: str) -> Callable[[str], object]:
     def test(text: str) -> object:
         dialect = rules.dialect(text)
-        return dialect == name if dialect else re.search(pattern, text) and not known_header(Table(text))
+        return dialect == name if dialect else re.search(pattern, text) and not known_header(TextTable(text))
 
     return test
 
@@ -71,7 +71,7 @@ _TELLING: dict[str, tuple[str, Callable[[str], object]]] = {
     "booleannet": ("booleannet", _has_rules("booleannet", "=")),
     "aeon": ("aeon", _has_rules("aeon", r"-[>|?]|\$")),
     "sbml": ("sbml", _has("<sbml")),
-    "adjlist": ("adjlist", lambda text: not ((table := Table(text)).separator and known_header(table))),
+    "adjlist": ("adjlist", lambda text: not ((table := TextTable(text)).separator and known_header(table))),
     "preflib": ("soc soi toc toi", preflib.fits),
     "gml": ("gml", _has(r"\bgraph\s*+\[")),
     "graphml": ("graphml", _has("<graphml")),
@@ -112,7 +112,7 @@ def overruled(extension: str, name: str | None) -> list[str]:
     named = EXTENSIONS.get(extension, name)
     if named == name or (named == "table" and name in _TABLES) or (extension, name) == ("tsv", "sif"):
         return []
-    return [Doubt(f"The name ends in .{extension}, but the content was read as {name or 'a list of edges'}.")]
+    return [WarningNote(f"The name ends in .{extension}, but the content was read as {name or 'a list of edges'}.")]
 
 
 def _detect_by_mark(text: str) -> str | None:
@@ -188,7 +188,7 @@ def _detect_among_tables(text: str, extension: str) -> str | None:
         return name
     if adjlist.STAMP.match(text):
         return "adjlist"
-    table = Table(text)
+    table = TextTable(text)
     if known_header(table):
         return None
     _refuse_sections(table, extension)
@@ -199,7 +199,7 @@ def _detect_among_tables(text: str, extension: str) -> str | None:
     return "sif" if not (extension == "csv" and table.separator == ",") and sif.resembles(table) else None
 
 
-def _refuse_sections(table: Table, extension: str) -> None:
+def _refuse_sections(table: TextTable, extension: str) -> None:
     """LGL and TGF give a meaning to the lines that begin with #."""
     rows, otherwise = [fields for _, fields in table.sample], "or pass --format edgelist if # begins a comment"
     if _LGL_HUB.match(table.text) and all(len(row) == 1 or (len(row) == 2 and is_number(row[1])) for row in rows):
@@ -251,7 +251,7 @@ def _detect_among_numbers(text: str) -> str | None:
 
 def _is_metis(text: str) -> bool:
     try:
-        next(metis.read(text, NOTHING))
+        next(metis.read(text, NO_ATTRIBUTES))
     except InputError:
         return False
     return True

@@ -11,10 +11,11 @@ import networkx as nx
 import numpy as np
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Wanted
-from distprox.formats.confined import confined
-from distprox.formats.graph import GraphBuilder, networkx_builder
+from distprox.formats.attributes import AttributeNames
+from distprox.formats.child_process import run_in_child
+from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, MAX_GENERATOR_SECONDS, check_size
+from distprox.formats.networkx_graphs import networkx_builder
 
 _FORBIDDEN_ARGUMENTS = ("backend", "backend_kwargs", "create_using", "default")
 _NOT_SIZES = ("seed", "tries", "max_tries", "max_iters", "max_iterations")
@@ -22,7 +23,7 @@ _NOT_SIZES = ("seed", "tries", "max_tries", "max_iters", "max_iterations")
 _signature = functools.cache(inspect.signature)
 
 
-def generate(call: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def generate(call: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """The graph that a call such as `cycle_graph(5)` returns, or each graph if it returns many."""
     name, positional, keywords = _parse(call)
     generator = _find(name)
@@ -35,7 +36,7 @@ def generate(call: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     unseeded = bound.arguments.get("seed", 0) is None
     make = functools.partial(_graphs, name, positional, keywords, unseeded)
     pack = functools.partial(_pack, name, wanted)
-    for builder in confined(make, pack, _seconds(generator.__name__, bound.arguments)):
+    for builder in run_in_child(make, pack, _seconds(generator.__name__, bound.arguments)):
         if unseeded:
             builder.notes.append("No seed was given, so the graph differs from run to run.")
         yield builder
@@ -53,7 +54,7 @@ def _graphs(name: str, positional: list[Any], keywords: dict[str, Any], unseeded
         raise InputError(f"{name} failed: {error or type(error).__name__}") from None
 
 
-def _pack(name: str, wanted: Wanted, graph: Any) -> GraphBuilder:
+def _pack(name: str, wanted: AttributeNames, graph: Any) -> GraphBuilder:
     if not isinstance(graph, nx.Graph):
         raise InputError(f"{name} does not return a graph")
     check_size(len(graph), graph.number_of_edges())

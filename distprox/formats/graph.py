@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
-from operator import methodcaller
-from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from distprox.formats.attributes import NOTHING, Attributes, Cell, Place, Values, Wanted, pick, record_names
+from distprox.formats.attributes import (
+    NO_ATTRIBUTES,
+    AttributeNames,
+    Attributes,
+    Place,
+    RawValue,
+    Values,
+    pick,
+    record_names,
+)
 from distprox.formats.labels import NAMING, relabelled, unused_names
 from distprox.formats.limits import MAX_EDGES, MAX_ELEMENTS, check_size
-from distprox.formats.parsing import broken_promise, counted, line_error, shown, whole
-from distprox.problems.instance import Pairs
-
-if TYPE_CHECKING:
-    import networkx as nx
+from distprox.formats.parsing import broken_promise, counted, line_error, whole
 
 Edge = tuple[int, int]
 
@@ -29,7 +29,7 @@ class Graph:
     `edges` are distinct, without loops, in the order and orientation of the file. If `directed` is False each
     unordered pair appears once. It is None if the file does not say; then, as for True, u→v and v→u are two entries.
     `merged` counts the entries of the file that repeated an earlier edge or loop. `both_ends` says that u→v and v→u
-    are one edge, listed from both its ends, and not two parallel ones. `idle_loops` says that the format gives
+    are one edge, listed from both its ends, and not two parallel ones. `ignorable_loops` says that the format gives
     its loops no meaning.
     """
 
@@ -42,7 +42,7 @@ class Graph:
     merged: int = 0
     both_ends: bool = False
     attributes: Attributes = field(default_factory=Attributes, compare=False)
-    idle_loops: bool = False
+    ignorable_loops: bool = False
 
     def undirected(self) -> Graph:
         """This graph without directions: of two opposite arcs, the first stays."""
@@ -66,7 +66,7 @@ class GraphBuilder:
         self,
         format: str,
         directed: bool | None = None,
-        wanted: Wanted = NOTHING,
+        wanted: AttributeNames = NO_ATTRIBUTES,
         *,
         unordered: bool = False,
         both_ends: bool | None = None,
@@ -78,9 +78,11 @@ class GraphBuilder:
         self.both_ends = both_ends
         self.labels: list[Hashable] = []
         self.notes: list[str] = []
-        self.entries, self.idle_loops = 0, False
+        self.entries, self.ignorable_loops = 0, False
         self.attributes = Attributes()
-        self._names: dict[str, dict[int, Cell]] = {name: {} for name in ([wanted.label] if wanted.label else NAMING)}
+        self._names: dict[str, dict[int, RawValue]] = {
+            name: {} for name in ([wanted.label] if wanted.label else NAMING)
+        }
         self._index: dict[Hashable, int] = {}
         # Each pair as one number, which takes a third of the memory, and whether it was declared undirected.
         self._pairs: dict[int, bool] = {}
@@ -103,7 +105,7 @@ class GraphBuilder:
         record_names(self.attributes.vertex_names, values)
         for name, cells in (*self._names.items(), (self.wanted.weight, self.attributes.vertices)):
             if name is not None and (value := pick(values, name)) is not None:
-                cells[vertex] = Cell(place, value)
+                cells[vertex] = RawValue(place, value)
 
     def name_vertices(self, labels: list[Hashable]) -> None:
         """Declare all vertices at once, by distinct labels."""
@@ -141,7 +143,7 @@ class GraphBuilder:
             check_size(edges=self.entries)
             if directed is False:
                 self._two_way.add(len(self.attributes.edges))
-            self.attributes.edges.append((u, v, Cell(place, pick(values or {}, self.wanted.weight))))
+            self.attributes.edges.append((u, v, RawValue(place, pick(values or {}, self.wanted.weight))))
 
     def has(self, u: int, v: int) -> bool:
         """Whether an edge was added from u to v."""
@@ -188,7 +190,9 @@ class GraphBuilder:
             notes += unused_names(labels, self._names)
         edges, loops = [pair for pair in pairs if pair[0] != pair[1]], [u for u, v in pairs if u == v]
         attributes = replace(self.attributes, edges=entries)
-        return Graph(labels, edges, loops, directed, self.format, notes, merged, both_ends, attributes, self.idle_loops)
+        return Graph(
+            labels, edges, loops, directed, self.format, notes, merged, both_ends, attributes, self.ignorable_loops
+        )
 
     def _edges(self) -> Iterable[Edge]:
         vertices = list(range(len(self.labels)))  # so that the pairs share their numbers
@@ -210,41 +214,5 @@ def _with_opposites(pairs: list[Edge], two_way: set[Edge]) -> list[Edge]:
     return list(dict.fromkeys(arc for pair in pairs for arc in ((pair, pair[::-1]) if pair in two_way else (pair,))))
 
 
-def _reversed(entries: Iterable[tuple[int, int, Cell]]) -> list[tuple[int, int, Cell]]:
+def _reversed(entries: Iterable[tuple[int, int, RawValue]]) -> list[tuple[int, int, RawValue]]:
     return [(v, u, cell) for u, v, cell in entries if u != v]
-
-
-def _networkx_vertices(graph: nx.Graph[Any], wanted: Wanted) -> GraphBuilder:
-    builder = GraphBuilder("networkx", graph.is_directed(), wanted, unordered=True, both_ends=False)
-    builder.name_vertices(list(graph))
-    for v, (node, values) in enumerate(graph.nodes(data=True)):
-        if values:
-            builder.describe(v, values, f"vertex {shown(node)}")
-    return builder
-
-
-def networkx_builder(graph: nx.Graph[Any], wanted: Wanted = NOTHING) -> GraphBuilder:
-    """A builder that holds a networkx graph."""
-    builder = _networkx_vertices(graph, wanted)
-    for u, v, values in graph.edges(data=True):
-        builder.add(builder.vertex(u), builder.vertex(v), None, values)
-    return builder
-
-
-def from_networkx(graph: nx.Graph[Any], wanted: Wanted = NOTHING, force_directed: bool = False) -> Graph:
-    """A networkx graph of any class, with its nodes as labels in their order. Parallel edges merge.
-
-    Where there is nothing to merge, weigh or turn round, the edges pass through no Python loop.
-    """
-    if graph.is_multigraph() or wanted.weight is not None or (force_directed and not graph.is_directed()):
-        return networkx_builder(graph, wanted).build(force_directed=force_directed)
-    builder, rows = _networkx_vertices(graph, wanted), [row for _, row in graph.adjacency()]
-    index, lengths = builder._index, list(map(len, rows))
-    heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int64, sum(lengths))
-    tails = np.repeat(np.arange(len(rows)), lengths)
-    listed = tails != heads if graph.is_directed() else tails < heads
-    check_size(edges=int(listed.sum()))
-    for values in filter(None, chain.from_iterable(map(methodcaller("values"), rows))):
-        record_names(builder.attributes.edge_names, values)
-    edges = Pairs(np.column_stack((tails[listed], heads[listed])))
-    return replace(builder.build(), edges=edges, loops=tails[tails == heads].tolist())

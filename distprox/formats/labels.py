@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import product
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Cell, place_error
-from distprox.formats.parsing import Doubt, shown
+from distprox.formats.attributes import RawValue, place_error
+from distprox.formats.parsing import WarningNote, shown
 from distprox.formats.spelling import is_visible
 
 NAMING = ("name", "label")  # attributes that are worth a note if they are not used
@@ -16,7 +16,7 @@ _WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")
 
 
 def relabelled(
-    labels: Sequence[Hashable], name: str, cells: Mapping[int, Cell], known: Iterable[str]
+    labels: Sequence[Hashable], name: str, cells: Mapping[int, RawValue], known: Iterable[str]
 ) -> list[Hashable]:
     """The values of the attribute `name`, which must tell all vertices apart. `known` are the input's attributes."""
     if labels and not cells:
@@ -37,7 +37,7 @@ def relabelled(
     return list(found)
 
 
-def unused_names(labels: Sequence[Hashable], attributes: Mapping[str, Mapping[int, Cell]]) -> list[str]:
+def unused_names(labels: Sequence[Hashable], attributes: Mapping[str, Mapping[int, RawValue]]) -> list[str]:
     """A note on the first attribute that would serve as `--label`, and give other labels."""
     for name, cells in attributes.items():
         try:
@@ -45,7 +45,7 @@ def unused_names(labels: Sequence[Hashable], attributes: Mapping[str, Mapping[in
         except InputError:
             continue
         if list(map(str, names)) != list(map(str, labels)):
-            return [Doubt(f"The vertices also have a {name}, such as {shown(names[0])}; --label {name} uses it.")]
+            return [WarningNote(f"The vertices also have a {name}, such as {shown(names[0])}; --label {name} uses it.")]
         break
     return []
 
@@ -72,4 +72,4 @@ def near_duplicates(labels: Iterable[Hashable]) -> list[str]:
             numeric = number or _WHOLE_FLOAT.fullmatch(other)
             way = "a decimal point" if numeric else "case, spacing, Unicode form or invisible characters"
             notes.setdefault(way, f"{shown(other)} and {shown(label)} differ only in {way}")
-    return [Doubt(f"{note}; they were kept as two vertices.") for note in notes.values()]
+    return [WarningNote(f"{note}; they were kept as two vertices.") for note in notes.values()]

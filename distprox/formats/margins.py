@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from distprox.formats.attributes import UNNAMED, Place, Wanted
+from distprox.formats.attributes import UNNAMED, AttributeNames, Place
 from distprox.formats.graph import GraphBuilder
 
 ANTISYMMETRIC = "The matrix is antisymmetric, so it was read as margins: only its positive entries are arcs."
@@ -13,7 +13,7 @@ ANTISYMMETRIC = "The matrix is antisymmetric, so it was read as margins: only it
 class MarginsBuilder(GraphBuilder):
     """Its arcs have their weights without being asked, since a ranking without them answers another question."""
 
-    def __init__(self, format: str, directed: bool | None, wanted: Wanted) -> None:
+    def __init__(self, format: str, directed: bool | None, wanted: AttributeNames) -> None:
         super().__init__(format, directed, wanted._replace(weight=wanted.weight or UNNAMED))
         self.attributes.implied = UNNAMED
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from distprox.errors import InputError
-from distprox.formats.attributes import UNNAMED, Values, Wanted, unnamed
-from distprox.formats.graph import GraphBuilder, networkx_builder
+from distprox.formats.attributes import UNNAMED, AttributeNames, Values, unnamed
+from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import check_size
 from distprox.formats.margins import MarginsBuilder
+from distprox.formats.networkx_graphs import networkx_builder
 from distprox.formats.parsing import is_whole, shown
 from distprox.formats.readers.matrix import CORRELATIONS
 from distprox.formats.tables.columns import find_columns
@@ -24,7 +25,9 @@ _KINDS = (
 )
 
 
-def object_builder(given: Any, format: str | None, columns: Sequence[Any] | None, wanted: Wanted) -> GraphBuilder:
+def object_builder(
+    given: Any, format: str | None, columns: Sequence[Any] | None, wanted: AttributeNames
+) -> GraphBuilder:
     """`format` says whether rows of numbers are a `matrix` or an `edgelist`; `columns` are the ends in a DataFrame."""
     packages = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
     frame = hasattr(given, "columns") and hasattr(given, "to_numpy")
@@ -71,7 +74,7 @@ def _values(data: Any) -> Values | None:
     return data if isinstance(data, Mapping) else None if data is None else unnamed([data])
 
 
-def _igraph(graph: Any, wanted: Wanted) -> GraphBuilder:
+def _igraph(graph: Any, wanted: AttributeNames) -> GraphBuilder:
     check_size(graph.vcount(), graph.ecount())
     builder = GraphBuilder("igraph", graph.is_directed(), wanted, unordered=True, both_ends=False)
     builder.number_vertices(graph.vcount(), first=0)
@@ -82,7 +85,7 @@ def _igraph(graph: Any, wanted: Wanted) -> GraphBuilder:
     return builder
 
 
-def _rustworkx(graph: Any, wanted: Wanted) -> GraphBuilder:
+def _rustworkx(graph: Any, wanted: AttributeNames) -> GraphBuilder:
     """Vertices go by their indices. What one carries is its attributes, or else its `name`."""
     check_size(graph.num_nodes(), graph.num_edges())
     builder = GraphBuilder("rustworkx", hasattr(graph, "in_degree"), wanted, unordered=True, both_ends=False)
@@ -100,11 +103,11 @@ def _is_weighed_pair(key: Any, value: Any) -> bool:
     return isinstance(key, tuple | frozenset) and len(key) == 2 and not isinstance(value, Iterable)
 
 
-def _weighed_pairs(given: Any, wanted: Wanted) -> GraphBuilder:
+def _weighed_pairs(given: Any, wanted: AttributeNames) -> GraphBuilder:
     return _rows(((*pair, weight) for pair, weight in given.items()), None, wanted)
 
 
-def _adjacency(lists: Mapping[Any, Any], wanted: Wanted) -> GraphBuilder:
+def _adjacency(lists: Mapping[Any, Any], wanted: AttributeNames) -> GraphBuilder:
     builder = GraphBuilder("adjlist", None, wanted, both_ends=True)
     for label in lists:
         _vertex(builder, label, "a key")
@@ -119,7 +122,7 @@ def _adjacency(lists: Mapping[Any, Any], wanted: Wanted) -> GraphBuilder:
     return builder
 
 
-def _rows(given: Iterable[Any], format: str | None, wanted: Wanted) -> GraphBuilder:
+def _rows(given: Iterable[Any], format: str | None, wanted: AttributeNames) -> GraphBuilder:
     """Pairs, each perhaps with a weight or a dict of attributes. Lists of numbers that are square may be a matrix."""
     square = isinstance(given, list) and all(isinstance(row, list) and len(row) == len(given) for row in given)
     if square and not format and all(isinstance(cell, numbers.Real) for row in given for cell in row):
@@ -142,7 +145,7 @@ def _two_readings() -> InputError:
     return InputError("these rows could be a matrix or edges; pass format='matrix' or format='edgelist'")
 
 
-def _array(array: Any, format: str | None, wanted: Wanted) -> GraphBuilder:
+def _array(array: Any, format: str | None, wanted: AttributeNames) -> GraphBuilder:
     """A square is a matrix, and two or three columns are edges."""
     square = array.ndim == 2 and array.shape[0] == array.shape[1] and array.dtype.kind in "biuf"
     if square and not format and array.shape == (2, 2) and array.diagonal().any() and array.max() > 1:
@@ -155,7 +158,7 @@ def _array(array: Any, format: str | None, wanted: Wanted) -> GraphBuilder:
     return _rows(rows, "edgelist", wanted)
 
 
-def _matrix(matrix: Any, labels: Sequence[Hashable] | None, format: str | None, wanted: Wanted) -> GraphBuilder:
+def _matrix(matrix: Any, labels: Sequence[Hashable] | None, format: str | None, wanted: AttributeNames) -> GraphBuilder:
     sparse = hasattr(matrix, "tocoo")
     try:
         matrix = matrix if sparse else np.asarray(matrix)
@@ -197,7 +200,7 @@ def _holds_margins(matrix: Any) -> bool:
     return not (abs(matrix + matrix.T) > 1e-9 * abs(matrix)).sum()
 
 
-def _frame(frame: Any, format: str | None, columns: Sequence[Any] | None, wanted: Wanted) -> GraphBuilder:
+def _frame(frame: Any, format: str | None, columns: Sequence[Any] | None, wanted: AttributeNames) -> GraphBuilder:
     names, index = list(frame.columns), list(getattr(frame, "index", range(len(frame))))
     ends = _chosen_columns(names, columns) if columns is not None else find_columns(list(map(str, names)), END_NAMES)
     if format != "edgelist" and ends is None and _is_crosstab(frame, names, index):
@@ -228,7 +231,9 @@ def _is_crosstab(frame: Any, names: list[Any], index: list[Any]) -> bool:
     return (axes or shared) and all(kind.kind in "biuf" for kind in frame.dtypes)
 
 
-def _crosstab(frame: Any, names: list[Any], index: list[Any], format: str | None, wanted: Wanted) -> GraphBuilder:
+def _crosstab(
+    frame: Any, names: list[Any], index: list[Any], format: str | None, wanted: AttributeNames
+) -> GraphBuilder:
     """The vertices are the rows, and then the columns that are no row."""
     if any(len(set(map(str, some))) < len(some) for some in (names, index)):
         raise InputError("the rows of the matrix must have different names, and so must its columns")
@@ -271,7 +276,9 @@ def _chosen_columns(names: list[Any], columns: Sequence[Any]) -> tuple[int, int]
     return first, second
 
 
-def _square_frame(frame: Any, names: list[Any], index: list[Any], format: str | None, wanted: Wanted) -> GraphBuilder:
+def _square_frame(
+    frame: Any, names: list[Any], index: list[Any], format: str | None, wanted: AttributeNames
+) -> GraphBuilder:
     position = {str(name): at for at, name in enumerate(names)}
     if len(position) < len(names):
         raise InputError("the columns of the matrix must have different names")

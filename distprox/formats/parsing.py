@@ -1,7 +1,10 @@
 """Lines, numbers and messages: what the text readers share."""
 
+import numbers
 import re
 from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
 
 from distprox.errors import InputError
 from distprox.formats.limits import MAX_FIELDS, MAX_LINE_LENGTH
@@ -12,7 +15,7 @@ _BLOCK = 2**16  # characters split into lines at a time, so that a look at the f
 _NUMBER = re.compile(r"[-+−]?(?:(?:\d++(?:\.\d*+|,\d++)?|\.\d++)(?:e[-+]?\d++)?|nan|inf|infinity)", re.I | re.A)
 
 
-class Doubt(str):
+class WarningNote(str):
     """A note that the input may not have been read as it was meant. The library warns of these, and of no others."""
 
 
@@ -85,3 +88,48 @@ def line_error(line: int, cause: str) -> InputError:
 def broken_promise(line: int, promised: str, found: int) -> InputError:
     """The error to raise when the file does not hold what the header on `line` says."""
     return line_error(line, f"the header promises {promised}, but the file holds {found:,}")
+
+
+# Wide enough for every double written out in full, and narrow enough that exact arithmetic stays cheap.
+_MAX_DIGITS = 1100
+_MAX_EXPONENT = 400
+
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def exact(value: object) -> Fraction:
+    """A coordinate or a radius without rounding: a float's binary value, or the decimal value of a string."""
+    if isinstance(value, str | Decimal):
+        return _exact_text(str(value).strip())
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and hasattr(value, "as_integer_ratio"):
+        try:
+            return Fraction(*value.as_integer_ratio())
+        except (ValueError, OverflowError):
+            raise InputError(f"{value} is not a finite number") from None
+    raise InputError(f"{shown(value)} is not a number")
+
+
+def _exact_text(text: str) -> Fraction:
+    if ratio := re.fullmatch(r"([-+]?[0-9]{1,100})/(0{0,99}[1-9][0-9]{0,99})", text):
+        return Fraction(int(ratio[1]), int(ratio[2]))
+    if not is_number(text):
+        raise InputError(f"{shown(text)} is not a number")
+    if text[-1].isalpha():
+        raise InputError(f"{shown(text)} is not a finite number")
+    if len(text) > _MAX_DIGITS or abs(int(text.lower().partition("e")[2] or 0)) > _MAX_EXPONENT:
+        raise InputError(f"{shown(text)} has over {_MAX_DIGITS} digits or an exponent beyond ±{_MAX_EXPONENT}")
+    return Fraction(Decimal(text.replace(",", ".").replace("−", "-")))
+
+
+def check_decimal_marks(values: list[tuple[int, str]], separator: str | None) -> None:
+    """Refuse commas that may group thousands."""
+    commas = [(line, value) for line, value in values if "," in value]
+    if commas and any("." in value for _, value in values):
+        raise line_error(commas[0][0], f"{shown(commas[0][1])} has a comma, but the file also has decimal points")
+    if commas and separator != ";" and all(_THOUSANDS.fullmatch(value) for _, value in commas):
+        raise line_error(
+            commas[0][0],
+            f"the comma in {shown(commas[0][1])} could mark decimals or thousands; write a point, or no mark",
+        )

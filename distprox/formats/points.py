@@ -1,57 +1,35 @@
 """Points in the plane with exact coordinates, from CSV, plain columns or TSPLIB."""
 
-import numbers
 import re
 from collections.abc import Hashable, Iterable, Iterator
-from decimal import Decimal
 from fractions import Fraction
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.limits import MAX_ELEMENTS
-from distprox.formats.parsing import Row, broken_promise, counted, is_number, line_error, shown, split_lines, whole
+from distprox.formats.parsing import (
+    Row,
+    broken_promise,
+    check_decimal_marks,
+    counted,
+    exact,
+    is_number,
+    line_error,
+    shown,
+    split_lines,
+    whole,
+)
 from distprox.formats.source import Source, read_text, source_name
 from distprox.formats.tables.columns import AXES, check_row_fits, column_key, filled_width, find_columns
-from distprox.formats.tables.rows import TITLE_ROWS, Table
+from distprox.formats.tables.rows import TITLE_ROWS, TextTable
 
 Point = tuple[Fraction, Fraction]
 _Record = tuple[int, Hashable, str, str]  # the line, the key, and the coordinates as typed
 
-# Wide enough for every double written out in full, and narrow enough that exact arithmetic stays cheap.
-_MAX_DIGITS = 1100
-_MAX_EXPONENT = 400
-
 _KEY_NAMES = ("id", "name", "label", "node", "point", "key")
 _TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "mean", "average")
 _TSPLIB = re.compile(r"^[ \t]*+(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t]*+:)", re.I | re.M)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-
-
-def exact(value: object) -> Fraction:
-    """A coordinate or a radius without rounding: a float's binary value, or the decimal value of a string."""
-    if isinstance(value, str | Decimal):
-        return _exact_text(str(value).strip())
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and hasattr(value, "as_integer_ratio"):
-        try:
-            return Fraction(*value.as_integer_ratio())
-        except (ValueError, OverflowError):
-            raise InputError(f"{value} is not a finite number") from None
-    raise InputError(f"{shown(value)} is not a number")
-
-
-def _exact_text(text: str) -> Fraction:
-    if ratio := re.fullmatch(r"([-+]?[0-9]{1,100})/(0{0,99}[1-9][0-9]{0,99})", text):
-        return Fraction(int(ratio[1]), int(ratio[2]))
-    if not is_number(text):
-        raise InputError(f"{shown(text)} is not a number")
-    if text[-1].isalpha():
-        raise InputError(f"{shown(text)} is not a finite number")
-    if len(text) > _MAX_DIGITS or abs(int(text.lower().partition("e")[2] or 0)) > _MAX_EXPONENT:
-        raise InputError(f"{shown(text)} has over {_MAX_DIGITS} digits or an exponent beyond ±{_MAX_EXPONENT}")
-    return Fraction(Decimal(text.replace(",", ".").replace("−", "-")))
 
 
 def read_points(source: Source) -> dict[Hashable, Point]:
@@ -61,10 +39,10 @@ def read_points(source: Source) -> dict[Hashable, Point]:
 
 def read_plane(source: Source, weight: str | None = None) -> tuple[dict[Hashable, Point], Graph]:
     """The points, and the same as a graph without edges, which has the notes and the column `weight`."""
-    builder = GraphBuilder("points", False, Wanted(weight))
+    builder = GraphBuilder("points", False, AttributeNames(weight))
     try:
         text, _ = read_text(source)
-        points = _collect(_tsplib_records(text) if _TSPLIB.search(text) else _table_records(Table(text), builder))
+        points = _collect(_tsplib_records(text) if _TSPLIB.search(text) else _table_records(TextTable(text), builder))
     except InputError as error:
         raise InputError(f"{source_name(source)}: {error}") from None
     notes = [f"{source_name(source)}: {note}" for note in _total(points)]
@@ -127,7 +105,7 @@ def _tsplib_records(text: str) -> Iterator[_Record]:
         yield line, whole(words[0], line), words[1], words[2]
 
 
-def _table_records(table: Table, builder: GraphBuilder) -> Iterator[_Record]:
+def _table_records(table: TextTable, builder: GraphBuilder) -> Iterator[_Record]:
     skip, header, axes = _find_header(table)
     rows = list(_limited(row for row in table.rows(skip) if header is None or row[1] != header[1]))
     if not rows:
@@ -151,7 +129,7 @@ def _table_records(table: Table, builder: GraphBuilder) -> Iterator[_Record]:
         yield line, number if key is None else fields[key], fields[axes[0]], fields[axes[1]]
 
 
-def _find_header(table: Table) -> tuple[int, Row | None, tuple[int, int] | None]:
+def _find_header(table: TextTable) -> tuple[int, Row | None, tuple[int, int] | None]:
     """How many rows stand above the points, the header among them, and the columns that it names x and y."""
     top = table.sample[:TITLE_ROWS]
     for index, row in enumerate(top):
@@ -205,15 +183,3 @@ def _columns_by_content(rows: list[Row]) -> tuple[int | None, tuple[int, int]]:
         f"cannot tell which of {shown(rows[0][1])} are x and y; add a header such as id,x,y "
         "(with decimal commas, separate the columns by semicolons)",
     )
-
-
-def check_decimal_marks(values: list[tuple[int, str]], separator: str | None) -> None:
-    """Refuse commas that may group thousands."""
-    commas = [(line, value) for line, value in values if "," in value]
-    if commas and any("." in value for _, value in values):
-        raise line_error(commas[0][0], f"{shown(commas[0][1])} has a comma, but the file also has decimal points")
-    if commas and separator != ";" and all(_THOUSANDS.fullmatch(value) for _, value in commas):
-        raise line_error(
-            commas[0][0],
-            f"the comma in {shown(commas[0][1])} could mark decimals or thousands; write a point, or no mark",
-        )

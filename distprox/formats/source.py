@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import contextlib
 import gzip
 import io
 import lzma
@@ -9,7 +10,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from distprox.errors import InputError
@@ -48,15 +49,15 @@ _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe1-\xef][\x80-
 _OTHER_SCRIPT = re.compile(rb"[\xa1-\xfe]{4}|(?:[\x81-\x83][\x40-\xfc]){3}")
 
 
-class Held(str):
+class LoadedSource(str):
     """The name of a source, with its content. It can be read again, and on another machine."""
 
     data: bytes
 
 
-def held(source: Source, stream: BinaryIO | None = None) -> Held:
+def load_source(source: Source, stream: BinaryIO | None = None) -> LoadedSource:
     """Read a source, or the stream that stands for it."""
-    name = Held(os.fspath(source))
+    name = LoadedSource(os.fspath(source))
     name.data = _read_to_end(stream) if stream else _read_bytes(source)
     return name
 
@@ -100,7 +101,7 @@ def _check_length(length: int, state: str = "") -> None:
 
 
 def _read_bytes(source: Source) -> bytes:
-    if isinstance(source, Held):
+    if isinstance(source, LoadedSource):
         return source.data
     try:
         if source == "-":
@@ -182,3 +183,12 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         except UnicodeDecodeError:
             pass
     raise InputError(f"line {line}: the text is not valid {(encoding or 'utf-8').upper()}; save the file as UTF-8")
+
+
+@contextlib.contextmanager
+def prefix_errors(source: Source) -> Iterator[None]:
+    """Begin the message of any `InputError` with the source's name."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source_name(source)}: {error}") from None

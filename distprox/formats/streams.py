@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import os
 import queue
 import re
 import sys
@@ -13,8 +12,17 @@ from typing import Any
 from distprox.errors import InputError
 from distprox.formats.detect import EXTENSIONS
 from distprox.formats.readers import graph6, sif
-from distprox.formats.readers.graph6 import Lines
-from distprox.formats.source import DAMAGE, Held, Source, compression_of, damaged, extension_of, held, unreadable
+from distprox.formats.readers.graph6 import Graph6Lines
+from distprox.formats.source import (
+    DAMAGE,
+    LoadedSource,
+    Source,
+    compression_of,
+    damaged,
+    extension_of,
+    load_source,
+    unreadable,
+)
 
 BLOCK = 2**16
 BLOCKS_AHEAD = 16
@@ -28,10 +36,10 @@ class Stream:
     def __init__(self, head: bytes, blocks: Iterator[bytes], file: "_Recorded") -> None:
         self._head, self._rest, self._file = head, blocks, file
 
-    def lines(self) -> Iterator[Lines]:
+    def lines(self) -> Iterator[Graph6Lines]:
         return graph6.lines_of(self._blocks())
 
-    def eager_lines(self) -> Generator[Lines, None, None]:
+    def eager_lines(self) -> Generator[Graph6Lines, None, None]:
         """These never wait: each batch has the lines that have come since the last, which may be none."""
         ahead: queue.Queue[bytes | BaseException | None] = queue.Queue(BLOCKS_AHEAD)
         dropped = threading.Event()
@@ -79,7 +87,7 @@ def _gathered(ahead: "queue.Queue[Any]") -> Iterator[bytes]:
 def opened(source: Source, format: str | None) -> Stream | Source:
     """A stream, if the source is one. Otherwise a source with the same content, as a pipe can be read only once."""
     named = format or EXTENSIONS.get(extension_of(source))
-    if isinstance(source, Held) or named not in (None, "table", *graph6.NAMES):
+    if named not in (None, "table", *graph6.NAMES):
         return source
     try:
         file = _Recorded(source)
@@ -92,11 +100,9 @@ def opened(source: Source, format: str | None) -> Stream | Source:
             file.recording = False
             stack.pop_all()
             return Stream(head, blocks, file)
-        if source != "-" and os.path.isfile(source):
-            return source
         file.rewind()
         file.recording = False
-        return held(source, io.BufferedReader(file))
+        return load_source(source, io.BufferedReader(file))
 
 
 def _head(blocks: Iterator[bytes], declared: bool) -> bytes | None:
@@ -151,7 +157,11 @@ class _Recorded(io.RawIOBase):
     recording, _owned = True, False
 
     def __init__(self, source: Source) -> None:
-        file: Any = sys.stdin.buffer if source == "-" else open(source, "rb", buffering=0)  # noqa: SIM115
+        file: Any
+        if isinstance(source, LoadedSource):
+            file = io.BytesIO(source.data)
+        else:
+            file = sys.stdin.buffer if source == "-" else open(source, "rb", buffering=0)  # noqa: SIM115
         self._file, self._owned = getattr(file, "raw", file), source != "-"
         self._record, self._ended = io.BytesIO(), False
 

@@ -7,15 +7,14 @@ from itertools import combinations, islice
 from typing import Any
 
 from distprox.errors import InputError
-from distprox.formats.attributes import UNNAMED, Cell, place_error
+from distprox.formats.attributes import UNNAMED, RawValue, place_error
 from distprox.formats.graph import Edge, Graph
 from distprox.formats.lookup import label_finder, pair_finder
-from distprox.formats.parsing import Row, counted, is_number, line_error, shown
-from distprox.formats.points import check_decimal_marks, exact
+from distprox.formats.parsing import Row, check_decimal_marks, counted, exact, is_number, line_error, shown
 from distprox.formats.source import Source, read_text, source_name, unfenced
 from distprox.formats.tables.columns import check_row_fits, column_key, filled_width, find_columns
 from distprox.formats.tables.header import END_NAMES
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import TextTable
 
 ONE = Fraction(1)
 
@@ -24,7 +23,7 @@ _WEIGHT_NAMES = (UNNAMED, "cost", "score", "value", "price", "count")
 _MOST_CHOICES = 200  # of columns for the elements
 
 
-def exact_weight(cell: Cell) -> Fraction:
+def exact_weight(cell: RawValue) -> Fraction:
     """A decimal as typed, a float as it prints, and 1 for a missing value."""
     place, value = cell
     if value is None:
@@ -40,7 +39,7 @@ def exact_weight(cell: Cell) -> Fraction:
     return weight
 
 
-def _exact_weights(cells: Sequence[Cell], separator: str | None) -> list[Fraction]:
+def _exact_weights(cells: Sequence[RawValue], separator: str | None) -> list[Fraction]:
     typed = [(place, value) for place, value in cells if isinstance(place, int) and isinstance(value, str)]
     check_decimal_marks(typed, separator)
     return list(map(exact_weight, cells))
@@ -56,7 +55,7 @@ def from_attributes(graph: Graph, name: str, elements: Sequence[int | Edge | Non
     cells = [
         cell
         if cell.place or cell.value is None
-        else Cell(f"edge {shown(labels[u])}{link}{shown(labels[v])}", cell.value)
+        else RawValue(f"edge {shown(labels[u])}{link}{shown(labels[v])}", cell.value)
         for u, v, cell in entries
     ]
     weights: dict[int | Edge | None, Fraction] = {}
@@ -95,9 +94,9 @@ def from_table(
 ) -> list[Fraction]:
     """A row has an element, or the two ends of an edge, and the weight. Under a header, `column` may name it."""
     try:
-        table = Table(unfenced(read_text(source)[0]))
+        table = TextTable(unfenced(read_text(source)[0]))
         find = pair_finder(elements, directed) if pairs else label_finder(elements)
-        cells: dict[int, Cell] = {}
+        cells: dict[int, RawValue] = {}
         for element, cell in _weighed_rows(table, column, find, pairs):
             if (first := cells.setdefault(element, cell)) is not cell and first.value != cell.value:
                 raise place_error(cell.place, f"{shown(elements[element])} has another weight on line {first.place}")
@@ -110,8 +109,8 @@ def from_table(
 
 
 def _weighed_rows(
-    table: Table, column: str | None, find: Callable[..., int], pairs: bool
-) -> Iterator[tuple[int, Cell]]:
+    table: TextTable, column: str | None, find: Callable[..., int], pairs: bool
+) -> Iterator[tuple[int, RawValue]]:
     rows = table.sample
     skip = next((at for at, (_, fields) in enumerate(rows) if filled_width(fields) > 1 or _has(find, fields[:1])), 0)
     if not rows:
@@ -133,7 +132,7 @@ def _weighed_rows(
                 line, f"expected {'an edge' if pairs else 'an element'} and its weight, found {shown(fields)}"
             )
         try:
-            yield find(*(fields[key] for key in keys)), Cell(line, fields[at] or None)
+            yield find(*(fields[key] for key in keys)), RawValue(line, fields[at] or None)
         except InputError as error:
             raise line_error(line, str(error)) from None
 
@@ -190,7 +189,7 @@ def from_sequence(given: Sequence[Any], elements: Sequence[Hashable]) -> list[Fr
     if len(given) != len(elements):
         have = f"{counted(len(given), 'weight')} for {counted(len(elements), 'element')}"
         raise InputError(f"weight: there are {have}; give one for each in their order, or a mapping")
-    return [exact_weight(Cell(f"weight[{at}]", value)) for at, value in enumerate(given)]
+    return [exact_weight(RawValue(f"weight[{at}]", value)) for at, value in enumerate(given)]
 
 
 def from_mapping(
@@ -212,7 +211,7 @@ def from_mapping(
             if element in dropped:
                 continue
             raise InputError(f"weight: the input has no {'edge' if pairs else 'element'} {shown(key)}")
-        weight = exact_weight(Cell(f"weight[{shown(key)}]", value))
+        weight = exact_weight(RawValue(f"weight[{shown(key)}]", value))
         if found.setdefault((index[element], key[2] if keyed else None), weight) != weight:
             raise InputError(f"weight: the edge {shown(key)} has another weight from its other end")
     weights: dict[int, Fraction] = {}

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from distprox.errors import InputError
-from distprox.formats.families import LabelledFamily, describe, read_family
+from distprox.formats.families.family import LabelledFamily, describe_family
+from distprox.formats.families.read import read_family
 from distprox.formats.limits import EdgeLimitError
-from distprox.formats.read import summarize
+from distprox.formats.read import describe_graph
 from distprox.formats.source import extension_of
 from distprox.inputs.sources import graphs
 from distprox.options import Options, Reading, declared, refuse
@@ -24,23 +25,23 @@ def descriptions(source: str, options: Options) -> Iterator[dict[str, Any]]:
     """The facts of each graph in the source, or of its family. `declared` is a graph's direction, or None."""
     if options["format"] == "sets":
         refuse(options, "a family", *(name for name in declared(Reading) if name != "format"))
-        return iter([describe(read_family(source))])
+        return iter([describe_family(read_family(source))])
     named = extension_of(source) in EXTENSIONS
-    found = ({**summarize(graph), "declared": graph.directed} for graph in graphs(source, options))
+    found = ({**describe_graph(graph), "declared": graph.directed} for graph in graphs(source, options))
     try:
         first = next(found)
     except InputError as error:
         large = isinstance(error, EdgeLimitError)  # and to read it as a family would take long
         family = None if large else _family(source, options)
         if family and (named or family.format != "sets" or _varied(family)):
-            return iter([describe(family)])
+            return iter([describe_family(family)])
         if family or large or source == "-":
             raise InputError(f"{error}. If it is a family of sets, give --format sets") from None
         raise
     if named and first["format"] == "edgelist":
         family = _family(source, options)
         if family and family.sets.sizes[0] > EDGE_FIELDS:
-            return iter([describe(family)])
+            return iter([describe_family(family)])
     return chain([first], found)
 
 

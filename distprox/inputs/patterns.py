@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from distprox.errors import InputError
-from distprox.formats.attributes import NOTHING
+from distprox.formats.attributes import NO_ATTRIBUTES
 from distprox.formats.graph import Graph
 from distprox.formats.objects import object_builder
-from distprox.formats.parsing import Doubt, shown
+from distprox.formats.parsing import WarningNote, shown
 from distprox.formats.read import read_graphs
 from distprox.problems.patterns import CLASSES, NAMES, Pattern, essential, named
 
@@ -54,15 +54,15 @@ def _patterns(item: Any, what: str, notes: list[str]) -> Iterator[Pattern]:
     for graph in _graphs(item):
         if graph.loops:
             raise InputError("a pattern has no loops")
-        notes += (Doubt(f"{what}: {note}") for note in graph.notes if isinstance(note, Doubt))
+        notes += (WarningNote(f"{what}: {note}") for note in graph.notes if isinstance(note, WarningNote))
         if graph.directed:
-            notes.append(Doubt(f"{what}: the pattern is directed, and was read as undirected."))
+            notes.append(WarningNote(f"{what}: the pattern is directed, and was read as undirected."))
         yield Pattern.of(len(graph.labels), graph.edges)
 
 
 def _graphs(item: Any) -> Iterator[Graph]:
     if not isinstance(item, str | os.PathLike):
-        return iter([object_builder(item, None, None, NOTHING).build()])
+        return iter([object_builder(item, None, None, NO_ATTRIBUTES).build()])
     if is_path(item) and item != "-" and not os.path.exists(item):
         raise InputError(f"there is no such pattern, class or file; {_advice(str(item))}")
     return read_graphs(item)

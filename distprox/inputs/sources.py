@@ -9,14 +9,15 @@ from typing import Any, cast
 import networkx as nx
 
 from distprox.errors import InputError
-from distprox.formats.families import from_iterables, read_family
-from distprox.formats.graph import Graph, from_networkx
+from distprox.formats.families.read import from_iterables, read_family
+from distprox.formats.graph import Graph
 from distprox.formats.lookup import find_label, find_pair
+from distprox.formats.networkx_graphs import from_networkx
 from distprox.formats.objects import object_builder
-from distprox.formats.parsing import Doubt, counted, shown
+from distprox.formats.parsing import WarningNote, counted, shown
 from distprox.formats.points import read_plane
-from distprox.formats.read import naming, read_graphs
-from distprox.formats.source import held
+from distprox.formats.read import read_graphs
+from distprox.formats.source import load_source, prefix_errors
 from distprox.inputs.patterns import forbidden, is_path, items
 from distprox.inputs.subject import Subject, load, on_custom, on_family, on_graph, on_points
 from distprox.inputs.weights import wanted, weigh
@@ -58,8 +59,8 @@ def subject_maker(problem: Any, source: str, options: Options) -> Callable[[Grap
     maker = load(problem) if isinstance(problem, str) and not spec else problem
     patterns = forbidden(options["forbid"], notes)
     if (table := options["weights"]) is not None:
-        with naming(table):
-            options = {**options, "weights": held(table)}
+        with prefix_errors(table):
+            options = {**options, "weights": load_source(table)}
 
     def make(graph: Graph) -> Subject:
         k, loops = options["k"], options["loops"]
@@ -88,7 +89,7 @@ def subject_of(given: Any, problem: Any, options: Options) -> Subject:
         return weigh(subject, Graph(subject.labels, []), options)
     if spec and spec.input == "sets":
         subject = _family(spec, given, options)
-        subject.notes = [_FLAG.sub(r"\1='\2'", note) for note in subject.notes if isinstance(note, Doubt)]
+        subject.notes = [_FLAG.sub(r"\1='\2'", note) for note in subject.notes if isinstance(note, WarningNote)]
         return subject
     if problem is None:
         if not isinstance(given, Problem):
@@ -104,7 +105,7 @@ def subject_of(given: Any, problem: Any, options: Options) -> Subject:
         maker = load(problem) if isinstance(problem, str) else problem
         subject = on_custom(maker, graph, k, _as_read(given, graph, options) if original else None, loops)
     # The nodes of a networkx graph are the labels that the user chose, and the user's own problem sees its edges.
-    doubts += [] if original else [note for note in graph.notes if isinstance(note, Doubt)]
+    doubts += [] if original else [note for note in graph.notes if isinstance(note, WarningNote)]
     merged = [] if original and not spec else _merged(subject, graph, wanted(options).weight is not None)
     subject.notes = [_FLAG.sub(r"\1='\2'", note) for note in (*doubts, *merged, *subject.notes)]
     return weigh(subject, graph, options)

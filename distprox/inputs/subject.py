@@ -13,12 +13,11 @@ from typing import Any
 import networkx as nx
 
 from distprox.errors import InputError
-from distprox.formats.families import LabelledFamily
+from distprox.formats.families.family import LabelledFamily
 from distprox.formats.graph import Graph
 from distprox.formats.labels import unicode_forms
 from distprox.formats.limits import MAX_ELEMENTS
-from distprox.formats.parsing import counted, shown
-from distprox.formats.points import exact
+from distprox.formats.parsing import counted, exact, shown
 from distprox.problems.custom import Problem
 from distprox.problems.geometry import pairs_within
 from distprox.problems.instance import Instance, Point
@@ -114,7 +113,7 @@ def on_graph(
         if not from_file:
             raise DirectionError(f"{spec.name} needs an undirected graph; pass graph.to_undirected()")
         notes.append(f"The graph is directed; {spec.name} reads it as undirected.")
-    if directed and graph.loops and loops is None and graph.idle_loops:
+    if directed and graph.loops and loops is None and graph.ignorable_loops:
         loops = "drop"
         notes.append(
             "Ignored the diagonal of a weighted matrix under its order; --loops keep makes each entry a cycle."

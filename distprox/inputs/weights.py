@@ -7,14 +7,14 @@ from typing import Any, cast
 
 from distprox.errors import InputError
 from distprox.formats import weights
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import Edge, Graph
 from distprox.formats.parsing import shown
 from distprox.inputs.subject import Subject
 from distprox.options import Options
 
 
-def wanted(options: Options) -> Wanted:
+def wanted(options: Options) -> AttributeNames:
     """The attributes that a reader must keep."""
     weight, table = options["weight"], options["weights"]
     ordered = (isinstance(weight, Sequence) and not isinstance(weight, bytes)) or getattr(weight, "ndim", 0) == 1
@@ -22,7 +22,7 @@ def wanted(options: Options) -> Wanted:
         raise InputError(f"weight must be the name of an attribute, a mapping or a sequence, not {shown(weight)}")
     if table is not None and not isinstance(weight, str | None):
         raise InputError("give the weights as values or as a file, not both")
-    return Wanted(weight if isinstance(weight, str) and table is None else None, options["label"])
+    return AttributeNames(weight if isinstance(weight, str) and table is None else None, options["label"])
 
 
 def weigh(subject: Subject, graph: Graph, options: Options) -> Subject:

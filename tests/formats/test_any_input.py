@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from distprox.errors import InputError
 from distprox.formats.points import read_points
-from distprox.formats.read import FORMATS, read_graphs, summarize
+from distprox.formats.read import FORMATS, describe_graph, read_graphs
 from tests.formats.samples import POINT_SAMPLES, SAMPLES
 
 ROUNDS = 200
@@ -44,7 +44,7 @@ def check_graphs(path, **options):
         return
     assert graphs
     for graph in graphs:
-        assert len(set(graph.labels)) == len(graph.labels) == summarize(graph)["vertices"]
+        assert len(set(graph.labels)) == len(graph.labels) == describe_graph(graph)["vertices"]
         assert len(set(map(frozenset if graph.directed is False else tuple, graph.edges))) == len(graph.edges)
         assert all(u != v and min(u, v) >= 0 and max(u, v) < len(graph.labels) for u, v in graph.edges)
         assert all(note.isprintable() for note in graph.notes)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.formats import families
-from distprox.formats.families import from_iterables, read_family
+from distprox.formats.families import read as families
+from distprox.formats.families.read import from_iterables, read_family
 
 
 def sets_of(family):

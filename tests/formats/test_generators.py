@@ -3,8 +3,8 @@ import psutil
 import pytest
 
 from distprox.errors import InputError
-from distprox.formats.confined import Keeper
-from distprox.formats.graph import from_networkx
+from distprox.formats.child_process import ChildProcessCache
+from distprox.formats.networkx_graphs import from_networkx
 from distprox.formats.read import read_graphs
 from tests.formats.samples import noted
 
@@ -55,9 +55,13 @@ def test_refused_calls(call, cause):
 @pytest.mark.parametrize(
     ("call", "limit", "value"),
     [
-        ("complete_graph(60000)", "confined.MAX_GENERATOR_BYTES", 20 * 2**20),
+        ("complete_graph(60000)", "child_process.MAX_GENERATOR_BYTES", 20 * 2**20),
         ("hypercube_graph(40)", "generators.MAX_GENERATOR_SECONDS", 0.1),
-        ("stochastic_block_model([30000, 30000], [[0.5, 0], [0, 0.5]])", "confined.MAX_GENERATOR_BYTES", 20 * 2**20),
+        (
+            "stochastic_block_model([30000, 30000], [[0.5, 0], [0, 0.5]])",
+            "child_process.MAX_GENERATOR_BYTES",
+            20 * 2**20,
+        ),
         ("gnp_random_graph(60000, 0.00001)", "generators.MAX_GENERATOR_SECONDS", 0.1),
     ],
 )
@@ -85,8 +89,8 @@ def test_a_kept_process_serves_many_calls_and_keeps_the_limits(monkeypatch):
     def ours():
         return set(psutil.Process().children()) - before
 
-    before, keeper = set(psutil.Process().children()), Keeper()
-    with keeper.keeping():
+    before, keeper = set(psutil.Process().children()), ChildProcessCache()
+    with keeper.in_use():
         list(read_graphs("nx:path_graph(3)"))
         (first,) = ours()
         with pytest.raises(InputError, match="path_graph failed"):

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from distprox.errors import InputError
-from distprox.formats.points import exact, read_plane, read_points
+from distprox.formats.parsing import exact
+from distprox.formats.points import read_plane, read_points
 from tests.formats.samples import POINT_SAMPLES
 
 POINTS = [(Fraction(3, 2), 2), (-3, 40)]

@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 from distprox.errors import InputError
-from distprox.formats.graph import from_networkx
-from distprox.formats.read import FORMATS, read_graphs, summarize
+from distprox.formats.networkx_graphs import from_networkx
+from distprox.formats.read import FORMATS, describe_graph, read_graphs
 from tests.formats.samples import SAMPLES, arcs, noted
 
 
@@ -156,7 +156,7 @@ def test_directed_keeps_the_written_order_unless_it_means_nothing(read):
 
 
 def test_summary_reports_what_was_dropped_or_merged(read):
-    assert summarize(read("p edge 4 4\ne 1 2\ne 2 1\ne 3 3\ne 2 3\n")) == {
+    assert describe_graph(read("p edge 4 4\ne 1 2\ne 2 1\ne 3 3\ne 2 3\n")) == {
         "format": "dimacs",
         "vertices": 4,
         "edges": 2,
@@ -170,7 +170,7 @@ def test_summary_reports_what_was_dropped_or_merged(read):
 
 def test_summary_counts_an_undeclared_direction_as_undirected(read):
     graph = read("a b\nb a\nb c\n")
-    summary = summarize(graph)
+    summary = describe_graph(graph)
     assert (graph.directed, arcs(graph), arcs(graph.undirected())) == (None, "a>b|b>a|b>c", "a>b|b>c")
     assert (summary["edges"], summary["directed"], summary["merged"]) == (2, False, 1)
     assert "3 arcs" in summary["notes"][-1]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.formats.graph import from_networkx
+from distprox.formats.networkx_graphs import from_networkx
 from distprox.inputs.sources import subject_of
 from distprox.inputs.subject import on_graph, on_points
 from distprox.inspection import verify

@@ -8,7 +8,7 @@ from fractions import Fraction
 import networkx as nx
 
 import distprox
-from distprox.formats.families import from_iterables
+from distprox.formats.families.read import from_iterables
 from distprox.inputs.patterns import forbidden
 from distprox.problems import planning
 from distprox.problems.instance import Instance

@@ -11,7 +11,7 @@ import networkx as nx
 import pytest
 
 from distprox.errors import ClusterError
-from distprox.formats.graph import from_networkx
+from distprox.formats.networkx_graphs import from_networkx
 from distprox.inputs.subject import on_graph
 from distprox.options import checked
 from distprox.problems.registry import find

@@ -18,8 +18,8 @@ from distprox.batch.sweeps.cells import SEVERAL, SKIPPED, Entry, Recorder
 from distprox.batch.sweeps.plan import Cell
 from distprox.batch.sweeps.table import ResultTable, Row
 from distprox.errors import ClusterError, PoisonError
-from distprox.formats.confined import Keeper
-from distprox.formats.source import held
+from distprox.formats.child_process import ChildProcessCache
+from distprox.formats.source import load_source
 from distprox.inputs.sources import input_files
 from distprox.inputs.subject import Subject
 from distprox.options import Settings
@@ -50,7 +50,7 @@ class Sweep:
         self._firsts: dict[int, Row] = {}
 
     def run(self, one_at_a_time: bool) -> None:
-        with contextlib.closing(Keeper()) as keeper, keeper.keeping():
+        with contextlib.closing(ChildProcessCache()) as keeper, keeper.in_use():
             if one_at_a_time:
                 self._run_in_turn(self._read(filter(self._is_wanted, range(len(self.cells)))))
             else:
@@ -92,7 +92,7 @@ class Sweep:
                 if not (small and built_in(cell.problem) and input_files(source, options) == [source]):
                     self._left.append(index)
                     continue
-                content = source if cell.generated else held(source)
+                content = source if cell.generated else load_source(source)
             except Exception:
                 self._left.append(index)  # where it will fail again
                 continue

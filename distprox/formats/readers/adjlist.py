@@ -5,21 +5,21 @@ from collections.abc import Iterator
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.parsing import line_error
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import TextTable
 
 STAMP = re.compile(r"\s*+#.*\n# GMT \w{3} \w{3} .*\n#")  # networkx begins the file with the command and the time
 _COLON = re.compile(r"^([^\s:#%]++) ?:(?=\s|$)", re.M)
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """The vertex may be followed by a colon, and the neighbours separated by commas."""
     if _COLON.search(text, 0, 4096):
         text = _COLON.sub(r"\1 ", text).replace(", ", " ").replace(",", " ")
-    table = max(Table(text, plain=True), Table(text, " ", plain=True), key=_recurring)
+    table = max(TextTable(text, plain=True), TextTable(text, " ", plain=True), key=_recurring)
     builder = GraphBuilder("adjlist", None, wanted, both_ends=True)
     if overflow.may_overflow(text, table.separator or " ", "\t"):
         overflow.check_edges(overflow.spread((row[0], filter(None, row[1:])) for _, row in table.rows()))
@@ -35,7 +35,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def _recurring(table: Table) -> int:
+def _recurring(table: TextTable) -> int:
     """How many neighbours have a row of their own. That shows whether commas separate, or are within names."""
     try:
         return len({row[0] for _, row in table.sample} & {name for _, row in table.sample for name in row[1:]})

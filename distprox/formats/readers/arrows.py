@@ -6,11 +6,11 @@ from itertools import islice
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted, unnamed
+from distprox.formats.attributes import AttributeNames, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.parsing import is_number, line_error, shown
-from distprox.formats.tables.rows import SAMPLE_ROWS, Table
+from distprox.formats.tables.rows import SAMPLE_ROWS, TextTable
 from distprox.formats.tables.syntax import is_syntax, judge_edges
 
 _ARROW = re.compile(r'"[^"]*+"|(<-{1,2}>|↔|-{1,2}>|=>|→|<-{1,2}|←|(?<=\s)(?:-{1,2}\||[-–—])(?=\s)|--)')
@@ -20,7 +20,7 @@ _PLAIN_EDGE = rf"{_PLAIN_NAME} *+(?:--?>|--|→|(?<= )-\| ) *+{_PLAIN_NAME}(?=(?
 _WEIGHED = re.compile(r'(.*[^\s:,])[\s:,]++([^\s:,"]++)')
 
 
-def resembles(table: Table) -> bool:
+def resembles(table: TextTable) -> bool:
     """Whether the rows have arrows, and not only within the labels of a table."""
     lines = [line for line in table.lines if len(line) < 4096]
     split = [_split(line) for line in lines]
@@ -44,9 +44,9 @@ def _split(line: str) -> list[str]:
     return [*parts, line[start:].strip()]
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Names may have spaces. A number at the end of a row is a weight, unless names end in numbers too."""
-    table, builder = Table(text, plain=True), GraphBuilder("arrows", None, wanted)
+    table, builder = TextTable(text, plain=True), GraphBuilder("arrows", None, wanted)
     numbered = any(_weight(parts[0])[1] for line in table.lines if len(parts := _split(line[:4096])) > 1)
     builder.notes += _judge_names(table, numbered)
     overflow.check_lines(text, _PLAIN_EDGE)
@@ -78,7 +78,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def _judge_names(table: Table, numbered: bool) -> list[str]:
+def _judge_names(table: TextTable, numbered: bool) -> list[str]:
     """Other languages have arrows too, with labels after them, or between several names."""
     split = ((line, _split(content)) for line, content in islice(table.uncommented(), SAMPLE_ROWS))
     rows = [

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Hashable, Sequence
 
-from distprox.formats.attributes import Cell, Place, Values, Wanted, pick, place_error, record_names
+from distprox.formats.attributes import AttributeNames, Place, RawValue, Values, pick, place_error, record_names
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
 from distprox.formats.parsing import shown
@@ -12,13 +12,13 @@ from distprox.formats.parsing import shown
 class Declarations:
     """The vertices and edges of one graph. `place` says where in the file each stands, for messages."""
 
-    def __init__(self, format: str, directed: bool | None, wanted: Wanted) -> None:
+    def __init__(self, format: str, directed: bool | None, wanted: AttributeNames) -> None:
         self.builder = GraphBuilder(format, directed, wanted, both_ends=False)
         self._declared: set[Hashable] = set()
         self._mentioned: dict[Hashable, tuple[int, Place]] = {}  # each end's number, and its first edge
         self._ends = array("I")
         self._directions: list[bool | None] = []
-        self._weights: dict[int, Cell] = {}
+        self._weights: dict[int, RawValue] = {}
 
     def node(self, place: Place, identifier: Hashable, values: Values | None = None) -> int:
         """Declare a vertex, and return its index."""
@@ -47,7 +47,7 @@ class Declarations:
         if values:
             record_names(self.builder.attributes.edge_names, values)
             if (name := self.builder.wanted.weight) is not None and (value := pick(values, name)) is not None:
-                self._weights[number] = Cell(place, value)
+                self._weights[number] = RawValue(place, value)
 
     def finish(self) -> GraphBuilder:
         """The graph, once every declaration is in."""

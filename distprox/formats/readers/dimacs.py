@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted, unnamed
+from distprox.formats.attributes import AttributeNames, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import is_whole, line_error, shown, split_lines, whole
 
@@ -12,7 +12,7 @@ _NOT_GRAPHS = {"cnf", "wcnf", "sat", "hs", "htd"}  # formulas and hypergraphs ha
 _ANNOTATIONS = {"n", "v", "d", "x"}  # weights, sources and sinks, coordinates, parameters
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """`p NAME n m`, then `e u v` for an edge, `a u v` for an arc, or `u v` alone."""
     rows = split_lines(text, COMMENTS)
     header_line, header = next(rows, (1, []))

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from distprox.formats.attributes import Cell, Wanted, pick, record_names
+from distprox.formats.attributes import AttributeNames, RawValue, pick, record_names
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import NAMING, near_duplicates
 from distprox.formats.limits import check_nesting, check_size
-from distprox.formats.parsing import Doubt, shown
+from distprox.formats.parsing import WarningNote, shown
 from distprox.formats.readers.dot_tokens import END, NAME, Tokens
 
 _RUN_ON = re.compile(r"-?[0-9.]++[^0-9.]")  # a number, and more
@@ -29,7 +29,7 @@ class _Scope:
     subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Each graph of the file. Ports are ignored, and subgraphs flattened."""
     tokens = Tokens(text)
     yield _Parser(tokens, wanted).graph(first=True)
@@ -41,7 +41,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
 class _Parser:
     """One graph, by the grammar of Graphviz."""
 
-    def __init__(self, tokens: Tokens, wanted: Wanted) -> None:
+    def __init__(self, tokens: Tokens, wanted: AttributeNames) -> None:
         self._tokens = tokens
         self._strict = tokens.accept("strict")
         self._entries: dict[tuple[int, int, str | None], int] = {}  # of edges that can be named again, by ends and key
@@ -121,7 +121,7 @@ class _Parser:
             check_size(edges=len(self._entries) // 2)
             if at < builder.entries:
                 if weight is not None and (value := pick(values, weight)) is not None:
-                    builder.attributes.edges[at] = *builder.attributes.edges[at][:2], Cell(line, value or None)
+                    builder.attributes.edges[at] = *builder.attributes.edges[at][:2], RawValue(line, value or None)
                 return
         values = defaults | values if defaults else values
         builder.add(tail, head, None, values and {name: value or None for name, value in values.items()}, line)
@@ -148,7 +148,7 @@ class _Parser:
     def _doubt_number(self, name: str) -> None:
         if self._tokens.bare and not self._doubts and _RUN_ON.match(name):
             note = f"Read {shown(name)} as one name. Graphviz would split it after the number, unless it is in quotes."
-            self._doubts.append(Doubt(note))
+            self._doubts.append(WarningNote(note))
 
     def _subgraph(self, scope: _Scope, depth: int) -> Collection[int]:
         """Its vertices, which may still grow: it can be opened again before the statement ends."""

@@ -5,15 +5,15 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
-from distprox.formats.attributes import UNNAMED, Values, Wanted, record_names
+from distprox.formats.attributes import UNNAMED, AttributeNames, Values, record_names
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
-from distprox.formats.parsing import Doubt, Row, counted, is_whole, line_error, shown
+from distprox.formats.parsing import Row, WarningNote, counted, is_whole, line_error, shown
 from distprox.formats.tables.columns import check_row_fits, column_key, filled_width
 from distprox.formats.tables.header import Layout, find_layout
 from distprox.formats.tables.lookalikes import refuse_lookalikes, refuse_ragged
 from distprox.formats.tables.overflow import check_rows
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import TextTable
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _FORMAT_NAMES = {None: "edgelist", "\t": "tsv"}
@@ -22,10 +22,10 @@ _MAX_DICTIONARY = 2**16  # characters; Python's parser takes hundreds of bytes f
 
 
 def read(
-    text: str, wanted: Wanted, format: str | None = None, columns: tuple[str, str] | None = None
+    text: str, wanted: AttributeNames, format: str | None = None, columns: tuple[str, str] | None = None
 ) -> Iterator[GraphBuilder]:
     """Read an edge table. Unless `columns` or the format `edgelist` vouch for it, refuse what only resembles one."""
-    table = Table(text, "\t" if format == "tsv" else None)
+    table = TextTable(text, "\t" if format == "tsv" else None)
     vouched = format == "edgelist" or columns is not None
     layout, doubts = _layout(table, columns, vouched)
     builder = GraphBuilder(format or _FORMAT_NAMES.get(table.separator, "csv"), None, wanted)
@@ -60,12 +60,12 @@ def read(
     ignored = widest - 2 - (direction is not None) - indexed - weighed
     builder.notes += [*_notes(table, layout, ignored), *doubts]
     if not vouched and layout.header is None:
-        builder.notes += map(Doubt, _doubts(table.sample[layout.skip :], table.separator))
+        builder.notes += map(WarningNote, _doubts(table.sample[layout.skip :], table.separator))
     builder.notes += [*table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
 
 
-def _layout(table: Table, columns: tuple[str, str] | None, vouched: bool) -> tuple[Layout, list[str]]:
+def _layout(table: TextTable, columns: tuple[str, str] | None, vouched: bool) -> tuple[Layout, list[str]]:
     if vouched:
         return find_layout(table, columns, trust_first_row=True), []
     try:
@@ -91,7 +91,7 @@ def edge_ends(row: Row, ends: tuple[int, int] = (0, 1)) -> tuple[str, str]:
 class _Further:
     """The columns besides the ends: by their names, or the first after the ends as the weight."""
 
-    def __init__(self, table: Table, layout: Layout) -> None:
+    def __init__(self, table: TextTable, layout: Layout) -> None:
         self._separator, self._after = table.separator or " ", max(layout.ends) + 1
         header = layout.header[1] if layout.header else []
         named = {at: name for at, name in enumerate(header) if name and at not in layout.ends}
@@ -111,7 +111,7 @@ class _Further:
         return {name: fields[at] or None for at, name in self._names.items() if at < len(fields)}
 
 
-def _direction_column(table: Table, layout: Layout) -> int | None:
+def _direction_column(table: TextTable, layout: Layout) -> int | None:
     """Gephi's Type column, if it holds directions and not kinds of relation."""
     for at, name in enumerate(layout.header[1] if layout.header else []):
         values = (fields[at].lower() for _, fields in table.sample[layout.skip :] if at < len(fields))
@@ -129,7 +129,7 @@ def _direction(line: int, fields: list[str], column: int | None) -> bool | None:
     return _DIRECTIONS[value.lower()]
 
 
-def _notes(table: Table, layout: Layout, ignored_columns: int) -> Iterator[str]:
+def _notes(table: TextTable, layout: Layout, ignored_columns: int) -> Iterator[str]:
     if titles := layout.skip - (layout.header is not None):
         yield f"Skipped {counted(titles, 'row')} above the table as a title."
     if layout.header:

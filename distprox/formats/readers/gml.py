@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_nesting
 from distprox.formats.parsing import is_whole, line_error, shown
@@ -24,7 +24,7 @@ _MOST_KEYS = 10_000
 Tokens = Iterator[tuple[int, str]]
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Each `graph [ ... ]` of the file."""
     tokens = _tokens(text)
     found = False
@@ -112,7 +112,7 @@ def _flag(value: Hashable, line: int) -> bool:
     return str(value).lower() in ("1", "true")
 
 
-def _graph(tokens: Tokens, opened: int, wanted: Wanted) -> GraphBuilder:
+def _graph(tokens: Tokens, opened: int, wanted: AttributeNames) -> GraphBuilder:
     graph = Declarations("gml", False, wanted)
     names: list[Hashable] = []
     for line, key, value in _pairs(tokens, opened):

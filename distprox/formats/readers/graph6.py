@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.errors import InputError
-from distprox.formats.attributes import NOTHING, Wanted
+from distprox.formats.attributes import NO_ATTRIBUTES, AttributeNames
 from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.limits import MAX_LINE_LENGTH, check_size
 from distprox.formats.parsing import counted, line_error
@@ -32,8 +32,8 @@ Numbers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Lines:
-    """Lines of a file that should each be a graph. A slice of them is `Lines` too."""
+class Graph6Lines:
+    """Lines of a file that should each be a graph. A slice of them is `Graph6Lines` too."""
 
     data: bytes  # each ends in \n
     numbers: range | Numbers  # in the file
@@ -41,11 +41,11 @@ class Lines:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __getitem__(self, part: slice) -> "Lines":
+    def __getitem__(self, part: slice) -> "Graph6Lines":
         start, stop, _ = part.indices(len(self))
         if stop - start == len(self):
             return self
-        return Lines(self.data[self._offsets[start] : self._offsets[stop]], self.numbers[part])
+        return Graph6Lines(self.data[self._offsets[start] : self._offsets[stop]], self.numbers[part])
 
     @functools.cached_property
     def _offsets(self) -> Numbers:
@@ -55,7 +55,7 @@ class Lines:
         return {"data": self.data, "numbers": self.numbers}
 
 
-class Graphs(NamedTuple):
+class DecodedGraphs(NamedTuple):
     """Of one format and one order."""
 
     format: str
@@ -71,9 +71,9 @@ class Graphs(NamedTuple):
     def directed(self) -> bool:
         return self.format == "digraph6"
 
-    def part(self, start: int, stop: int) -> "Graphs":
+    def part(self, start: int, stop: int) -> "DecodedGraphs":
         starts = self.starts[start : stop + 1]
-        return Graphs(self.format, self.order, starts - starts[0], self.ends[starts[0] : starts[-1]])
+        return DecodedGraphs(self.format, self.order, starts - starts[0], self.ends[starts[0] : starts[-1]])
 
     def irregular(self) -> list[int]:
         """Those with a loop or a repeated edge."""
@@ -84,14 +84,14 @@ class Graphs(NamedTuple):
         repeated = keys[1:][keys[1:] == keys[:-1]] // max(1, self.order**2)
         return sorted({*owners[tails == heads].tolist(), *repeated.tolist()})
 
-    def graph(self, graph: int, wanted: Wanted, force_directed: bool) -> Graph:
+    def graph(self, graph: int, wanted: AttributeNames, force_directed: bool) -> Graph:
         """What its builder would build. graph6 has nothing to merge."""
-        if self.format != "graph6" or wanted != NOTHING or force_directed:
+        if self.format != "graph6" or wanted != NO_ATTRIBUTES or force_directed:
             return self.builder(graph, wanted).build(force_directed=force_directed)
         edges = zip(*self.ends[self.starts[graph] : self.starts[graph + 1]].T.tolist(), strict=True)
         return Graph(list(range(self.order)), list(edges), directed=False, format=self.format)
 
-    def builder(self, graph: int, wanted: Wanted) -> GraphBuilder:
+    def builder(self, graph: int, wanted: AttributeNames) -> GraphBuilder:
         builder = GraphBuilder(self.format, self.directed, wanted, unordered=True)
         builder.number_vertices(self.order, first=0)
         for u, v in zip(*self.ends[self.starts[graph] : self.starts[graph + 1]].T.tolist(), strict=True):
@@ -99,20 +99,20 @@ class Graphs(NamedTuple):
         return builder
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     found = [lines for lines in lines_of([text.encode()]) if lines]
     if not found:
         raise InputError("the file holds no graph")
     return builders(found, wanted)
 
 
-def builders(batches: Iterable[Lines], wanted: Wanted) -> Iterator[GraphBuilder]:
+def builders(batches: Iterable[Graph6Lines], wanted: AttributeNames) -> Iterator[GraphBuilder]:
     for lines in batches:
         for graphs in decode(lines):
             yield from (graphs.builder(graph, wanted) for graph in range(graphs.number))
 
 
-def lines_of(blocks: Iterable[bytes]) -> Iterator[Lines]:
+def lines_of(blocks: Iterable[bytes]) -> Iterator[Graph6Lines]:
     """For each block of a file, the lines that it completes, which may be none. Blank ones are left out."""
     line, rest = 1, bytearray()
     for block in blocks:
@@ -128,7 +128,7 @@ def lines_of(blocks: Iterable[bytes]) -> Iterator[Lines]:
         yield _tidied(bytes(rest) + b"\n", line)[0]
 
 
-def _tidied(data: bytes, first: int) -> tuple[Lines, int]:
+def _tidied(data: bytes, first: int) -> tuple[Graph6Lines, int]:
     """The lines with no more than their code, and the number of the next line."""
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -136,9 +136,9 @@ def _tidied(data: bytes, first: int) -> tuple[Lines, int]:
         data = _TRIMMINGS.sub(b"", data)
     following = first + data.count(b"\n")
     if b"\n\n" not in data and not data.startswith(b"\n"):
-        return Lines(data, range(first, following)), following
+        return Graph6Lines(data, range(first, following)), following
     lengths = np.diff(_line_starts(np.frombuffer(data, np.uint8)))
-    return Lines(re.sub(rb"\n+", b"\n", data).lstrip(b"\n"), first + np.flatnonzero(lengths > 1)), following
+    return Graph6Lines(re.sub(rb"\n+", b"\n", data).lstrip(b"\n"), first + np.flatnonzero(lengths > 1)), following
 
 
 def _line_starts(characters: NDArray[np.uint8]) -> Numbers:
@@ -150,7 +150,7 @@ def _too_long(line: int) -> InputError:
     return line_error(line, f"longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit")
 
 
-def is_graph(lines: Lines) -> bool:
+def is_graph(lines: Graph6Lines) -> bool:
     """Whether the first of them is one."""
     try:
         _Shape.of(lines.data, 0)
@@ -159,7 +159,7 @@ def is_graph(lines: Lines) -> bool:
     return True
 
 
-def decode(lines: Lines) -> Iterator[Graphs]:
+def decode(lines: Graph6Lines) -> Iterator[DecodedGraphs]:
     """A bad line raises `InputError`, after all the graphs before it."""
     data, at, done = lines.data, 0, 0
     while at < len(data):
@@ -215,10 +215,10 @@ class _Shape(NamedTuple):
         run = re.compile(b"(?:%b[?-~]%b\n)++" % (re.escape(self.head), length)).match(data, at, at + _BLOCK)
         return run.end() if run else data.index(b"\n", at) + 1
 
-    def decode(self, characters: NDArray[np.uint8]) -> Graphs:
+    def decode(self, characters: NDArray[np.uint8]) -> DecodedGraphs:
         decoder = self._sparse if self.format == "sparse6" else self._dense
         counts, tails, heads = decoder(characters)
-        return Graphs(self.format, self.order, np.append(0, counts.cumsum()), np.column_stack((tails, heads)))
+        return DecodedGraphs(self.format, self.order, np.append(0, counts.cumsum()), np.column_stack((tails, heads)))
 
     def _dense(self, characters: NDArray[np.uint8]) -> tuple[Numbers, Numbers, Numbers]:
         """A bit for each cell: of the matrix, row by row, or of its upper triangle, column by column."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted, unnamed
+from distprox.formats.attributes import AttributeNames, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
 from distprox.formats.parsing import broken_promise, counted, is_whole, line_error, numbered_lines, split_lines, whole
@@ -28,7 +28,7 @@ def find_comment(text: str, pattern: re.Pattern[str]) -> tuple[int, re.Match[str
     return None
 
 
-def read_snap(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read_snap(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """`# Directed graph` or `# Undirected graph`, and `# Nodes: n Edges: m`."""
     direction, counts = find_comment(text, SNAP_DIRECTION), find_comment(text, SNAP_COUNTS)
     line, (vertices, edges) = (counts[0], [whole(n, counts[0]) for n in counts[1].groups()]) if counts else (0, (0, 0))
@@ -46,7 +46,7 @@ def read_snap(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def read_konect(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read_konect(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """`% sym`, `% asym` or `% bip`, and perhaps `% edges left right`. Both sides of `bip` are numbered from 1."""
     declared, counts = find_comment(text, KONECT_KIND), find_comment(text, _KONECT_COUNTS)
     if declared is None:
@@ -74,7 +74,7 @@ def read_konect(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def read_counted(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read_counted(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """A first line `n m` or `n n m`, and then the edges."""
     rows = split_lines(text)
     line, header = next(rows, (1, []))

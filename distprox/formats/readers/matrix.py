@@ -7,7 +7,7 @@ from itertools import islice
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import UNNAMED, Wanted
+from distprox.formats.attributes import UNNAMED, AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
 from distprox.formats.margins import ANTISYMMETRIC, MarginsBuilder, is_antisymmetric
@@ -23,7 +23,7 @@ from distprox.formats.parsing import (
     shown,
 )
 from distprox.formats.tables.columns import filled_width
-from distprox.formats.tables.rows import TITLE_ROWS, Table
+from distprox.formats.tables.rows import TITLE_ROWS, TextTable
 
 CORRELATIONS = (
     "this looks like a matrix of correlations, in which nearly every pair would be an edge; "
@@ -48,7 +48,7 @@ class _Shape:
     sized: bool = False
 
 
-class _TruthTable(Table):
+class _TruthTable(TextTable):
     """With 1 and 0 for true and false."""
 
     def _rows(self) -> Iterator[Row]:
@@ -56,12 +56,12 @@ class _TruthTable(Table):
             yield line, [_TRUTH.get(field.lower(), field) for field in fields]
 
 
-def _in_numbers(table: Table) -> Table:
+def _in_numbers(table: TextTable) -> TextTable:
     truth = any(field.lower() in _TRUTH for _, fields in table.sample[:_JUDGED] for field in fields[1:_JUDGED])
     return _TruthTable(table.text) if truth else table
 
 
-def resembles(table: Table) -> bool:
+def resembles(table: TextTable) -> bool:
     """Whether the table is a square of numbers that is no list of edges. Raises `InputError` if it could be both.
 
     It may have a few bad cells, which the reader names.
@@ -115,7 +115,7 @@ def resembles(table: Table) -> bool:
     return False
 
 
-def _shape(table: Table) -> _Shape:
+def _shape(table: TextTable) -> _Shape:
     rows = [fields for _, fields in table.sample]
     if len(rows) < 2:
         return _Shape(0, len(rows[0]) if rows else 0)
@@ -140,7 +140,7 @@ def _shape(table: Table) -> _Shape:
     return _Shape(skip, max(map(filled_width, rows[skip:])) - worded, labelled=worded)
 
 
-def _is_title(fields: list[str], following: list[str], table: Table) -> bool:
+def _is_title(fields: list[str], following: list[str], table: TextTable) -> bool:
     if not fields[0] or is_number(fields[0]):
         return False
     if filled_width(fields) == 1 or table.separator:
@@ -161,9 +161,9 @@ def _columns(header: list[str], names: list[str], *, partial: bool = False) -> l
     return list(range(len(header))) if same else None
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """An arc from the row to the column for each entry that is not zero. A symmetric matrix declares no direction."""
-    shape = _shape(table := _in_numbers(Table(text)))
+    shape = _shape(table := _in_numbers(TextTable(text)))
     if not table.sample or not shape.order:
         raise InputError("the file holds no matrix")
     check_size(vertices=shape.order)
@@ -182,7 +182,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
             plain = cell == "1" and wanted.weight is None
             builder.add(u, v, None, None if plain else {UNNAMED: cell}, line)
             # Linear ordering problems come in this layout, and their diagonal is in no ranking.
-            builder.idle_loops = builder.idle_loops or (shape.sized and cell != "1" and as_float(cell) != 1)
+            builder.ignorable_loops = builder.ignorable_loops or (shape.sized and cell != "1" and as_float(cell) != 1)
         elif as_float(cell) > 0:
             builder.add_margin(u, v, cell, line)
     if negative:
@@ -196,7 +196,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     yield builder
 
 
-def _names(table: Table, shape: _Shape) -> tuple[list[str], list[int]]:
+def _names(table: TextTable, shape: _Shape) -> tuple[list[str], list[int]]:
     """The names of the vertices, if they have any, and the vertex of each column."""
     columns: list[int] | None = list(range(shape.order))
     line, names = shape.header or (table.sample[0][0], [])
@@ -212,7 +212,7 @@ def _names(table: Table, shape: _Shape) -> tuple[list[str], list[int]]:
     return names, columns
 
 
-def _entries(table: Table, shape: _Shape, columns: list[int]) -> Iterator[tuple[int, int, int, str]]:
+def _entries(table: TextTable, shape: _Shape, columns: list[int]) -> Iterator[tuple[int, int, int, str]]:
     """The line, the ends and the text of each entry that is not zero."""
     for line, row, start, cells in _pieces(table, shape):
         for at, cell in enumerate(cells, start):
@@ -225,7 +225,7 @@ def _entries(table: Table, shape: _Shape, columns: list[int]) -> Iterator[tuple[
                 yield line, row, columns[at], cell
 
 
-def _pieces(table: Table, shape: _Shape) -> Iterator[tuple[int, int, int, list[str]]]:
+def _pieces(table: TextTable, shape: _Shape) -> Iterator[tuple[int, int, int, list[str]]]:
     """A line's number, a row, a first column, and the cells from there. Under the order, rows may be wrapped."""
     order, done, line = shape.order, 0, 0
     for line, fields in table.rows(shape.skip):

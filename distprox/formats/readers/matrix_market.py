@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from distprox.formats import overflow
-from distprox.formats.attributes import UNNAMED, Values, Wanted
+from distprox.formats.attributes import UNNAMED, AttributeNames, Values
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.margins import ANTISYMMETRIC, MarginsBuilder, is_antisymmetric
 from distprox.formats.parsing import (
@@ -30,7 +30,7 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 Entry = tuple[int, int, int, list[str]]  # a line, a row, a column, and the numbers there
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """The banner, the sizes, and then an entry on each line."""
     banner = BANNER.match(text)
     match banner[1].lower().split() if banner else []:
@@ -97,7 +97,7 @@ def _values(entries: Iterator[Entry]) -> Iterator[tuple[int, int, float]]:
 
 
 def _margins(
-    entries: Iterator[Entry], sizes: list[int], wanted: Wanted, header_line: int, halved: bool
+    entries: Iterator[Entry], sizes: list[int], wanted: AttributeNames, header_line: int, halved: bool
 ) -> GraphBuilder:
     """In a `halved` matrix, each entry also stands for its negative across the diagonal."""
     builder, found = MarginsBuilder("mtx", True, wanted), 0

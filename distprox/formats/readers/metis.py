@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from distprox.formats.attributes import Wanted, unnamed
+from distprox.formats.attributes import AttributeNames, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
 from distprox.formats.parsing import Row, broken_promise, counted, line_error, numbered_lines, shown, whole
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """`n m [fmt [ncon]]`, then the neighbours of each vertex on its own line, which is blank if it has none."""
     rows = ((number, line.split()) for number, line in numbered_lines(text) if not line.lstrip().startswith(("%", "#")))
     header_line, header = next((row for row in rows if row[1]), (1, []))

@@ -9,10 +9,10 @@ from typing import Any
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Place, Values, Wanted, place_error, unnamed
+from distprox.formats.attributes import AttributeNames, Place, Values, place_error, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import MAX_LINE_LENGTH, check_size
-from distprox.formats.parsing import Doubt, is_whole, line_error, shown
+from distprox.formats.parsing import WarningNote, is_whole, line_error, shown
 from distprox.formats.readers.declared import Declarations, use_names
 from distprox.formats.tables.columns import find_columns
 from distprox.formats.tables.header import END_NAMES
@@ -112,7 +112,7 @@ class _Cursor:
         return line_error(self.line, f"the JSON is damaged or cut short: {cause}")
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """An object with `nodes`, and `links` or `edges`. Without ids, links refer to nodes by position."""
     _check_edges(text)
     if builder := _name_lists(_Cursor(text), wanted):
@@ -132,7 +132,7 @@ def _check_edges(text: str) -> None:
         overflow.check_edges(overflow.spread((key, _PLAIN_NAME.findall(names)) for key, names, _ in lists))
 
 
-def _name_lists(cursor: _Cursor, wanted: Wanted) -> GraphBuilder | None:
+def _name_lists(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder | None:
     """An arc from each key to each name in its list, or None if the text has another shape."""
     if cursor.peek() != "{":
         return None
@@ -159,7 +159,7 @@ def _name_lists(cursor: _Cursor, wanted: Wanted) -> GraphBuilder | None:
             builder.add(builder.vertex(key), builder.vertex(str(name)), None, None, line)
     even = len({len(names) for _, names in lists.values()}) == 1 and entries > len(lists) > 1
     if even and not any(str(name) in lists for _, names in lists.values() for name in names):
-        builder.notes.append(Doubt("The keys were read as vertices, though they may be the columns of a table."))
+        builder.notes.append(WarningNote("The keys were read as vertices, though they may be the columns of a table."))
     return builder
 
 
@@ -175,7 +175,7 @@ def _refuse_columns(lists: dict[str, tuple[int, list[Any]]]) -> None:
             raise line_error(line, f"the list of {shown(key)} holds numbers that seem to be no names; {_EXPECTED}")
 
 
-def _edge_lines(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
+def _edge_lines(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder:
     builder = GraphBuilder("json", None, wanted)
     while cursor.peek():
         line = cursor.line
@@ -188,7 +188,7 @@ def _edge_lines(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
     return builder
 
 
-def _document(cursor: _Cursor, wanted: Wanted) -> GraphBuilder:
+def _document(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder:
     if cursor.peek() != "{":
         kind = "records" if cursor.take("[") and cursor.peek() == "{" else "rows"
         raise InputError(f"this is a list of {kind}; {_EXPECTED}; JSON Lines has an edge on each line, and no list")

@@ -6,7 +6,7 @@ from itertools import chain, islice, repeat
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import UNNAMED, Wanted, unnamed
+from distprox.formats.attributes import UNNAMED, AttributeNames, unnamed
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import (
     broken_promise,
@@ -28,7 +28,7 @@ _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # of a project file
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Each network of a `.net` or `.paj` file."""
     network: _Network | None = None
     skipping = False
@@ -97,7 +97,7 @@ def _check_edges(text: str, start: int) -> None:
 class _Network:
     """One network, line by line."""
 
-    def __init__(self, line: int, sizes: list[str], wanted: Wanted) -> None:
+    def __init__(self, line: int, sizes: list[str], wanted: AttributeNames) -> None:
         self._builder = GraphBuilder("pajek", False, wanted, both_ends=False)
         self._builder.number_vertices(whole(sizes[0] if sizes else "", line))
         self._order = len(self._builder.labels)

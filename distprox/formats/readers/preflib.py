@@ -12,12 +12,12 @@ from itertools import islice
 import numpy as np
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import check_size
 from distprox.formats.margins import MarginsBuilder
-from distprox.formats.parsing import Doubt, broken_promise, counted, line_error, numbered_lines, shown, whole
+from distprox.formats.parsing import WarningNote, broken_promise, counted, line_error, numbered_lines, shown, whole
 from distprox.formats.readers.declared import use_names
 from distprox.formats.readers.headed import find_comment
 
@@ -59,7 +59,7 @@ def fits(text: str) -> bool:
     return bool(find_comment(text, _FIELD) or _COUNTED.search(text) or re.search(r"^\d++,.*,", text, re.M))
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """An arc weighs the voters who rank its tail above its head, less those who rank it below."""
     lines = _lines(text)
     old = _OLD_START.match(text) is not None
@@ -94,7 +94,7 @@ def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     if min(lengths) < len(builder.labels):
         builder.notes.append("Some ballots are incomplete; a voter counts for a pair only by ranking both.")
     if header.voters and voters > header.voters[1]:
-        builder.notes.append(Doubt(f"The header promises {counted(header.voters[1], 'voter')}; all were read."))
+        builder.notes.append(WarningNote(f"The header promises {counted(header.voters[1], 'voter')}; all were read."))
     builder.notes += near_duplicates(builder.labels)
     yield builder
 

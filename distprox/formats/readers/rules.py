@@ -7,11 +7,11 @@ from itertools import islice
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import MAX_ELEMENTS, check_size
-from distprox.formats.parsing import Doubt, counted, line_error, numbered_lines, shown
+from distprox.formats.parsing import WarningNote, counted, line_error, numbered_lines, shown
 
 _HEAD_RULES = 50  # lines by which rules without a header are judged
 _HEAD_TITLES = 5  # lines among which a header or the first statement stands
@@ -92,7 +92,7 @@ def _joins_targets(lines: list[tuple[int, str]]) -> bool:
     return 2 * len(set(targets)) > len(lines) and bool(names) and (negated or not names.isdisjoint(targets))
 
 
-def read_bnet(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read_bnet(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """`TARGET, RULE`, as BoolNet and PyBoolNet write it. A name without a rule is an input, with no arc into it."""
     builder = GraphBuilder("bnet", True, wanted)
     top = (line for line, content in islice(_lines(text), _HEAD_TITLES) if _HEADER.fullmatch(content))
@@ -113,7 +113,7 @@ def _bnet_rule(line: int, content: str) -> tuple[str, list[str]]:
     return match[2], _names(match[4], _BNET_TOKEN, line)
 
 
-def read_booleannet(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read_booleannet(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """`TARGET* = RULE`, and initial states `A = B = True`. `A* = A` is how the format writes an input."""
     builder = GraphBuilder("booleannet", True, wanted)
     _check_edges(text, _UPDATE)
@@ -135,15 +135,15 @@ def read_booleannet(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
     if not updated:
         raise InputError("the file holds no rule 'TARGET* = RULE'; a line without the * only sets an initial state")
     if doubtful:
-        builder.notes.append(Doubt(f"Line {doubtful} has no *, so it sets an initial state, and gives no arcs."))
+        builder.notes.append(WarningNote(f"Line {doubtful} has no *, so it sets an initial state, and gives no arcs."))
     if inputs:
         rules, first = counted(len(inputs), "rule"), inputs[0]
         reading = f"Read {rules} like {shown(f'{first}* = {first}')} as declaring an input, which has no loop"
-        builder.notes.append(Doubt(f"{reading}; 'A* = A or A' has one."))
+        builder.notes.append(WarningNote(f"{reading}; 'A* = A or A' has one."))
     yield _finished(builder)
 
 
-def read_aeon(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read_aeon(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Regulations such as `A -> B`, which are the arcs, and functions `$B: RULE`, which may also name parameters."""
     builder = GraphBuilder("aeon", True, wanted)
     overflow.check_lines(text, r"(\w++) *+-[>|?]\?? *+(\w++)")
@@ -168,7 +168,7 @@ def read_aeon(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
                 builder.add(builder.vertex(name), builder.vertex(target), None, None, line)
                 note = f"Added arcs that no regulation declares, such as that from {shown(name)} on line {line}."
                 notes.setdefault("undeclared", note)
-    builder.notes += map(Doubt, notes.values())
+    builder.notes += map(WarningNote, notes.values())
     yield _finished(builder)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_size
 from distprox.formats.parsing import line_error, shown
@@ -30,13 +30,13 @@ class _Transition:
     formulas: dict[str, int] = field(default_factory=dict)
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Species go by their ids. Levels, signs and thresholds are ignored, so models with many levels are read too."""
     yield _Model(text, wanted).graph()
 
 
 class _Model:
-    def __init__(self, text: str, wanted: Wanted) -> None:
+    def __init__(self, text: str, wanted: AttributeNames) -> None:
         self._xml = XmlDocument(text, self._start, self._end)
         self._builder = GraphBuilder("sbml", True, wanted)
         self._path: list[str] = []  # the open elements, without their prefixes

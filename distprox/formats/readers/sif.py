@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from distprox.errors import InputError
 from distprox.formats import overflow
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.parsing import counted, is_number, is_whole, line_error, shown
 from distprox.formats.tables.columns import column_key
 from distprox.formats.tables.header import count_titles, known_header
 from distprox.formats.tables.overflow import check_rows
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import TextTable
 
 # Cytoscape's own codes, signs, and the verbs of gene networks and of Pathway Commons.
 _RELATION = re.compile(
@@ -28,7 +28,7 @@ _COLUMN_NAMES = ("interaction", "interactiontype", "relation", "relationship", "
 
 def fits(text: str) -> bool:
     """Whether the text could be SIF. It is not if it is plainly a list of edges, perhaps with weights or a header."""
-    table = _by_the_rule(Table(text))
+    table = _by_the_rule(TextTable(text))
     if (layout := known_header(table)) and layout.header:
         return layout.ends == (0, 2) and len(layout.header[1]) == 3
     rows = _rows(table)
@@ -43,7 +43,7 @@ def fits(text: str) -> bool:
     return table.separator in (None, "\t") and not weighed and not named_ends
 
 
-def resembles(table: Table) -> bool:
+def resembles(table: TextTable) -> bool:
     """Whether the second word of each row is a relation: one of few, and never a vertex."""
     table = _by_the_rule(table)
     rows = _rows(table)
@@ -62,20 +62,20 @@ def resembles(table: Table) -> bool:
     return few and bool(sources & targets) and not all(map(is_number, targets))
 
 
-def _by_the_rule(table: Table) -> Table:
+def _by_the_rule(table: TextTable) -> TextTable:
     """If there is a tab, only tabs separate, and otherwise spaces do. Failing both, another separator may."""
     if any("\t" in line.strip() for line in table.lines):
-        return Table(table.text, "\t", plain=True)
+        return TextTable(table.text, "\t", plain=True)
     widths = {len(line.split(None, 2)) for line in table.lines}
     spaced = max(widths, default=0) == 3 and 2 not in widths and not any(map(_SPACED_OUT.search, table.lines))
-    return Table(table.text, " " if spaced else table.separator, plain=True)
+    return TextTable(table.text, " " if spaced else table.separator, plain=True)
 
 
-def _rows(table: Table) -> list[list[str]]:
+def _rows(table: TextTable) -> list[list[str]]:
     return [[field for field in fields if field] for _, fields in table.sample[_skipped(table) :]]
 
 
-def _skipped(table: Table) -> int:
+def _skipped(table: TextTable) -> int:
     """How many rows are a header, and titles above it. The format has neither, but people add them."""
     rows = [fields for _, fields in table.sample]
     skip = count_titles(table, (0, 2)) if table.separator else 0
@@ -84,16 +84,16 @@ def _skipped(table: Table) -> int:
     return skip + 1 if named else 0
 
 
-def _check_edges(table: Table, skip: int) -> None:
+def _check_edges(table: TextTable, skip: int) -> None:
     """The first target of each row, which is quick, and then all of them."""
     check_rows(table, skip, (0, 2))
     if overflow.may_overflow(table.text, table.separator or " ") and any(len(row) > 3 for _, row in table.sample):
         overflow.check_edges(overflow.spread((row[0], filter(None, row[2:])) for _, row in table.rows(skip)))
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """The relations are ignored, and do not declare a direction."""
-    table, builder = _by_the_rule(Table(text)), GraphBuilder("sif", None, wanted)
+    table, builder = _by_the_rule(TextTable(text)), GraphBuilder("sif", None, wanted)
     lone: list[str] = []
     _check_edges(table, skip := _skipped(table))
     for line, fields in table.rows(skip):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from distprox.errors import InputError
-from distprox.formats.attributes import Wanted
+from distprox.formats.attributes import AttributeNames
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import broken_promise, counted, line_error, shown, whole
 from distprox.formats.readers.declared import Declarations
@@ -24,7 +24,7 @@ _DIRECTIONS = {
 _MOST_KEYS = 1_000  # attributes that a document declares
 
 
-def read(text: str, wanted: Wanted) -> Iterator[GraphBuilder]:
+def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Each top-level graph of a GraphML or GEXF document. Vertices go by their ids, as in networkx."""
     yield from _Document(text, wanted).graphs()
 
@@ -41,7 +41,7 @@ class _Owner:
 class _Document:
     """Parses a document, following only the elements that make up the structure of a graph."""
 
-    def __init__(self, text: str, wanted: Wanted) -> None:
+    def __init__(self, text: str, wanted: AttributeNames) -> None:
         self._finished: list[GraphBuilder] = []
         self._wanted = wanted
         self._xml = XmlDocument(text, self._start, self._end)

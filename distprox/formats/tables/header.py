@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from distprox.errors import InputError
 from distprox.formats.parsing import Row, is_number, is_whole, line_error, shown
 from distprox.formats.tables.columns import column_key, filled_width, find_columns
-from distprox.formats.tables.rows import TITLE_ROWS, Table
+from distprox.formats.tables.rows import TITLE_ROWS, TextTable
 
 # These are also given to times and to vertices, so they count only in the first two columns, and if they are no labels.
 _LOOSE_NAMES = (("parent", "child"), ("tail", "head"), ("start", "end"))
@@ -45,7 +45,7 @@ class Layout:
     named: bool = False  # the header has familiar names for the ends, or the names that the user gave
 
 
-def find_layout(table: Table, columns: tuple[str, str] | None, *, trust_first_row: bool) -> Layout:
+def find_layout(table: TextTable, columns: tuple[str, str] | None, *, trust_first_row: bool) -> Layout:
     """The layout of the table. With `trust_first_row`, a first row that could be either is an edge."""
     if columns is None:
         return known_header(table) or _inferred_layout(table, trust_first_row)
@@ -58,7 +58,7 @@ def find_layout(table: Table, columns: tuple[str, str] | None, *, trust_first_ro
     return Layout(found.skip, found.header, ends)
 
 
-def _named_layout(table: Table, columns: tuple[str, str]) -> Layout:
+def _named_layout(table: TextTable, columns: tuple[str, str]) -> Layout:
     for index, row in enumerate(table.sample[:TITLE_ROWS]):
         for spelling in (str.strip, column_key):
             names, wanted = [spelling(field) for field in row[1]], [spelling(column) for column in columns]
@@ -68,7 +68,7 @@ def _named_layout(table: Table, columns: tuple[str, str]) -> Layout:
     raise InputError(f"no header has the columns {shown(columns[0])} and {shown(columns[1])}; the first row is {first}")
 
 
-def known_header(table: Table) -> Layout | None:
+def known_header(table: TextTable) -> Layout | None:
     """The layout under a header with familiar names, such as Gephi's Source and Target."""
     for index, row in enumerate(table.sample[:TITLE_ROWS]):
         ends = find_columns(row[1], END_NAMES)
@@ -87,7 +87,7 @@ def known_header(table: Table) -> Layout | None:
     return None
 
 
-def _inferred_layout(table: Table, trust_first_row: bool, ends: tuple[int, int] = (0, 1)) -> Layout:
+def _inferred_layout(table: TextTable, trust_first_row: bool, ends: tuple[int, int] = (0, 1)) -> Layout:
     """The layout of a table without familiar names, from how its first rows differ from the rest."""
     skip = 0 if table.marked_header else count_titles(table, ends)
     rows = table.sample[skip:]
@@ -129,7 +129,7 @@ def _has_index(rows: list[Row]) -> bool:
     return unnamed and (all(map(is_whole, firsts)) or len(set(firsts)) == len(firsts))
 
 
-def count_titles(table: Table, ends: tuple[int, int]) -> int:
+def count_titles(table: TextTable, ends: tuple[int, int]) -> int:
     """How many of the first rows are prose: a lone cell, or words above a table of numbers of another width."""
     rows = [fields for _, fields in table.sample]
     numeric = [all(end < len(fields) and is_number(fields[end]) for end in ends) for fields in rows]
@@ -146,7 +146,9 @@ def count_titles(table: Table, ends: tuple[int, int]) -> int:
     return min(max(len(rows) - 1, 0), TITLE_ROWS)
 
 
-def _recur(table: Table, names: Iterable[str], skip: int, ends: tuple[int, int], but: list[str] | None = None) -> bool:
+def _recur(
+    table: TextTable, names: Iterable[str], skip: int, ends: tuple[int, int], but: list[str] | None = None
+) -> bool:
     """Whether one of the names is an end of an edge after the first `skip` rows. Copies of the row `but` are none."""
     wanted = set(names) - {""}
     rows = (fields for _, fields in table.rows(skip) if fields != but and len(fields) > max(ends))

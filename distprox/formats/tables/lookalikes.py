@@ -5,7 +5,7 @@ import re
 from distprox.formats.parsing import Row, as_float, is_number, is_whole, is_zero, line_error, shown
 from distprox.formats.tables.columns import AXES, column_key, filled_width, find_columns
 from distprox.formats.tables.header import Layout
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import TextTable
 from distprox.formats.tables.syntax import is_syntax, judge_edges
 
 _ARROWS = {"->", "--", "-", "=>", "→", "-->", ">"}
@@ -25,7 +25,7 @@ _OTHERWISE = "--columns 1,2 if it is a list of edges"
 class _Sample:
     """The first rows of the edges, and their first columns as sets."""
 
-    def __init__(self, table: Table, layout: Layout) -> None:
+    def __init__(self, table: TextTable, layout: Layout) -> None:
         self.table, self.header, self.ends = table, layout.header[1] if layout.header else [], layout.ends
         start = min(layout.ends)  # after any index column
         self.rows = [fields[start : filled_width(fields)] for _, fields in table.sample[layout.skip :]]
@@ -46,7 +46,7 @@ class _Sample:
         return "--columns " + (choice if re.fullmatch(r"[\w,]{1,60}", choice) else shown(choice))
 
 
-def refuse_lookalikes(table: Table, layout: Layout) -> list[str]:
+def refuse_lookalikes(table: TextTable, layout: Layout) -> list[str]:
     """Raise `InputError` unless the table looks like a list of edges, and return any doubts.
 
     Advice on other columns comes last, as it would make a graph of syntax too.

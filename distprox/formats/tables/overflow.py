@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from distprox.formats import overflow
-from distprox.formats.tables.rows import Table
+from distprox.formats.tables.rows import TextTable
 
 
-def check_rows(table: Table, skip: int, ends: tuple[int, int], header: Sequence[str] = ()) -> None:
+def check_rows(table: TextTable, skip: int, ends: tuple[int, int], header: Sequence[str] = ()) -> None:
     """Count the pairs in the columns `ends`, after `skip` rows. A `header` may come again, and is no edge."""
     if skip >= len(table.sample) or not overflow.may_overflow(table.text, "\n"):
         return

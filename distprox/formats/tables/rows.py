@@ -8,7 +8,7 @@ from itertools import chain, islice, pairwise
 from typing import TypeVar
 
 from distprox.formats.limits import MAX_FIELDS, MAX_LINE_LENGTH
-from distprox.formats.parsing import Doubt, Row, is_number, is_whole, line_error, numbered_lines, shown
+from distprox.formats.parsing import Row, WarningNote, is_number, is_whole, line_error, numbered_lines, shown
 
 SAMPLE_ROWS = 200  # rows from which the separator and the header are judged
 TITLE_ROWS = 20  # the most rows that may stand above a header
@@ -29,7 +29,7 @@ _WORD = re.compile(r"""(?:"((?:[^"]|"")*+)"|'([^']*+)'|(""" + _TUPLE + r"""))(?!
 _Item = TypeVar("_Item")
 
 
-class Table:
+class TextTable:
     """The rows of a text, without blank rows and comments. `separator` is None for runs of white space.
 
     `lines` are the first lines as they stand, and `sample` the first rows. `marked_header` says that the first row is
@@ -87,7 +87,9 @@ class Table:
             fields = [field.strip() for field in line.split(self.separator)]
             if 1 < len(fields) < 5 and len(fields[0]) > 1 and any(field in known for field in fields[:3]):
                 advice = "put double quotes around a label that begins with # or %"
-                yield Doubt(f"Line {number}, {shown(line)}, looks like an edge but was skipped as a comment; {advice}.")
+                yield WarningNote(
+                    f"Line {number}, {shown(line)}, looks like an edge but was skipped as a comment; {advice}."
+                )
                 break
 
     def _rows(self) -> Iterator[Row]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from distprox.formats.parsing import Doubt, Row, line_error, shown
+from distprox.formats.parsing import Row, WarningNote, line_error, shown
 
 _OPERATOR = r"[-+*/=<>|&!?~^:;,.$@\\\[\]{}()→←↔⇒≻─-╿]"
 _SYNTAX = re.compile(
@@ -28,7 +28,7 @@ def judge_edges(edges: Sequence[Row], suspects: Iterable[Row], remedy: str) -> l
     line, labels = suspects[0]
     label = shown(next(filter(is_syntax, labels), labels[0]))
     if 3 * len(suspects) < len(edges):
-        return [Doubt(f"On line {line}, {label} looks like syntax, but was read as a vertex.")]
+        return [WarningNote(f"On line {line}, {label} looks like syntax, but was read as a vertex.")]
     first = ", ".join(" → ".join(map(shown, ends[:2])) for _, ends in edges[:_SHOWN])
     raise line_error(
         line,

@@ -9,15 +9,16 @@ from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sized
 from itertools import chain, count, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from distprox.errors import InputError
+from distprox.formats.families.family import LabelledFamily
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import MAX_ELEMENTS
 from distprox.formats.parsing import (
-    Doubt,
+    WarningNote,
     broken_promise,
     counted,
     is_whole,
@@ -45,17 +46,6 @@ _COMMENT = re.compile(r"^[#%]|\s#")
 _SEPARATOR_LINE = re.compile(r'"?sep=[\t;,]"?(?=\n)', re.I)  # Excel's
 _NUMBERS = re.compile(r"\d++(?:[\s,;]++\d++)++")
 _BRACKETS = ("[]", "{}", "()")
-
-
-class LabelledFamily(NamedTuple):
-    """`sets` are those that hold no other, each once, on the indices of `labels`."""
-
-    labels: list[Hashable]
-    sets: Family
-    format: str
-    repeats: int
-    supersets: int
-    notes: list[str]
 
 
 class _Builder:
@@ -121,7 +111,9 @@ def from_iterables(given: Any) -> LabelledFamily:
         except TypeError:
             raise InputError(f"set {number}: {shown(members)} is not an iterable of hashable elements") from None
     if str in kinds:
-        builder.notes.append(Doubt("A string was read as the set of its characters; put a single name in a list."))
+        builder.notes.append(
+            WarningNote("A string was read as the set of its characters; put a single name in a list.")
+        )
     return builder.build(_in_fixed_order(list(builder.index)) if kinds & {set, frozenset} else None)
 
 
@@ -143,7 +135,7 @@ def read_family(source: Source, format: str | None = None) -> LabelledFamily:
         format = format or ("json" if extension_of(source) == "json" else "sets")
         builder = _read(unfenced(text), format, extension_of(source) in ("csv", "tsv"))
         builder.notes[:0] = notes
-        builder.notes += (Doubt(note.replace("vertices", "elements")) for note in near_duplicates(builder.index))
+        builder.notes += (WarningNote(note.replace("vertices", "elements")) for note in near_duplicates(builder.index))
         return builder.build()
     except InputError as error:
         raise InputError(f"{source_name(source)}: {error}") from None
@@ -237,7 +229,7 @@ class _Lines:
         if self._headed():
             first = shown(next(iter(self.builder.index)))
             self.builder.notes.append(
-                Doubt(f"The first set, with {first}, shares no element. If it is a header, put # before it.")
+                WarningNote(f"The first set, with {first}, shares no element. If it is a header, put # before it.")
             )
         return self.builder
 
@@ -311,7 +303,7 @@ class _Lines:
     def _doubts(self) -> Iterator[str]:
         for name, number in self.names.items() if self.spaces_separate else ():
             if any(word in self.builder.index for word in re.split("[ ,]+", name)):
-                yield Doubt(
+                yield WarningNote(
                     f"On line {number}, {shown(name)} was read as one name, though a part of it is an element too. "
                     "Use one separator on a line; --format csv or tsv says that it is a name."
                 )
@@ -325,22 +317,3 @@ def _masked(line: str) -> str:
 
 def _unquoted(field: str) -> str:
     return field[1:-1] if _QUOTED.fullmatch(field) else field
-
-
-def describe(family: LabelledFamily) -> dict[str, Any]:
-    """What `distprox info` reports."""
-    sets, order = family.sets, len(family.labels)
-    alone = int(np.count_nonzero(sets.sizes == 1))
-    return {
-        "format": family.format,
-        "elements": order,
-        "sets": len(sets),
-        "smallest": int(sets.sizes[0]) if len(sets) else 0,
-        "largest": int(sets.sizes.max(initial=0)),
-        "repeats": family.repeats,
-        "supersets": family.supersets,
-        "forbidden": alone,
-        "free": order - int(np.count_nonzero(sets.degrees(order))),
-        "groups": len(sets.components(order)) - alone,
-        "notes": family.notes,
-    }

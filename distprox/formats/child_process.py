@@ -27,17 +27,17 @@ _Raw = TypeVar("_Raw")
 _Item = TypeVar("_Item")
 
 _forking = threading.Lock()  # or two children could each hold open the other's line to a parent that has died
-_keeper: ContextVar["Keeper | None"] = ContextVar("keeper", default=None)
+_keeper: ContextVar["ChildProcessCache | None"] = ContextVar("keeper", default=None)
 
 
-class Keeper:
+class ChildProcessCache:
     """Keeps the process of one call for the next, as forking costs more than a small graph."""
 
     def __init__(self) -> None:
         self.idle: _Child | None = None
 
     @contextlib.contextmanager
-    def keeping(self) -> Iterator[None]:
+    def in_use(self) -> Iterator[None]:
         """For the calls that this thread begins meanwhile."""
         token = _keeper.set(self)
         try:
@@ -51,7 +51,7 @@ class Keeper:
             child.end()
 
 
-def confined(make: Callable[[], Iterator[_Raw]], pack: Callable[[_Raw], _Item], seconds: float) -> Iterator[_Item]:
+def run_in_child(make: Callable[[], Iterator[_Raw]], pack: Callable[[_Raw], _Item], seconds: float) -> Iterator[_Item]:
     """Each item of `make()`, packed. Making one is held to the limits; `pack` must bound itself.
 
     Both are pickled, and may raise only `InputError`. The caller merely waits, so that signals reach it at once.

@@ -1,0 +1,1 @@
+"""Families of sets, which are the input of set-free."""
