@@ -6,6 +6,18 @@ from distprox.cli.main import run
 from distprox.runtime.contract.pace import Pace
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="Run the tests that are marked as slow, too.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--all"):
+        return
+    for item in items:
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.skip(reason="Slow tests run only with --all."))
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -29,7 +29,7 @@ from distprox.errors import InputError
 from distprox.formats.child_process import ChildProcessCache
 from distprox.formats.readers.graph6 import DecodedGraphs
 from distprox.inputs.subject import Subject
-from distprox.search.series import FINISHED, GIVEN_UP
+from distprox.search.small_graphs import FINISHED, GIVEN_UP
 
 FEWEST_TOGETHER = 3  # graphs of one order in a row. Fewer are as quickly taken one by one.
 MOST_TRIES = 4  # to find a graph among them whose question stands for the rest

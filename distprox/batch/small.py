@@ -21,8 +21,8 @@ from distprox.formats.readers.graph6 import DecodedGraphs
 from distprox.inputs.subject import Subject
 from distprox.options import Filters, Options, declared
 from distprox.outputs.decoding import Decoder
+from distprox.problems.loaders import loader_for
 from distprox.problems.planning import all_valid_alone
-from distprox.problems.refilling import refiller_for
 from distprox.runs.methods import searches
 from distprox.runs.question import Question
 from distprox.runs.summary import summarized
@@ -30,8 +30,8 @@ from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.contract.tally import to_bytes
 from distprox.runtime.driver.sampling import Reservoir
 from distprox.runtime.methods import BRANCHING, COMPONENTS
-from distprox.search.series import FINISHED, MOST_SOLUTIONS, SMALL
 from distprox.search.sink import Filter
+from distprox.search.small_graphs import FINISHED, MOST_SOLUTIONS, SMALL
 
 # A graph that needs more steps gets a plan, and these are lost. They take some twenty times as long as planning.
 STEPS = 1 << 20
@@ -113,12 +113,12 @@ class Small:
         instance, kernel = subject.instance, subject.spec.kernel
         key = kernel, instance.k, *instance.patterns, best, options["method"], options["space"], options["kernel"]
         if key not in self.workers:
-            methods, kind = searches(subject, options, best), refiller_for(kernel)
+            methods, kind = searches(subject, options, best), loader_for(kernel)
             method = BRANCHING if BRANCHING in methods else methods[0]
             assert kind
-            refiller = kind(instance)
-            job = Job(functools.partial(refiller.roomy, kernel), SMALL, method, kernel=options["kernel"])
-            self.workers[key] = SeriesWorker(job, refiller)
+            loader = kind(instance)
+            job = Job(functools.partial(loader.make_problem, kernel), SMALL, method, kernel=options["kernel"])
+            self.workers[key] = SeriesWorker(job, loader)
         return self.workers[key]
 
 
@@ -140,8 +140,8 @@ def misfits(way: Way, graphs: DecodedGraphs) -> list[int]:
 def _fits(subject: Subject) -> bool:
     if subject.custom or subject.spec.input not in ("graph", "digraph"):
         return False
-    refiller = refiller_for(subject.spec.kernel)
-    if not refiller or subject.instance.order > refiller.most_vertices or not 0 < len(subject.elements) <= SMALL:
+    loader = loader_for(subject.spec.kernel)
+    if not loader or subject.instance.order > loader.most_vertices or not 0 < len(subject.elements) <= SMALL:
         return False
     return all_valid_alone(subject.spec, subject.instance)
 
@@ -158,7 +158,7 @@ def _terms(question: Question, options: Options, method: Method) -> Terms:
     wanted = Filter(question.min_size, most, set_of(question.containing), set_of(question.avoiding))
     countable = not question.listing or question.sample is not None
     skipping = question.best or question.min_size or (countable and COMPONENTS.serves(subject.spec.kernel))
-    hurried = skipping and not method.proximal and subject.instance.order >= SKIPPING_ORDER
+    hurried = skipping and not method.is_proximity and subject.instance.order >= SKIPPING_ORDER
     return Terms(
         wanted,
         steps=FEW_STEPS if hurried else STEPS,

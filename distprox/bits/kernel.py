@@ -82,7 +82,7 @@ class Rows:
         self.words[row] = np.frombuffer(bits.to_bytes(self.words.strides[0], "little"), np.uint64)
 
 
-class Table(list[Bits]):
+class SetTable(list[Bits]):
     """Sets that never change, so that all threads share one copy."""
 
     _rows: Rows | None = None
@@ -102,7 +102,7 @@ class Table(list[Bits]):
 class Kernel:
     """An object whose methods run interpreted or compiled.
 
-    Compiled code sees the annotated attributes: `int`, `Bits`, `Ints`, `Table`, `list[Bits]` (scratch), `Rows` and
+    Compiled code sees the annotated attributes: `int`, `Bits`, `Ints`, `SetTable`, `list[Bits]` (scratch), `Rows` and
     other kernels. `Final` ones must not be assigned after construction, and `ClassVar` ones are compiled in. Compiled
     code checks no bounds and cannot call `super()`.
     """

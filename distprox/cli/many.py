@@ -123,7 +123,7 @@ def deal(
     """Write the results, and yield each long graph when its turn comes."""
     out, progress, start = reporter.out, reporter.progress, time.monotonic()
     teller = functools.partial(printer, options, out.style, out.path, reporter.summary, progress.quiet)
-    took_part = pool.took_part
+    participants = pool.participants
 
     def watch(standing: Standing) -> None:
         progress.prefix = ""
@@ -140,16 +140,16 @@ def deal(
                 raise piece.error
             else:
                 yield piece
-                took_part |= pool.took_part
-                pool.took_part = took_part
+                participants |= pool.participants
+                pool.participants = participants
     except (Exception, KeyboardInterrupt) as error:
         if out.path and out.opened:
             error.add_note(f"{out.path} is incomplete.")
         raise
     out.open()
     if options["ray"]:
-        nodes = len(set(took_part.values()))
-        progress.note(f"{counted(len(took_part), 'worker')} on {counted(nodes, 'node')} took part.")
+        nodes = len(set(participants.values()))
+        progress.note(f"{counted(len(participants), 'worker')} on {counted(nodes, 'node')} took part.")
 
 
 def status_of(standing: Standing, pool: Pool, start: float) -> Status:

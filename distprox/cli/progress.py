@@ -72,7 +72,7 @@ class Progress:
         now = time.monotonic()
         if status.compiling and not self.terminal:
             self.note(f"{COMPILING}.")
-        if self.quiet or (now < self._due and not (status.compiling and status.dividing and self.terminal)):
+        if self.quiet or (now < self._due and not (status.compiling and status.preparing and self.terminal)):
             return
         if self.terminal:
             self._due = now + REDRAW_SECONDS
@@ -91,7 +91,7 @@ class Progress:
             self._live = None
 
     def _line(self, status: Status, noun: str) -> str:
-        if status.dividing:
+        if status.preparing:
             return f"{self.prefix}{DIVIDING}"
         history = self._history
         if history and (status.seconds < history[-1].seconds or status.solutions < history[-1].solutions):

@@ -59,8 +59,8 @@ def verify(
         if recount and not verdict.faults:
             with start_pool(settings := checked(workers), progress) as pool:
                 run = count_again(archive, settings)
-                method = run.plan.route.first
-                if method.proximal or (method.lists and not run.question.best):
+                method = run.plan.schedule.first
+                if method.is_proximity or (method.lists and not run.question.best):
                     progress.note(f"The recount is by {method.name}, and must visit every solution.")
                 again, ours = run.finish(pool, progress.update), archive.summary
             if (again.sizes, again.optimum) != (ours.sizes, ours.optimum):

@@ -26,7 +26,7 @@ from distprox.runs.ordering import Ordering
 from distprox.runs.run import Run
 from distprox.runs.summary import weight
 from distprox.runtime.backends.pool import Pool, open_pool
-from distprox.runtime.counting.obstructions import OutgrownError
+from distprox.runtime.counting.obstructions import TooLargeError
 from distprox.runtime.driver.loop import Status
 from distprox.runtime.workers.machine import usable_cores
 
@@ -193,7 +193,7 @@ class Runner(Reporter, contextlib.ExitStack):
             if isinstance(error, KeyboardInterrupt):
                 for line in output.unproven(question, run.summary, self.ordering):
                     error.add_note(line)
-            if file and run.saving and not isinstance(error, OutgrownError):
+            if file and run.saving and not isinstance(error, TooLargeError):
                 error.add_note(how_to_resume(file, graph))
             elif self.out.path:
                 error.add_note(f"{self.out.path} is incomplete.")

@@ -22,7 +22,7 @@ from distprox.runs.plan import Plan
 from distprox.runs.run import Run, recover
 from distprox.runs.selection import Selection
 from distprox.runs.stored import Archive
-from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.methods import COMPONENTS, METHODS
 
 MOST_FAULTS = 10  # of each kind
@@ -80,14 +80,16 @@ def recount(archive: Archive, settings: Settings) -> Run:
     subject = question.subject
     others = [method for method in METHODS if method is not used and method.lists and kernel_for(subject, method)]
     if shuns_branching(subject):
-        others = [method for method in others if method.proximal]
+        others = [method for method in others if method.is_proximity]
     if not others and used.lists and kernel_for(subject, COMPONENTS):
         others = [COMPONENTS]
     if not others:
         raise InputError(f"only one method serves {subject.problem}, so there is no other to count it by")
-    other = max(others, key=lambda method: (method.proximal != used.proximal or not used.lists, not method.proximal))
+    other = max(
+        others, key=lambda method: (method.is_proximity != used.is_proximity or not used.lists, not method.is_proximity)
+    )
     staged = plan.staged or (len(plan.groups) > 1 and not question.best)
-    again = Plan(plan.forced, plan.groups, staged, Route(search=other) if other.lists else Route(other))
+    again = Plan(plan.forced, plan.groups, staged, Schedule(search=other) if other.lists else Schedule(other))
     return Run(replace(question, listing=False, part=(1, 1)), again, settings)
 
 

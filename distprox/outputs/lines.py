@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.bits.batches import Listed, Packed
-from distprox.bits.pieces import Pieces
+from distprox.bits.joining import LineJoiner
 from distprox.formats.spelling import PUNCTUATION, Style, spell_elements
 
 # With these bounds a table takes at most a few tens of megabytes, and is built in under a tenth of a second.
@@ -22,7 +22,7 @@ class LineWriter:
         opening, separator, closing, _ = PUNCTUATION[style]
         self._words = [(separator + word).encode() for word in spell_elements(elements, style, pairs)]
         self._ends = opening.encode(), closing.encode() + b"\n"
-        self._singles = Pieces(self._words, *self._ends)
+        self._singles = LineJoiner(self._words, *self._ends)
 
     def of_lists(self, lists: Listed) -> NDArray[np.uint8]:
         """The members are written in their lists' order."""
@@ -38,7 +38,7 @@ class LineWriter:
         return pieces.lines(Listed(sizes, subsets.astype(np.uint16).ravel()), stride=2**group)
 
     @functools.cached_property
-    def _groups(self) -> tuple[int, Pieces]:
+    def _groups(self) -> tuple[int, LineJoiner]:
         """The elements are cut into groups of eight, or fewer, and every subset of every group is rendered."""
         words = self._words + [b""] * (-len(self._words) % 8)
         group, pieces = _group_size(words), []
@@ -47,7 +47,7 @@ class LineWriter:
             for word in words[start : start + group]:
                 subsets += [subset + word for subset in subsets]
             pieces += subsets
-        return group, Pieces(pieces, *self._ends)
+        return group, LineJoiner(pieces, *self._ends)
 
 
 class OrderWriter:

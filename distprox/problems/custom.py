@@ -160,7 +160,7 @@ class ConnectedCustomKernel(RankedCustomKernel):
 
 
 class HereditaryCustomKernel(CustomKernel, Hereditary):
-    proximal: ClassVar[bool] = False
+    has_candidates: ClassVar[bool] = False
 
     def obstruction(self, within: Bits, v: int) -> Bits:
         if self.problem.witness is None:
@@ -192,5 +192,5 @@ class HereditaryCustomKernel(CustomKernel, Hereditary):
 def kernel_classes(problem: Problem) -> list[type[CustomKernel]]:
     """The forms that a problem can take. A method runs the first that it serves."""
     ranked = ConnectedCustomKernel if problem.connected else RankedCustomKernel
-    proximal: list[type[CustomKernel]] = [CustomKernel, ranked] if problem.rank else [CustomKernel]
-    return proximal * bool(problem.candidates) + [HereditaryCustomKernel] * (not problem.connected)
+    has_candidates: list[type[CustomKernel]] = [CustomKernel, ranked] if problem.rank else [CustomKernel]
+    return has_candidates * bool(problem.candidates) + [HereditaryCustomKernel] * (not problem.connected)

@@ -10,7 +10,7 @@ A set of arcs is acyclic when it is so in the line digraph, where the arcs out o
 from collections.abc import Iterator
 from typing import ClassVar, Final
 
-from distprox.bits import Bits, Ints, Table, has, ints, members, plus, size_of, without
+from distprox.bits import Bits, Ints, SetTable, has, ints, members, plus, size_of, without
 from distprox.problems.graphs import Induced, clique_around, incidence, path, spread, table
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles
@@ -20,17 +20,17 @@ from distprox.search.problem import Candidates
 class Dag(Induced):
     listable: ClassVar[bool] = True
 
-    successors: Final[Table]
-    predecessors: Final[Table]
-    mutual: Final[Table]  # those that are both
+    successors: Final[SetTable]
+    predecessors: Final[SetTable]
+    mutual: Final[SetTable]  # those that are both
 
-    def __init__(self, instance: Instance, tables: tuple[Table, Table, Table] | None = None) -> None:
+    def __init__(self, instance: Instance, tables: tuple[SetTable, SetTable, SetTable] | None = None) -> None:
         """`tables` are the neighbours, successors and predecessors of elements that are not the vertices."""
         order, arcs = instance.order, instance.edges
         adjacent, forward, back = tables or (None, table(order, arcs), table(order, (arc[::-1] for arc in arcs)))
         super().__init__(instance, adjacent)
         self.successors, self.predecessors = forward, back
-        self.mutual = Table(map(int.__and__, forward, back))
+        self.mutual = SetTable(map(int.__and__, forward, back))
 
     def prepare(self, solution: Bits) -> None:
         self.favourites = solution
@@ -80,16 +80,19 @@ class EdgeDag(Dag):
     implies: ClassVar[bool] = True
 
     ends: Final[Ints]  # the tail of arc e at 2e, and its head at 2e + 1
-    leaving: Final[Table]  # for each vertex
-    entering: Final[Table]
+    leaving: Final[SetTable]  # for each vertex
+    entering: Final[SetTable]
 
     def __init__(self, instance: Instance) -> None:
         arcs, incident = instance.edges, incidence(instance)
         self.ends = ints(v for arc in arcs for v in arc)
         self.leaving = table(instance.order, ((tail, e) for e, (tail, _) in enumerate(arcs)))
         self.entering = table(instance.order, ((head, e) for e, (_, head) in enumerate(arcs)))
-        forward, back = Table(self.leaving[head] for _, head in arcs), Table(self.entering[tail] for tail, _ in arcs)
-        super().__init__(instance, (Table(incident[tail] | incident[head] for tail, head in arcs), forward, back))
+        forward, back = (
+            SetTable(self.leaving[head] for _, head in arcs),
+            SetTable(self.entering[tail] for tail, _ in arcs),
+        )
+        super().__init__(instance, (SetTable(incident[tail] | incident[head] for tail, head in arcs), forward, back))
 
     def implied(self, kept: Bits, debts: Bits, e: int) -> tuple[Bits, Bits]:
         """A debt needs a path from its head to its tail, so it orders its ends too. Arcs along that order stay."""

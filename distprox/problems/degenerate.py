@@ -12,7 +12,7 @@ from typing import ClassVar, Final
 from distprox.bits import (
     Bits,
     Ints,
-    Table,
+    SetTable,
     before,
     compilable,
     either,
@@ -115,7 +115,7 @@ class Degenerate(Induced):
 
 class ConnectedDegenerate(Degenerate):
     connected: ClassVar[bool] = True
-    proximal: ClassVar[bool] = False
+    has_candidates: ClassVar[bool] = False
 
 
 class EdgeDegenerate(OnEdges, Obstructed):
@@ -123,7 +123,7 @@ class EdgeDegenerate(OnEdges, Obstructed):
 
     k: Final[int]
     vertices: Final[Bits]
-    adjacent: Final[Table]
+    adjacent: Final[SetTable]
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)

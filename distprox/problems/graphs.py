@@ -8,7 +8,7 @@ import numpy as np
 from distprox.bits import (
     Bits,
     Ints,
-    Table,
+    SetTable,
     around,
     before,
     compilable,
@@ -30,18 +30,18 @@ from distprox.search.problem import Searchable
 BYTES_AT_ONCE = 1 << 25
 
 
-def table(rows: int, pairs: Iterable[tuple[int, int]]) -> Table:
+def table(rows: int, pairs: Iterable[tuple[int, int]]) -> SetTable:
     """Row u holds every v of a pair (u, v)."""
-    sets = Table([0] * rows)
+    sets = SetTable([0] * rows)
     for u, v in pairs:
         sets[u] |= 1 << v
     return sets
 
 
-def adjacency(instance: Instance) -> Table:
+def adjacency(instance: Instance) -> SetTable:
     """The neighbours of each vertex, whichever way the edges point."""
     tails, heads = np.concatenate((instance.ends, instance.ends[:, ::-1])).T
-    width, sets = -(-instance.order // 8), Table()
+    width, sets = -(-instance.order // 8), SetTable()
     step = max(1, BYTES_AT_ONCE // max(1, width))
     for start in range(0, instance.order, step):
         inside = (start <= tails) & (tails < start + step)
@@ -53,7 +53,7 @@ def adjacency(instance: Instance) -> Table:
     return sets
 
 
-def incidence(instance: Instance) -> Table:
+def incidence(instance: Instance) -> SetTable:
     """The edges at each vertex."""
     return table(instance.order, ((v, e) for e, edge in enumerate(instance.edges) for v in edge))
 
@@ -170,10 +170,10 @@ def edge_surplus(adjacent: Sequence[Bits], within: Bits, k: int, relief: Ints) -
 class OnVertices(Hereditary):
     """A problem whose elements are the vertices of a graph."""
 
-    adjacent: Final[Table]
+    adjacent: Final[SetTable]
     layers: list[Bits]  # scratch for `path`
 
-    def __init__(self, instance: Instance, adjacent: Table | None = None) -> None:
+    def __init__(self, instance: Instance, adjacent: SetTable | None = None) -> None:
         self.adjacent = adjacency(instance) if adjacent is None else adjacent
         self.most_candidates = max(2, *(row.bit_count() for row in self.adjacent))
         super().__init__(len(self.adjacent))
@@ -201,7 +201,7 @@ class OnVertices(Hereditary):
 class OnEdges(Searchable):
     """A problem whose elements are the edges of a graph. Its sets are wide enough for the vertices too."""
 
-    incident: Final[Table]
+    incident: Final[SetTable]
     ends: Final[Ints]  # of edge e, at 2e and 2e + 1
 
     def __init__(self, instance: Instance) -> None:

@@ -10,7 +10,7 @@ therefore described by one arc of directions for each obstacle, and it blocks th
 from itertools import accumulate
 from typing import ClassVar, Final
 
-from distprox.bits import Bits, Ints, Table, has, ints, lowest, members, plus, set_of, subset
+from distprox.bits import Bits, Ints, SetTable, has, ints, lowest, members, plus, set_of, subset
 from distprox.problems.geometry import bearings, to_integers
 from distprox.problems.graphs import OnVertices
 from distprox.problems.instance import Instance
@@ -28,7 +28,7 @@ class Shadows(OnVertices, Ranked):
     bearing: Final[Ints]  # of each point
     circle: Final[Ints]  # the points, by bearing
     earlier: Final[Ints]  # for each direction, the number of points before it
-    swept: Final[Table]  # the first r points of the circle, for every r that is a multiple of `step`
+    swept: Final[SetTable]  # the first r points of the circle, for every r that is a multiple of `step`
     step: Final[int]
     held: Bits  # the set last measured, its arcs, and what it blocks
     arc_start: Ints
@@ -43,7 +43,7 @@ class Shadows(OnVertices, Ranked):
         points, obstacles = to_integers(instance.points, sorted(set(instance.obstacles)))
         n, self.obstacles = self.size, len(obstacles)
         self.step = 1 + len(obstacles) * n * n // 8 // SWEEP_BYTES
-        self.bearing, self.circle, self.earlier, self.swept = ints(0), ints(0), ints(0), Table()
+        self.bearing, self.circle, self.earlier, self.swept = ints(0), ints(0), ints(0), SetTable()
         for obstacle in obstacles:
             bearing, counts = bearings(obstacle, points), [0] * 2 * n
             circle = sorted(range(n), key=bearing.__getitem__)

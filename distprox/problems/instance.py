@@ -1,8 +1,8 @@
 """The input of a problem, with numbers for labels."""
 
 import functools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -64,6 +64,19 @@ class Instance:
         if isinstance(self.edges, Pairs):
             return self.edges.ends
         return np.fromiter(chain.from_iterable(self.edges), np.int64, 2 * len(self.edges)).reshape(-1, 2)
+
+    def key(self, directed: bool, on_edges: bool) -> Hashable:
+        """Return a value that two instances share only if a problem has the same solutions on both.
+
+        Every field enters it, so a new field needs no change here. The direction of an edge counts only if `directed`,
+        and the order of the edges only if they are the elements, as `on_edges` says.
+        """
+        values = {part.name: getattr(self, part.name) for part in fields(self)}
+        edges = self.edges if directed else [(min(edge), max(edge)) for edge in self.edges]
+        values["edges"] = edges if on_edges else sorted(edges)
+        if self.sets is not None:
+            values["sets"] = frozenset(map(frozenset, self.sets))
+        return tuple(tuple(value) if isinstance(value, Sequence) else value for value in values.values())
 
     def on_vertices(self, groups: Sequence[Sequence[int]]) -> list["Instance"]:
         """The subgraphs induced by disjoint groups of vertices, each renumbered in its group's order."""

@@ -36,7 +36,7 @@ class Matcher:
         self.adjacent, self.pattern = adjacent, pattern
         # Pairs (i, j) in which j must get the greater vertex, so that of symmetric placings only one is found.
         moves = ([(i, j) for i, j in enumerate(image) if i != j] for image in pattern.symmetries())
-        self.rising = {moved[0] for moved in moves if moved}
+        self.maximizing = {moved[0] for moved in moves if moved}
 
     def blocks(self) -> Iterator[NDArray[np.uint16]]:
         """Each has a row for each of some occurrences."""
@@ -68,7 +68,7 @@ class Matcher:
         own_bit = np.uint64(1) << (vertices & 63).astype(np.uint64)
         for j, words in enumerate(later, i + 1):
             words &= neighbours if self.pattern.joins(i, j) else ~neighbours
-            if (i, j) in self.rising:
+            if (i, j) in self.maximizing:
                 words[np.arange(words.shape[1]) < own_word[1][:, None]] = 0
                 words[own_word] &= -own_bit
             words[own_word] &= ~own_bit

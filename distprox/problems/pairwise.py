@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, ClassVar, Final
 
-from distprox.bits import Bits, Table, before, members, plus, since, size_of
+from distprox.bits import Bits, SetTable, before, members, plus, since, size_of
 from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.problems.graphs import adjacency, clique_around
 from distprox.problems.instance import Instance
@@ -16,7 +16,7 @@ from distprox.search.ranked import NONE, ById, Prefix
 class IndependentSet(ById, Pairwise):
     listable: ClassVar[bool] = True
 
-    conflicts: Final[Table]  # type: ignore[misc]
+    conflicts: Final[SetTable]  # type: ignore[misc]
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance.order)
@@ -73,4 +73,4 @@ class Clique(IndependentSet):
         """Sets in memory get no table, as it would take longer to make than a sparse graph takes to search."""
         if instance.order > 64 * MOST_FIXED_WORDS:
             return self.partners
-        return Table(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacency(instance)))
+        return SetTable(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacency(instance)))

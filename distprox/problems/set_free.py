@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.bits import Bits, Ints, Table, around, either, has, ints, plus, size_of, subset, words_for
+from distprox.bits import Bits, Ints, SetTable, around, either, has, ints, plus, size_of, subset, words_for
 from distprox.problems.graphs import Obstructed, adjacency, component
 from distprox.problems.instance import Instance
 from distprox.search.sifting import Sifted
@@ -19,11 +19,11 @@ MOST_INTERPRETED = 50_000  # sets. An interpreted step takes about a microsecond
 
 
 class SetFree(Sifted, Obstructed):
-    proximal: ClassVar[bool] = False
+    has_candidates: ClassVar[bool] = False
     listable: ClassVar[bool] = True
 
     tabled: Final[int]  # whether the sets are in `rows`, or else in `starts` and `members`, as in a `Family`
-    rows: Final[Table]
+    rows: Final[SetTable]
     starts: Final[Ints]
     members: Final[Ints]
     through: Final[Ints]  # the sets through v, smallest first, from firsts[v] to firsts[v + 1]
@@ -33,7 +33,7 @@ class SetFree(Sifted, Obstructed):
         family, order = instance.family, instance.order
         words = len(family) * words_for(order)
         self.tabled = int(words <= MOST_WORDS)
-        self.rows = Table(family.rows(order) if self.tabled else [])
+        self.rows = SetTable(family.rows(order) if self.tabled else [])
         self.starts, self.members = _ints(family.starts), _ints(family.members[: 0 if self.tabled else None])
         self.through, self.firsts = map(_ints, family.through(order))
         sifts = self.tabled and not self.connected and words * min(order, len(family)) <= MOST_SIFTED_WORDS
@@ -102,7 +102,7 @@ class SetFree(Sifted, Obstructed):
 class ConnectedSetFree(SetFree):
     connected: ClassVar[bool] = True
 
-    adjacent: Final[Table]
+    adjacent: Final[SetTable]
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)

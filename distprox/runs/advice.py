@@ -23,8 +23,8 @@ SILENCE = (
 
 
 def notes_on(question: Question, plan: Plan) -> list[str]:
-    method, notes = plan.route.first, list(question.notes)
-    if question.best and method.proximal:
+    method, notes = plan.schedule.first, list(question.notes)
+    if question.best and method.is_proximity:
         notes.append(NO_CEILING)
     if question.sample is not None and method.lists:
         notes.append(WHOLE_SEARCH)
@@ -51,18 +51,22 @@ class Adviser:
         self._found_at = collector.seconds
 
     def watch(self, status: Status) -> None:
-        course = self.collector.course
-        if (found := (status.solutions, status.bounds)) != self._found or course.counting:
+        stage_state = self.collector.stage_state
+        if (found := (status.solutions, status.bounds)) != self._found or stage_state.counting:
             self._found, self._found_at = found, status.seconds
         elif status.seconds - self._found_at > SILENT_SECONDS and self._may_stall():
             self._say(SILENCE)
-        fell_back = course.route.counter and not course.counting and (course.turn or course.outgrown)
+        fell_back = (
+            stage_state.schedule.counter
+            and not stage_state.counting
+            and (stage_state.turn or stage_state.counter_gave_up)
+        )
         if self.question.sample is not None and fell_back:
             self._say(WHOLE_SEARCH)
 
     def _may_stall(self) -> bool:
-        course = self.collector.course
-        unbounded = not (course.method.proximal or course.route.successor)
+        stage_state = self.collector.stage_state
+        unbounded = not (stage_state.method.is_proximity or stage_state.schedule.fallback)
         return unbounded and bool(kernel_for(self.question.subject, VISITED_SET))
 
     def _say(self, note: str) -> None:

@@ -14,9 +14,9 @@ from distprox.problems.patterns import Pattern
 from distprox.problems.registry import PROBLEMS
 from distprox.runs.methods import searches
 from distprox.runs.objective import Best
-from distprox.runs.plan import Plan, route_of
+from distprox.runs.plan import Plan, schedule_of
 from distprox.runs.question import Question
-from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.methods import named
 
 _OPTIONS = ("listing", "min_size", "max_size", "containing", "avoiding", "complement", "part")
@@ -34,10 +34,10 @@ _ASKED = {
 
 def header_of(question: Question, plan: Plan, compressed: bool = False) -> dict[str, Any]:
     """It is in the earliest format that can say it, so that its parts combine with those of earlier releases."""
-    (first, *later), header = plan.route.methods, _asked(question)
+    (first, *later), header = plan.schedule.methods, _asked(question)
     header["options"]["polynomial"] = not first.remembers
     header["plan"] = {"forced": plan.forced, "groups": plan.groups, "staged": plan.staged}
-    if question.best or not first.proximal:
+    if question.best or not first.is_proximity:
         header |= {"format": 2, "method": first.name, "best": header.get("best")}
     if later:
         header |= {"format": 3, "later": [(method.name, method.space) for method in later]}
@@ -84,7 +84,7 @@ def from_header(header: Mapping[str, Any]) -> tuple[Question, Plan]:
     best = Best.from_header(header["best"]) if header.get("best") else None
     options = {name: header["options"][name] for name in _OPTIONS}
     question = Question(_subject(header), best=best, mapped=header.get("mapped", False), **options)
-    return question, Plan(route=_route(header, question), **header["plan"])
+    return question, Plan(schedule=_schedule(header, question), **header["plan"])
 
 
 def _subject(header: Mapping[str, Any]) -> Subject:
@@ -100,12 +100,12 @@ def _subject(header: Mapping[str, Any]) -> Subject:
     )
 
 
-def _route(header: Mapping[str, Any], question: Question) -> Route:
+def _schedule(header: Mapping[str, Any], question: Question) -> Schedule:
     space = "polynomial" if header["options"]["polynomial"] else "exponential"
     [first] = named(header.get("method", "proximity"), space)
     later = [method for kind in header.get("later", ()) for method in named(*kind)]
     if first.lists:
-        return route_of(question, None, [*later, first])
+        return schedule_of(question, None, [*later, first])
     if header.get("attempt"):  # format 2 left the search open
-        return route_of(question, first, searches(question.subject, checked({}), question.best is not None))
-    return route_of(question, first, later[::-1]) if later else Route(first)
+        return schedule_of(question, first, searches(question.subject, checked({}), question.best is not None))
+    return schedule_of(question, first, later[::-1]) if later else Schedule(first)

@@ -9,14 +9,13 @@ from distprox.bits import set_of
 from distprox.inputs.subject import Subject
 from distprox.options import Settings, checked
 from distprox.problems import custom
-from distprox.problems.instance import Instance
 from distprox.runs.methods import kernel_for, searches
 from distprox.runs.plan import Plan
 from distprox.runs.question import Question
 from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.driver.collector import Collector
-from distprox.runtime.driver.surveys import SurveyingCollector
+from distprox.runtime.driver.optimizing import OptimizingCollector
 from distprox.runtime.methods import BRANCHING
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.search.sink import Filter
@@ -26,20 +25,22 @@ def collector_of(question: Question, plan: Plan, settings: Settings) -> Collecto
     forced, containing, avoiding = set(plan.forced), set(question.containing), set(question.avoiding)
     possible = containing <= forced.union(plan.searched) and avoiding.isdisjoint(forced | containing)
     base = Tally({len(forced): 1}, {len(forced): 0}) if possible else Tally()
-    method, best = plan.route.first, question.best
+    method, best = plan.schedule.first, question.best
     # With the best size of each group, a least size of the whole gives one for each.
-    surveyed = bool(best or (plan.staged and question.min_size > len(forced) and not method.proximal))
+    surveyed = bool(best or (plan.staged and question.min_size > len(forced) and not method.is_proximity))
     jobs = _jobs(question, plan, plan.stages, settings, surveyed)
     sizes = Filter(question.min_size, question.max_size)
-    common = jobs, plan.route, base, sizes, question.listing, question.part, settings["limit"]
+    common = jobs, plan.schedule, base, sizes, question.listing, question.part, settings["limit"]
     if not surveyed:
         return Collector(*common)
     apart = plan.groups and not plan.staged and not question.sized
-    surveys = [
-        replace(job, method=method if method.lists else BRANCHING, wanted=replace(job.wanted, rising=True), keep=True)
+    optimizations = [
+        replace(
+            job, method=method if method.lists else BRANCHING, wanted=replace(job.wanted, maximizing=True), keep=True
+        )
         for job in (_jobs(question, plan, plan.groups, settings, True) if apart else jobs)
     ]
-    return SurveyingCollector(*common, surveys=surveys, within=best.within if best else None)
+    return OptimizingCollector(*common, optimizations=optimizations, within=best.within if best else None)
 
 
 def estimable(subject: Subject, job: Job) -> list[Job]:
@@ -53,7 +54,7 @@ def _jobs(
     question: Question, plan: Plan, groups: Sequence[Sequence[int]], settings: Settings, weighed: bool
 ) -> list[Job]:
     """In a count, like groups share one."""
-    subject, best, method, forced = question.subject, question.best, plan.route.first, len(plan.forced)
+    subject, best, method, forced = question.subject, question.best, plan.schedule.first, len(plan.forced)
     containing, avoiding = set(question.containing), set(question.avoiding)
     sizes = (0, len(plan.searched)) if plan.staged else (question.min_size - forced, question.max_size - forced)
     keep = question.listing or settings["limit"] is not None  # an exact limit may cut a batch
@@ -79,12 +80,5 @@ def _kernels(subject: Subject, method: Method, groups: Sequence[Sequence[int]]) 
         yield None, functools.partial(kind, subject.custom, [subject.elements[v] for v in groups[0]])
         return
     for instance in (subject.instance.on_edges if subject.pairs else subject.instance.on_vertices)(groups):
-        shape = _shape(subject, instance) if len(groups) > 1 else None  # a lone group has no equal to find
+        shape = instance.key(subject.directed, subject.pairs) if len(groups) > 1 else None
         yield shape, functools.partial(kind, instance)
-
-
-def _shape(subject: Subject, instance: Instance) -> Hashable:
-    if instance.sets is not None:  # they are all that such a group is searched by
-        return frozenset(map(frozenset, instance.sets))
-    edges = instance.edges if subject.directed else [(min(edge), max(edge)) for edge in instance.edges]
-    return instance.order, tuple(edges if subject.pairs else sorted(edges))

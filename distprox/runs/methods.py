@@ -23,7 +23,7 @@ def kernel_for(subject: Subject, method: Method) -> type[Searchable] | None:
 def shuns_branching(subject: Subject) -> bool:
     """Whether it branches only if told to. In a problem with candidates, subsets may not inherit the property."""
     if subject.universe is None:
-        return not subject.spec.earning
+        return not subject.spec.proximity_cost
     return bool(subject.custom and subject.custom.candidates)
 
 
@@ -52,7 +52,7 @@ def searches(subject: Subject, options: Options, best: bool) -> list[Method]:
     if not admitted:
         raise InputError(f"--method {name} cannot serve {subject.problem}; use --method {able[0].name}")
     if name == "auto" and shuns_branching(subject):
-        admitted = [method for method in admitted if method.proximal]
+        admitted = [method for method in admitted if method.is_proximity]
     if divided and space == "exponential":
         raise InputError("only a run in polynomial space can be divided into parts")
     space = "polynomial" if divided else space
@@ -61,10 +61,10 @@ def searches(subject: Subject, options: Options, best: bool) -> list[Method]:
         first = admitted[0]
         other = next((f"; --method {method.name} has it" for method in able if method.space == space), "")
         need = f"{'parts need' if divided else 'it was asked for'} {space} space"
-        unranked = " (it has no rank)" if subject.custom and first.proximal else ""
+        unranked = " (it has no rank)" if subject.custom and first.is_proximity else ""
         raise InputError(
             f"by {first.name}, {subject.problem} runs only in {first.space} space{unranked}, and {need}{other}"
         )
     if best:
-        return [method for method in fitting if not method.proximal] or fitting[:1]
+        return [method for method in fitting if not method.is_proximity] or fitting[:1]
     return fitting if space == "auto" else fitting[:1]

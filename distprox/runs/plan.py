@@ -10,12 +10,12 @@ from distprox.options import Options
 from distprox.problems import planning
 from distprox.runs.methods import counter, searches
 from distprox.runs.question import Question
-from distprox.runtime.contract.job import Credit, Job, Method
-from distprox.runtime.contract.route import Probe, Route
+from distprox.runtime.contract.job import Job, Method, StepBudget
+from distprox.runtime.contract.schedule import Probe, Schedule
 from distprox.runtime.counting.obstructions import MOST_OBSTRUCTIONS
 from distprox.runtime.methods import BRANCHING, REVERSE, named
 from distprox.runtime.workers.worker import LARGE
-from distprox.search.branching import ENDLESS, QUARTERS
+from distprox.search.branching import REWARD_SCALE, UNLIMITED
 
 # Branching starts with what proximity search would spend on so many solutions. That is lost where it stalls at once.
 ALLOWANCE = 16
@@ -41,7 +41,7 @@ class Plan:
     forced: Sequence[int]  # in every solution
     groups: Sequence[Sequence[int]]  # bit i of a row stands for the ith element of these, taken together
     staged: bool  # each group is counted apart
-    route: Route
+    schedule: Schedule
 
     @functools.cached_property
     def searched(self) -> list[int]:
@@ -65,13 +65,13 @@ def plan_for(question: Question, options: Options) -> Plan:
         groups.reverse()  # the first group is searched once, and the last most often
     size = len(groups[-1]) if staged else sum(map(len, groups))
     if only_counting:
-        return Plan(forced, groups, staged, Route(counting))
+        return Plan(forced, groups, staged, Schedule(counting))
     # A first solution takes reverse search one pass, with nothing compiled.
     if REVERSE in methods and size > LARGE and options["limit"] in (0, 1) and not question.selective:
         methods = [REVERSE]
     if size not in COUNTABLE or _too_many_sets(subject, len(groups) if staged else 1):
         counting = None
-    return Plan(forced, groups, staged, route_of(question, counting, methods))
+    return Plan(forced, groups, staged, schedule_of(question, counting, methods))
 
 
 def _too_many_sets(subject: Subject, stages: int) -> bool:
@@ -79,16 +79,16 @@ def _too_many_sets(subject: Subject, stages: int) -> bool:
     return subject.instance.forbids and len(subject.instance.family) > MOST_OBSTRUCTIONS * stages
 
 
-def route_of(question: Question, counting: Method | None, methods: Sequence[Method]) -> Route:
+def schedule_of(question: Question, counting: Method | None, methods: Sequence[Method]) -> Schedule:
     """Branching goes first. Few solutions show that it stalls only if all are wanted, as a filter prunes its search."""
     search = BRANCHING if BRANCHING in methods else methods[0]
-    successor = None if search is methods[0] or question.selective else methods[0]
-    if not (counting or successor):
-        return Route(search=search)
+    fallback = None if search is methods[0] or question.selective else methods[0]
+    if not (counting or fallback):
+        return Schedule(search=search)
     subject, floored = question.subject, bool(question.best or question.min_size)
     search_first = floored and subject.instance.forbids
-    budgets = Budgets(subject.spec.earning, bool(successor), bool(successor) or floored, search_first)
-    return Route(counting, search, successor, budgets)
+    budgets = Budgets(subject.spec.proximity_cost, bool(fallback), bool(fallback) or floored, search_first)
+    return Schedule(counting, search, fallback, budgets)
 
 
 def _groups(subject: Subject, branching: bool) -> tuple[list[int], list[list[int]]]:
@@ -116,20 +116,20 @@ class Budgets:
     fruitful: bool  # it may take far fewer steps than a descent shows: by that, or by its ceilings
     search_first: bool  # the counter sits out its first turn. A family's smallest hitting sets are seldom many.
 
-    def search(self, job: Job) -> Credit:
+    def search(self, job: Job) -> StepBudget:
         # A first solution alone takes a step for each element.
-        return Credit(round(job.size * (1 + ALLOWANCE * self.rate)), round(QUARTERS * self.rate))
+        return StepBudget(round(job.size * (1 + ALLOWANCE * self.rate)), round(REWARD_SCALE * self.rate))
 
-    def count(self, job: Job, turn: int, probe: Probe) -> Credit:
+    def count(self, job: Job, turn: int, probe: Probe) -> StepBudget:
         if turn == 0:
-            return Credit(0 if self.search_first else FIRST_WORK)
+            return StepBudget(0 if self.search_first else FIRST_WORK)
         guess = probe(POPULATION, PROBE_LEVELS)
         solutions, steps = max(guess.solutions, FEW), guess.steps
         if self.fruitful:
             steps = min(steps, solutions * self.rate * job.size)
         steps *= max(1, USUAL_RATE / self.rate)
         work = SHARE * steps * GROWTH ** (turn - 1)
-        return Credit(int(min(work, ENDLESS)), int(min(steps / solutions / 2, FIRST_WORK)))
+        return StepBudget(int(min(work, UNLIMITED)), int(min(steps / solutions / 2, FIRST_WORK)))
 
     def solutions(self, turn: int, probe: Probe) -> float:
         if turn == 0:

@@ -29,9 +29,9 @@ from distprox.runs.stored import refuse_mapped, summary_of
 from distprox.runs.summary import Summary, summarized
 from distprox.runtime.backends.pool import Pool, open_pool
 from distprox.runtime.contract.making import Maker
-from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.driver.collector import Collector
-from distprox.runtime.driver.estimating import Outlook
+from distprox.runtime.driver.estimating import ProgressEstimator
 from distprox.runtime.driver.loop import Loop, Status
 from distprox.runtime.driver.sampling import Reservoir, joined
 from distprox.runtime.methods import named
@@ -99,13 +99,13 @@ class Run:
                 return cls(question, plan, settings, summary_of(question, plan, [past]))
             if plan.staged and settings["limit"] is not None:
                 raise InputError(f"{path} multiplies the counts of separate components, so it takes no limit")
-            if plan.route.counter and settings["limit"] is not None:
+            if plan.schedule.counter and settings["limit"] is not None:
                 raise InputError(f"{path} counts without visiting the solutions, so it takes no limit")
             if question.subject.universe is not None:
                 question.subject.custom = recover(question.subject, maker)
             run = cls(question, plan, settings)
             run.compressed = past.header.get("compressed", False)
-            run.collector.take_up(writer, past)
+            run.collector.resume(writer, past)
             stack.pop_all()
         return run
 
@@ -145,7 +145,7 @@ class Run:
         """A function that guesses the share of the search that is done, if it can."""
         if self.ended:
             return lambda: None
-        return Outlook(self.collector, lambda: estimable(self.question.subject, self.collector.job)).share
+        return ProgressEstimator(self.collector, lambda: estimable(self.question.subject, self.collector.job)).share
 
     def batches(
         self, pool: Pool | None = None, watch: Watch | None = None, lazy: bool = True
@@ -176,7 +176,7 @@ class Run:
         with contextlib.ExitStack() as stack:
             stack.callback(collector.close)
             pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"], lazy))
-            self._took_part = pool.took_part = {}
+            self._took_part = pool.participants = {}
             if self._create and not self.saving:  # only now, so that a cluster that cannot be reached costs no file
                 collector.writer = self._create()
             loop = Loop(collector, pool, self.settings["time_limit"], watching)
@@ -216,10 +216,10 @@ def _as_asked(path: FilePath, question: Question, plan: Plan, asked: Question, o
     """The file's plan, if it answers the question as the options ask. A counter that they name goes on alone."""
     if what := difference(question, asked):
         raise InputError(f"{path} holds another job: its {what} is not the same")
-    first, admitted = plan.route.first, named(options["method"], options["space"])
+    first, admitted = plan.schedule.first, named(options["method"], options["space"])
     if first not in admitted:
         raise InputError(f"{path} holds another job: its options are --method {first.name} --space {first.space}")
-    return replace(plan, route=Route(first)) if admitted == [plan.route.counter] else plan
+    return replace(plan, schedule=Schedule(first)) if admitted == [plan.schedule.counter] else plan
 
 
 def recover(subject: Subject, maker: Any) -> Problem:

@@ -146,7 +146,7 @@ def summary_of(question: Question, plan: Plan, files: Sequence[ResultFile], whol
 
 
 def _finisher(plan: Plan, checkpoint: dict[str, Any]) -> Method:
-    return named(*checkpoint["method"])[0] if "method" in checkpoint else plan.route.first
+    return named(*checkpoint["method"])[0] if "method" in checkpoint else plan.schedule.first
 
 
 def _merit(checkpoint: dict[str, Any]) -> tuple[int, ...]:

@@ -6,9 +6,9 @@ from typing import Final
 
 from distprox.bits import Bits, Ints, Rows, has, ints, lowest, members, since
 from distprox.search.branching import SETS, BranchingSearch
-from distprox.search.ceiling import Ceiling
 from distprox.search.hereditary import Hereditary
 from distprox.search.sink import Sink, weigh
+from distprox.search.upper_bound import UpperBound
 
 SEARCH, APPRAISE, GATHER = range(3)
 
@@ -16,13 +16,13 @@ SEARCH, APPRAISE, GATHER = range(3)
 class BoundedSearch(BranchingSearch):
     """Independent groups are decided one after another, so only one of them needs a ceiling at a time."""
 
-    ceiling: Final[Ceiling]
+    upper_bound: Final[UpperBound]
     least: Final[int]  # a floor besides the sink's
     first: Final[Ints]  # for each element: where its group begins and ends, and the most that later groups weigh
     stop: Final[Ints]
     later: Final[Ints]
     guide: Bits  # a solution to head for first
-    errand: int  # what `run` does. Except to search, it looks at the bottom node, and leaves its answer here:
+    mode: int  # what `run` does. Except to search, it looks at the bottom node, and leaves its answer here:
     bound: int
     gathered: Rows
     rooms: Ints
@@ -38,28 +38,30 @@ class BoundedSearch(BranchingSearch):
     ) -> None:
         """`groups` has the size of each, and the weight of its best solution."""
         super().__init__(problem, sink, words)
-        self.ceiling, self.least = Ceiling(problem, weights, words), least
+        self.upper_bound, self.least = UpperBound(problem, weights, words), least
         self.first, self.stop, self.later = ints(0), ints(0), ints(0)
         later = sum(best for _, best in groups)
         for (size, best), stop in zip(groups, accumulate(size for size, _ in groups), strict=True):
             later -= best
             for column, value in ((self.first, stop - size), (self.stop, stop), (self.later, later)):
                 column.extend([value] * size)
-        self.guide = self.errand = self.bound = 0
+        self.guide = self.mode = self.bound = 0
         self.gathered, self.rooms = Rows.zeros(problem.size, words), ints(problem.size)
 
     def run(self) -> None:
-        if self.errand == SEARCH:
+        if self.mode == SEARCH:
             self.search()
-        elif self.errand == APPRAISE:
+        elif self.mode == APPRAISE:
             self.appraise(self.nodes[0], self.nodes[1])
         else:
             self.gather(self.nodes[0], self.nodes[1])
 
     def appraise(self, kept: Bits, undecided: Bits) -> None:
-        total = weigh(self.ceiling.weights, kept | undecided)
-        loss = max(self.ceiling.loss(kept, undecided, total, False), self.ceiling.loss(kept, undecided, total, True))
-        self.bound = (total - loss) // self.ceiling.scale
+        total = weigh(self.upper_bound.weights, kept | undecided)
+        loss = max(
+            self.upper_bound.loss(kept, undecided, total, False), self.upper_bound.loss(kept, undecided, total, True)
+        )
+        self.bound = (total - loss) // self.upper_bound.scale
 
     def gather(self, kept: Bits, undecided: Bits) -> None:
         """A fresh cut for each undecided element, if it has one."""
@@ -68,16 +70,18 @@ class BoundedSearch(BranchingSearch):
             self.gathered[v], self.rooms[v] = self.problem.cut(kept | undecided, v)
 
     def branch(self, kept: Bits, undecided: Bits, owed: Bits, near: Bits, v: int) -> None:
-        ceiling, floor, u = self.ceiling, max(self.least, self.sink.floor), lowest(undecided)
+        upper_bound, min_weight, u = self.upper_bound, max(self.least, self.sink.min_weight), lowest(undecided)
         upto = self.problem.everything & ~since(self.problem.everything, self.stop[u])
         group = since(upto, self.first[u])
-        if floor > self.later[u]:
-            spare = weigh(ceiling.weights, (kept | undecided) & upto) - (floor - self.later[u]) * ceiling.scale
+        if min_weight > self.later[u]:
+            spare = (
+                weigh(upper_bound.weights, (kept | undecided) & upto) - (min_weight - self.later[u]) * upper_bound.scale
+            )
             for turn in range(2 if self.problem.dense else 1):
-                loss = ceiling.loss(kept & group, undecided & group, spare, self.problem.dense and turn == 0)
+                loss = upper_bound.loss(kept & group, undecided & group, spare, self.problem.dense and turn == 0)
                 if loss > spare:
                     return
-                dear = ceiling.dear(undecided & group, spare - loss)
+                dear = upper_bound.dear(undecided & group, spare - loss)
                 if dear:
                     self.keep_all(kept, undecided, owed, dear)
                     return
@@ -90,7 +94,7 @@ class BoundedSearch(BranchingSearch):
     def busiest(self, within: Bits, among: Bits) -> int:
         best, most = 0, -1.0
         for v in members(among):
-            score = self.problem.load(within, v) / (self.ceiling.weights[v] + 1)
+            score = self.problem.load(within, v) / (self.upper_bound.weights[v] + 1)
             if score > most:
                 best, most = v, score
         return best

@@ -17,8 +17,8 @@ from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.sink import Sink
 
 SETS = 3
-QUARTERS = 4
-ENDLESS = 1 << 62  # a credit that never runs out
+REWARD_SCALE = 4
+UNLIMITED = 1 << 62  # a credit that never runs out
 FEW = 128  # elements, among which the harmless ones are as quickly kept one by one
 
 
@@ -30,15 +30,15 @@ class BranchingSearch(Kernel):
     top: int
     quota: int  # stop once the sink keeps this many
     level: int  # if not 0: only lay the children of this many nodes, from the bottom, on top of the stack
-    credit: int
-    earning: int  # of a solution, in quarters of a step for each element that it leaves out
+    budget: int
+    reward: int  # of a solution, in quarters of a step for each element that it leaves out
     universe: int  # the elements that it could hold
 
     def __init__(self, problem: Hereditary, sink: Sink, words: int) -> None:
         self.problem, self.sink, self.timer = problem, sink, Timer()
         self.nodes = Rows.zeros(SETS, words)
         self.top = self.quota = self.level = 0
-        self.credit, self.earning, self.universe = ENDLESS, 0, problem.size
+        self.budget, self.reward, self.universe = UNLIMITED, 0, problem.size
         self.burst = 1  # the most solutions of one step
 
     def run(self) -> None:
@@ -53,7 +53,7 @@ class BranchingSearch(Kernel):
             self.step(self.nodes[at], self.nodes[at + 1], self.nodes[at + 2])
 
     def pausing(self) -> bool:
-        return self.credit <= 0 or self.sink.count >= self.quota or self.timer.expired()
+        return self.budget <= 0 or self.sink.count >= self.quota or self.timer.expired()
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         """A subclass may go further than to the node's children."""
@@ -61,7 +61,7 @@ class BranchingSearch(Kernel):
 
     def visit(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         problem, near, debts = self.problem, self.problem.everything, owed
-        self.credit -= 1
+        self.budget -= 1
         if problem.connected:
             if kept:
                 reach = problem.trim(kept | undecided, lowest(kept))
@@ -75,7 +75,7 @@ class BranchingSearch(Kernel):
             return
         v = problem.pressing(kept, undecided, debts, near)
         if v == LEAF:
-            self.credit += self.earning * (self.universe - size_of(kept)) // QUARTERS
+            self.budget += self.reward * (self.universe - size_of(kept)) // REWARD_SCALE
             self.sink.emit(kept)
         elif v != DEAD:
             self.branch(kept, undecided, owed, near, v)

@@ -16,7 +16,21 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.bits import Bits, Ints, Kernel, Table, before, has, ints, lowest, members, plus, shared, size_of, without
+from distprox.bits import (
+    Bits,
+    Ints,
+    Kernel,
+    SetTable,
+    before,
+    has,
+    ints,
+    lowest,
+    members,
+    plus,
+    shared,
+    size_of,
+    without,
+)
 from distprox.search.sifting import Sifted, SiftingSearch
 from distprox.search.sink import Sink, weigh
 
@@ -66,7 +80,7 @@ class Regrets(Kernel):
     """For the solutions below one node."""
 
     undecided: Final[Bits]
-    scopes: Final[Table]
+    scopes: Final[SetTable]
     starts: Final[Ints]  # of each element's table
     tables: Final[Ints]
     best: Final[int]  # the weight of the heaviest valid set
@@ -75,7 +89,7 @@ class Regrets(Kernel):
         self, kept: Bits, undecided: Bits, sets: Sequence[Bits], scopes: Sequence[Bits], weights: Sequence[int]
     ) -> None:
         """The sets are the open ones, less what is kept."""
-        self.undecided, self.scopes, self.starts, self.tables = undecided, Table(scopes), ints(len(scopes)), ints(0)
+        self.undecided, self.scopes, self.starts, self.tables = undecided, SetTable(scopes), ints(len(scopes)), ints(0)
         kind = np.min_scalar_type(-sum(weights) - 1)
         # By their last element: the sets, and tables of the least that later elements lose, each with its scope.
         ending, losses = defaultdict(list), defaultdict[int, list[tuple[Bits, NDArray[Any]]]](list)
@@ -106,7 +120,7 @@ class Regrets(Kernel):
             stride *= 2
         return self.tables[at]
 
-    def ceiling(self, dropped: Bits, first: int) -> int:
+    def upper_bound(self, dropped: Bits, first: int) -> int:
         """The most that a valid set can weigh, given the decisions on all the elements before the first."""
         most = self.best
         for v in members(before(self.undecided, first)):
@@ -150,7 +164,7 @@ class RegretSearch(SiftingSearch):
 
     def hit(self, kept: Bits, undecided: Bits, owed: Bits, tightest: Bits) -> None:
         v, dropped = lowest(undecided), self.problem.everything & ~(kept | undecided)
-        spare = self.regrets.ceiling(dropped, v) - max(self.least, self.sink.floor)
+        spare = self.regrets.upper_bound(dropped, v) - max(self.least, self.sink.min_weight)
         regret, undecided = self.regrets.of(v, dropped), without(undecided, v)
         if 0 <= regret <= spare:
             self.push(kept, undecided, plus(owed, v))

@@ -96,11 +96,11 @@ class NarrowingSearch(BranchingSearch):
     def search_patch(self, kept: Bits, held: int) -> None:
         """If it must pause, the nodes that are left become wide ones."""
         narrow = self.narrow
-        narrow.credit, narrow.earning, narrow.universe = self.credit, self.earning, self.universe - held
+        narrow.budget, narrow.reward, narrow.universe = self.budget, self.reward, self.universe - held
         while narrow.top:
             narrow.timer.countdown, narrow.sink.count = min(BURST, 16 * self.timer.stride), 0
             narrow.search()
-            self.credit = narrow.credit
+            self.budget = narrow.budget
             for i in range(narrow.sink.count):
                 self.emit(kept, held, narrow.sink.kept[i])
             self.timer.countdown = 0 if narrow.top else self.timer.countdown

@@ -59,7 +59,7 @@ class ListSink(Sink):
     def __init__(self, size: int, words: int, wanted: Filter) -> None:
         super().__init__(size, words, wanted)
         sized = wanted.min_size > 0 or wanted.max_size < size
-        selective = wanted.containing or wanted.avoiding or wanted.spans or wanted.floor or wanted.rising
+        selective = wanted.containing or wanted.avoiding or wanted.spans or wanted.min_weight or wanted.maximizing
         self.plain, self.lengths, self.items, self.used = int(not (sized or selective)), ints(0), ints(0), 0
 
     def make_room(self, count: int) -> None:
@@ -124,7 +124,7 @@ class PartnerSearch(NarrowingSearch):
         place = self.top  # for the rest of this node, below those
         self.top += 1
         for v in members(undecided):
-            self.credit -= 1
+            self.budget -= 1
             self.roles[v], self.chosen[0] = OWED, v
             kept = plus(self.problem.nothing, v)
             if self.patch_around(v):

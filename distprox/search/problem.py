@@ -36,7 +36,7 @@ class Searchable(Kernel):
 
     compiles: ClassVar[bool] = True
     connected: ClassVar[bool] = False
-    proximal: ClassVar[bool] = True  # it has candidates, so proximity search serves it
+    has_candidates: ClassVar[bool] = True  # it has candidates, so proximity search serves it
 
     size: Final[int]
     nothing: Final[Bits]

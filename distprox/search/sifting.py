@@ -125,7 +125,7 @@ class SiftingSearch(BranchingSearch):
 
     def visit(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         problem: Any = self.problem
-        self.credit -= 1
+        self.budget -= 1
         if size_of(kept | undecided) < self.sink.min_size or size_of(kept) > self.sink.max_size:
             return
         undecided, owed, valid = problem.sift(kept, undecided, owed)

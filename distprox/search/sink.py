@@ -15,8 +15,8 @@ class Filter:
     containing: Bits = 0
     avoiding: Bits = 0
     weights: tuple[int, ...] = ()
-    floor: int = 0  # the least weight
-    rising: bool = False  # only the heaviest is wanted, so each solution that passes lifts the floor above itself
+    min_weight: int = 0  # the least weight
+    maximizing: bool = False  # only the heaviest is wanted, so each solution that passes lifts the floor above itself
     tallied: bool = False  # count the solutions that hold each element, too
     # If there are any: only the solutions that hold the first set of some pair, and lie within its second.
     spans: tuple[tuple[Bits, Bits], ...] = ()
@@ -44,8 +44,8 @@ class Sink(Kernel):
     spans: Final[Rows]
     bounds: Final[int]  # the sets in `spans`
     weights: Final[Ints]
-    rising: Final[int]
-    floor: int
+    maximizing: Final[int]
+    min_weight: int
     sizes: Ints  # how many solutions passed, by size
     tallied: Final[int]
     holding: Ints  # and by member
@@ -59,7 +59,7 @@ class Sink(Kernel):
         self.containing, self.avoiding = wanted.containing, wanted.avoiding
         self.spans = Rows.of([bits for span in wanted.spans for bits in span], words)
         self.bounds = 2 * len(wanted.spans)
-        self.weights, self.rising, self.floor = ints(wanted.weights), int(wanted.rising), wanted.floor
+        self.weights, self.maximizing, self.min_weight = ints(wanted.weights), int(wanted.maximizing), wanted.min_weight
         self.sizes, self.examples = ints(size + 1), Rows.zeros(size + 1, words)
         self.tallied, self.holding = int(wanted.tallied), ints(size if wanted.tallied else 0)
         self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
@@ -73,12 +73,12 @@ class Sink(Kernel):
             return False
         if self.bounds and not self.spanned(solution):
             return False
-        if self.floor or self.rising:
+        if self.min_weight or self.maximizing:
             weight = weigh(self.weights, solution)
-            if weight < self.floor:
+            if weight < self.min_weight:
                 return False
-            if self.rising:
-                self.floor = weight + 1
+            if self.maximizing:
+                self.min_weight = weight + 1
         if self.sizes[size] == 0:
             self.examples[size] = solution
         self.sizes[size] += 1

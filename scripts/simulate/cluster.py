@@ -14,7 +14,7 @@ from costs import Costs
 from distprox.runtime.backends.ray.actors import BATCHES
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.making import REPORT_BYTES
-from distprox.runtime.contract.messages import Done, Event, Joined, Post
+from distprox.runtime.contract.messages import Done, Event, Joined, Transport
 from distprox.runtime.contract.pace import RAY_PACE
 from distprox.runtime.sharding.shards import Expand, Ingest
 from distprox.runtime.stealing.stacks import Search, Searched
@@ -62,7 +62,7 @@ class Simulated:
     def share(self, job: Job) -> None:
         room = workers.BATCH_BYTES * BATCHES / self.stretch if job.method.space == "exponential" else None
         with mock.patch.object(workers, "BATCH_BYTES", int(room or workers.BATCH_BYTES)):
-            self._worker = job.method.worker(job, Post())
+            self._worker = job.method.worker(job, Transport())
         self._worker.compile()
         self._worker.run, self._maker = self._run, job.maker
         if self._maker:
@@ -97,16 +97,16 @@ class Simulated:
         report, byte = self._listed(request) if self._maker else self._worker.answer(request), costs.byte * self.stretch
         self.reports, seconds = self.reports + 1, (work.steps - steps) * self._step
         if isinstance(request, Expand):
-            if parcels := report.parcels:
-                none = next(iter(parcels.values()))[:0]
-                parcels |= {shard: none for shard in range(request.epoch.shards) if shard not in parcels}
-            self._charge(costs.parcel * len(parcels) + byte * request.frontier.nbytes)
-            seconds += costs.put * len(parcels) + byte * sum(parcel.nbytes for parcel in parcels.values())
+            if batch_refs := report.batch_refs:
+                none = next(iter(batch_refs.values()))[:0]
+                batch_refs |= {shard: none for shard in range(request.epoch.shards) if shard not in batch_refs}
+            self._charge(costs.batch_ref * len(batch_refs) + byte * request.frontier.nbytes)
+            seconds += costs.put * len(batch_refs) + byte * sum(batch_ref.nbytes for batch_ref in batch_refs.values())
         elif isinstance(request, Ingest):
             work.inserting += time.thread_time() - start
-            work.neighbours += (neighbours := sum(map(len, request.parcels)))
+            work.neighbours += (neighbours := sum(map(len, request.batch_refs)))
             self._charge(byte * report.found.solutions.nbytes)
-            seconds += costs.get * len(request.parcels) + self._insertion * neighbours
+            seconds += costs.get * len(request.batch_refs) + self._insertion * neighbours
         elif self._maker:
             self._charge(costs.piece * self._solution_bytes * report.found.tally.count)
         return report, seconds

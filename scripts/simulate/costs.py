@@ -16,7 +16,7 @@ from distprox.runtime.contract.tally import Tally
 from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.workers.worker import Reply
 
-FRAMES, PARCELS, PENDING, BYTES = 200, 64, 1024, 1 << 20
+FRAMES, BATCHES, PENDING, BYTES = 200, 64, 1024, 1 << 20
 
 
 class Costs(NamedTuple):
@@ -25,7 +25,7 @@ class Costs(NamedTuple):
     round_trip: float  # on the clock
     message: float  # to send a request and take in its reply
     wait: float  # for each reply that one call of ray.wait looks at
-    parcel: float  # to take in the handle of one, and pass it on
+    batch_ref: float  # to take in the handle of one, and pass it on
     put: float  # of the sender's CPU, for a parcel
     get: float  # of the shard's
     byte: float  # to take it in or to send it, and to write it to a file
@@ -34,7 +34,7 @@ class Costs(NamedTuple):
     def __str__(self) -> str:
         return (
             f"{1e3 * self.round_trip:.2f} ms a round trip. Of the driver's CPU: {1e3 * self.message:.2f} ms a message, "
-            f"{1e6 * self.wait:.1f} µs for each reply waited on, {1e3 * self.parcel:.2f} ms a parcel, and "
+            f"{1e6 * self.wait:.1f} µs for each reply waited on, {1e3 * self.batch_ref:.2f} ms a batch, and "
             f"{1e9 * self.byte:.1f} ms a MB. A parcel costs its sender {1e3 * self.put:.2f} ms, and its shard "
             f"{1e3 * self.get:.2f} ms. A MB of compressed batches costs the driver {1e9 * self.piece:.1f} ms."
         )
@@ -50,11 +50,11 @@ def measure() -> Costs:
                 tally = Tally.of([(1 << size) - 1 for size in range(12)])
                 return Reply(Searched(Found(tally, nothing, nothing), request.stack), False)
 
-            def send(self, parcels: int) -> list[Any]:
-                return [ray.put(np.zeros((100, 8), np.uint8)) for _ in range(parcels)]
+            def send(self, batch_refs: int) -> list[Any]:
+                return [ray.put(np.zeros((100, 8), np.uint8)) for _ in range(batch_refs)]
 
-            def fetch(self, parcels: list[Any]) -> None:
-                ray.get(parcels)
+            def fetch(self, batch_refs: list[Any]) -> None:
+                ray.get(batch_refs)
 
             def batches(self) -> list[Compressed]:
                 return [Compressed(1, "rows", np.ones(BYTES // 4, np.uint8)) for _ in range(8)]
@@ -86,11 +86,11 @@ def measure() -> Costs:
         def echo(stack: np.ndarray) -> np.ndarray:
             return ray.get(ray.wait([sender.answer.remote(Search(stack, 1.0))])[0])[0].report.stack
 
-        def post(parcels: int) -> np.ndarray:
-            return cost(lambda: ray.get(shard.fetch.remote(ray.get(sender.send.remote(parcels)))), 50)
+        def exchange(batch_refs: int) -> np.ndarray:
+            return cost(lambda: ray.get(shard.fetch.remote(ray.get(sender.send.remote(batch_refs)))), 50)
 
         round_trip, message, *_ = cost(lambda: echo(np.ones((FRAMES, 5), np.int64)), 1000)
-        _, parcel, put, get = (post(PARCELS) - post(0)) / PARCELS
+        _, batch_ref, put, get = (exchange(BATCHES) - exchange(0)) / BATCHES
         byte = cost(lambda: file.write(echo(np.ones(BYTES, np.uint8)).tobytes() * 2), 50)[1] / BYTES / 2
         writer = ResultWriter(file, "a temporary file")
 
@@ -103,4 +103,4 @@ def measure() -> Costs:
         start = time.thread_time()
         for _ in range(50):
             ray.wait(replies, num_returns=PENDING, timeout=0)
-        return Costs(round_trip, message, (time.thread_time() - start) / 50 / PENDING, parcel, put, get, byte, piece)
+        return Costs(round_trip, message, (time.thread_time() - start) / 50 / PENDING, batch_ref, put, get, byte, piece)

@@ -22,7 +22,7 @@ ORDERS = [5, 21, 6, 7, 22, 23, 8, 9, 10, 20]
 @pytest.fixture
 def long_graphs(monkeypatch, tiny_slices):
     """Every graph with more than a few solutions gets a plan, and pauses again and again."""
-    monkeypatch.setattr("distprox.search.series.BURST", 30)
+    monkeypatch.setattr("distprox.search.small_graphs.BURST", 30)
     monkeypatch.setattr("distprox.batch.small.STEPS", 30)
     monkeypatch.setattr(planned, "SHORTEST_SITTING", 1e-9)
 

@@ -13,13 +13,15 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.problems.refilling import refiller_for
+from distprox.problems.loaders import loader_for
 from distprox.problems.registry import PROBLEMS
 from tests import oracle
 from tests.graph6 import ATLAS, DIGRAPHS, listings, write
 
 NAMES = [name for name, spec in PROBLEMS.items() if spec.input in ("graph", "digraph") and not spec.takes_patterns]
-WAYS = [(name, "auto") for name in NAMES] + [(name, "proximity") for name in NAMES if PROBLEMS[name].kernel.proximal]
+WAYS = [(name, "auto") for name in NAMES] + [
+    (name, "proximity") for name in NAMES if PROBLEMS[name].kernel.has_candidates
+]
 SIX = [graph for graph in ATLAS if len(graph) == 6][10::9]
 SAMPLE = [*ATLAS[:19], *ATLAS[30:52:3], *(graph for graph in SIX if graph.number_of_edges() < 9)]
 PATTERNS = {f"K{n}": nx.complete_graph(n) for n in (1, 2, 3)} | {f"C{n}": nx.cycle_graph(n) for n in (5, 6)}
@@ -127,7 +129,7 @@ def test_patterns(cli, problem, names):
 def test_every_problem_on_graphs_has_a_refiller():
     """A new constructor would lose it, and be correct but a hundred times as slow."""
     specs = [spec for spec in PROBLEMS.values() if spec.input in ("graph", "digraph")]
-    assert [spec.name for spec in specs if not refiller_for(spec.kernel)] == []
+    assert [spec.name for spec in specs if not loader_for(spec.kernel)] == []
 
 
 def test_orders_follow_each_graphs_own_arcs(cli):

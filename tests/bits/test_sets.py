@@ -10,7 +10,7 @@ from distprox.bits import (
     Ints,
     Kernel,
     Rows,
-    Table,
+    SetTable,
     before,
     either,
     has,
@@ -27,7 +27,7 @@ from distprox.bits import (
     without,
     words_for,
 )
-from distprox.bits.native.twin import Twin
+from distprox.bits.native.compiled_kernel import CompiledKernel
 
 SETS, NUMBERS = 12, 10
 
@@ -35,7 +35,7 @@ SETS, NUMBERS = 12, 10
 class Operations(Kernel):
     """Applies every operation to two sets and an element."""
 
-    given: Final[Table]
+    given: Final[SetTable]
     a: Bits
     b: int  # a row of `given`
     v: int
@@ -43,7 +43,7 @@ class Operations(Kernel):
     numbers: Ints
 
     def __init__(self, given):
-        self.given, self.sets, self.numbers = Table(given), [0] * SETS, ints(NUMBERS)
+        self.given, self.sets, self.numbers = SetTable(given), [0] * SETS, ints(NUMBERS)
         self.a = self.b = self.v = 0
 
     def run(self):
@@ -89,7 +89,7 @@ def test_the_interpreted_operations_are_those_of_sets():
 def test_the_compiled_operations_agree(words, tmp_path, monkeypatch):
     monkeypatch.setenv("DISTPROX_CACHE", str(tmp_path))  # the cache would not notice an edit to this file
     sets, elements = samples(64 * words)
-    kernel, twin = Operations(sets), Twin(Operations(sets), words)
+    kernel, twin = Operations(sets), CompiledKernel(Operations(sets), words)
     twin.compile()
     for a in sets:
         for b in range(len(sets)):

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.runtime.driver.surveys import SurveyingCollector
+from distprox.runtime.driver.optimizing import OptimizingCollector
 from tests.common import PETERSEN, lines
 
 HARD = ["forest", "nx:gnp_random_graph(60,0.3,seed=1)", "--best", "--kernel", "python"]
@@ -45,7 +45,7 @@ def test_an_interrupted_run_does_too(cli, monkeypatch):
     def interrupt(self, found):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(SurveyingCollector, "commit", interrupt)
+    monkeypatch.setattr(OptimizingCollector, "commit", interrupt)
     with pytest.raises(KeyboardInterrupt) as raised:
         cli("count", *HARD)
     assert ["not proven" in raised.value.__notes__[0], raised.value.__notes__[1][:16]] == [True, "the best so far:"]

@@ -64,7 +64,7 @@ def test_only_a_recount_notices_a_missing_solution(cli):
 
 
 def test_a_solution_of_the_wrong_weight_is_found(cli, monkeypatch):
-    monkeypatch.setattr("distprox.runtime.driver.surveys._floored", lambda job, *_, **__: job)
+    monkeypatch.setattr("distprox.runtime.driver.optimizing._floored", lambda job, *_, **__: job)
     cli("list", "forest", PETERSEN, "--best", "-o", "r.msgpack")
     assert "weighs 6, and the optimum is 7" in cli("verify", "r.msgpack", status=1).err
 

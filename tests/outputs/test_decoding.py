@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from distprox.bits import pieces
+from distprox.bits import joining as pieces
 from distprox.bits.batches import Listed
 from distprox.outputs.decoding import Decoder
 from distprox.runs.makers import Lines

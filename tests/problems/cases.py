@@ -24,7 +24,7 @@ PATTERNS = [graph for graph in nx.graph_atlas_g()[4:19] if not nx.number_of_isol
 
 def spaces(problem):
     """Of proximity search."""
-    return ["exponential"] * PROBLEMS[problem].kernel.proximal + ["polynomial"] * (problem in RANKED)
+    return ["exponential"] * PROBLEMS[problem].kernel.has_candidates + ["polynomial"] * (problem in RANKED)
 
 
 def ways(problem):

@@ -59,7 +59,7 @@ def verify_steps(case):
             assert has_order(target), str(case)
 
 
-@pytest.mark.parametrize("problem", [name for name, spec in PROBLEMS.items() if spec.kernel.proximal])
+@pytest.mark.parametrize("problem", [name for name, spec in PROBLEMS.items() if spec.kernel.has_candidates])
 def test_every_step_comes_closer(problem):
     for case in random_cases(problem, 40):
         verify_steps(case)

@@ -18,7 +18,7 @@ from distprox.problems.registry import PROBLEMS
 from distprox.runs.jobs import estimable
 from distprox.runs.run import Run
 from distprox.runtime.driver import estimating
-from distprox.runtime.stealing.descent import Guess, descent
+from distprox.runtime.stealing.descent import SizeEstimate, descent
 from tests import oracle
 from tests.common import PETERSEN, perrin
 from tests.problems.cases import random_cases, ways
@@ -135,7 +135,7 @@ def test_descents_that_disagree_give_no_interval():
     run = Run.start(subject_of(PIECES, "forest", options), options, True)
     guesser = estimating.Estimator(run.collector.job, 0)
     for counts in ([0] * 20, [0] * 19 + [1e9], [5, 5]):
-        guesser.guesses = [Guess(count, 1, False) for count in counts]
+        guesser.guesses = [SizeEstimate(count, 1, False) for count in counts]
         assert guesser.interval() is None
 
 

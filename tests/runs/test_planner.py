@@ -12,9 +12,9 @@ from distprox.options import checked
 from distprox.runs import advice
 from distprox.runs.plan import plan_for
 from distprox.runs.question import Question
+from distprox.runtime.bounds import worker as bounded
 from distprox.runtime.contract.pace import Pace
 from distprox.runtime.methods import BRANCHING, COMPONENTS, REVERSE, VISITED_SET
-from distprox.runtime.stealing import bounded
 from tests.common import exactly
 
 RING = nx.DiGraph((v, (v + step) % 36) for v in range(36) for step in (1, 2, 3))
@@ -23,7 +23,7 @@ RING = nx.DiGraph((v, (v + step) % 36) for v in range(36) for step in (1, 2, 3))
 def methods(problem, listing=True, size=30, **keywords):
     options = checked(keywords)
     question = Question.ask(subject_of(nx.circulant_graph(size, [1, 4]), problem, options), options, listing)
-    return plan_for(question, options).route.methods
+    return plan_for(question, options).schedule.methods
 
 
 @pytest.mark.parametrize(

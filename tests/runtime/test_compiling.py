@@ -18,7 +18,7 @@ def compiled(monkeypatch):
     """The workers that have compiled, in a process that has yet to run anything."""
     done, compile_ = [], worker.Worker.compile
     monkeypatch.setattr(worker.Worker, "compile", lambda self: done.append(self) or compile_(self))
-    monkeypatch.setattr(worker, "_accounts", {})
+    monkeypatch.setattr(worker, "_policies", {})
     return done
 
 
@@ -28,7 +28,7 @@ def test_a_kernel_takes_over_in_mid_run_and_changes_no_line(way, compiled, monke
         monkeypatch.setattr(compiling, name, 1e-9)
     graph = nx.cycle_graph(28)
     found = list(distprox.maximal_subgraphs(graph, "independent-set", workers=1, **way))
-    assert compiled and compiled[0].account.spent > 0
+    assert compiled and compiled[0].policy.spent > 0
     assert len(set(found)) == perrin(28)
     assert found == list(distprox.maximal_subgraphs(graph, "independent-set", workers=1, kernel="python", **way))
 
@@ -42,11 +42,11 @@ def test_it_is_due_once_a_share_of_its_cost_is_spent(cached, numba, time_limit, 
     monkeypatch.setitem(sys.modules, "numba", None)
     if not numba:
         del sys.modules["numba"]
-    account = compiling.Account("any")
-    account.spent = 0.99 * patience
-    assert not account.due(time_limit)
-    account.spent = patience
-    assert account.due(time_limit)
+    policy = compiling.CompilePolicy("any")
+    policy.spent = 0.99 * patience
+    assert not policy.due(time_limit)
+    policy.spent = patience
+    assert policy.due(time_limit)
 
 
 def test_a_short_job_and_a_first_solution_compile_nothing(compiled, monkeypatch):
@@ -60,4 +60,4 @@ def test_a_short_job_and_a_first_solution_compile_nothing(compiled, monkeypatch)
 def test_a_listing_that_does_not_hand_over_compiles_one_kernel(compiled):
     found = distprox.maximal_subgraphs(nx.cycle_graph(30), "independent-set", kernel="compiled", workers=2)
     assert len(list(found)) == perrin(30)
-    assert len({each.account.kind for each in compiled}) == 1
+    assert len({each.policy.kind for each in compiled}) == 1

@@ -21,15 +21,15 @@ from distprox.runs.map_reduce import reduced
 from distprox.runs.run import Run
 from distprox.runs.stored import Archive, Results
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.contract.job import Credit
-from distprox.runtime.contract.messages import Done, Joined, Lost, Post
+from distprox.runtime.contract.job import StepBudget
+from distprox.runtime.contract.messages import Done, Joined, Lost, Transport
 from distprox.runtime.contract.pace import Pace
 from distprox.runtime.driver.loop import Loop
 from distprox.runtime.methods import BRANCHING, REVERSE, VISITED_SET
 from distprox.runtime.sharding import coordinator as sharding
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search
-from distprox.runtime.workers.worker import Seat
+from distprox.runtime.workers.worker import WorkerHost
 from tests import oracle
 from tests.common import exactly, sets_in
 
@@ -50,9 +50,9 @@ class Chaos:
     def submit(self, worker, request):
         self.requests[worker].append(request)
 
-    def fetch(self, parcels):
-        if all(sender in self.workers for sender, _ in parcels):
-            return [rows for _, rows in parcels]
+    def fetch(self, batch_refs):
+        if all(sender in self.workers for sender, _ in batch_refs):
+            return [rows for _, rows in batch_refs]
         self.seen["lost parcels"] += 1
         return None
 
@@ -60,7 +60,7 @@ class Chaos:
         chance = self.chance
         if not self.workers or (self.joins > 0 and chance.random() < 0.3):
             self.joins, worker = self.joins - 1, next(self.numbers)
-            self.workers[worker] = Seat(Post(lambda rows: (worker, rows), self.fetch))
+            self.workers[worker] = WorkerHost(Transport(lambda rows: (worker, rows), self.fetch))
             self.requests[worker], self.replies[worker] = deque(), deque()
             return Joined(worker, chance.choice("ab"))
         if self.deaths and chance.random() < 0.03:
@@ -191,8 +191,8 @@ def through_stops(run, path, chance, seen):
                 path.write_bytes(killed)
             run = Run.resume(path, checked({"kernel": "python"}))
             if not run.ended:
-                course = run.collector.course
-                seen[course.method, course.spent] += 1
+                stage_state = run.collector.stage_state
+                seen[stage_state.method, stage_state.spent] += 1
     return run
 
 
@@ -214,8 +214,8 @@ def test_every_solution_once_through_a_handover(listing, checkpoints, monkeypatc
     seen = Counter()
     for seed in range(100):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
-        credit = chance.randint(1, 30), chance.choice([0, 0, 1])
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, credit=credit: Credit(*credit))
+        budget = chance.randint(1, 30), chance.choice([0, 0, 1])
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, budget=budget: StepBudget(*budget))
         path = tmp_path / f"{seed}.msgpack" if seed % 3 else None
         run = Run.start(subject, checked({"kernel": "python", "output": path}), listing)
         if path:
@@ -237,7 +237,7 @@ def test_a_limit_stays_exact_through_a_handover(monkeypatch, tmp_path):
     for seed in range(60):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
         steps, path, limit = chance.randint(1, 30), tmp_path / f"{seed}.msgpack", chance.randint(0, 3)
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: Credit(steps))
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: StepBudget(steps))
         run, found = Run.start(subject, checked({"kernel": "python", "output": path, "limit": limit}), True), []
         while True:
             found += (s for rows in run.batches(Pool(Chaos(chance, Counter()))) for s in run.decoder.sets(rows))
@@ -258,9 +258,9 @@ def test_a_count_is_right_through_turns_of_any_length(checkpoints, monkeypatch, 
             case_of_two_methods(seed % 6 * 6 + (0, 1, 4, 5)[seed // 6 % 4]),
         )
         work, solutions, steps = chance.randint(1, 3000), chance.randint(0, 4), chance.randint(1, 40)
-        monkeypatch.setattr(planner.Budgets, "count", lambda _, __, turn, ___, work=work: Credit(work * (turn + 1)))
+        monkeypatch.setattr(planner.Budgets, "count", lambda _, __, turn, ___, work=work: StepBudget(work * (turn + 1)))
         monkeypatch.setattr(planner.Budgets, "solutions", lambda _, turn, __, most=solutions: most * 3**turn)
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: Credit(steps))
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: StepBudget(steps))
         path = tmp_path / f"{seed}.msgpack" if seed % 2 else None
         run = Run.start(subject, checked({"kernel": "python", "output": path}), False, tallied=not path)
         if path:
@@ -279,7 +279,7 @@ def test_each_solution_is_in_one_piece_under_any_schedule(kind, checkpoints, mon
     seen, mapped = Counter(), kind == "mapped"
     for seed in range(60):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=chance.randint(1, 60): Credit(steps))  # noqa: B008
+        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=chance.randint(1, 60): StepBudget(steps))  # noqa: B008
         path = tmp_path / f"{seed}.msgpack"
         options = checked({"kernel": "python", "output": path, "compress": not mapped})
         while not (run := Run.start(subject, options, True, resume=True, mapped=mapped)).ended:

@@ -10,7 +10,8 @@ import pytest
 import distprox
 from distprox.bits import members
 from distprox.problems.registry import PROBLEMS
-from distprox.runtime.stealing import bounded, roots
+from distprox.runtime.bounds import worker as bounded
+from distprox.runtime.stealing import roots
 from distprox.search import branching
 from tests.problems.cases import BRANCHING, Case, random_cases, search_as_given, ways
 
@@ -116,7 +117,7 @@ def test_a_guess_of_the_program_is_taken_as_a_solution(problem, monkeypatch):
 
 
 def test_wrong_prices_change_no_answer(monkeypatch):
-    from distprox.runtime.stealing.pricing import Program
+    from distprox.runtime.bounds.pricing import Program
 
     relax, chance = Program.relax, random.Random(0)
 

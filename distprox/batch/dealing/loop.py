@@ -9,7 +9,7 @@ from distprox.batch.dealing.dealer import Dealer
 from distprox.batch.dealing.messages import Hand, Long, Outcome
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.contract.job import Job, Method
-from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.messages import Transport
 from distprox.search.problem import Searchable
 
 POLL_SECONDS = 0.1
@@ -30,7 +30,7 @@ class Dealing(Method):
     player: Callable[[], Any]
     name = "dealing"
 
-    def worker(self, job: Job, post: Post) -> Any:
+    def worker(self, job: Job, transport: Transport) -> Any:
         return self.player()
 
 

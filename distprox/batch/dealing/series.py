@@ -9,12 +9,23 @@ from distprox.bits import Ints, ints
 from distprox.runtime.contract.job import Job
 from distprox.runtime.methods import BRANCHING, REVERSE, VISITED_SET
 from distprox.runtime.workers.worker import Worker
-from distprox.search.series import SMALL, BranchingAgain, Refiller, ReverseAgain, Series, VisitedAgain
 from distprox.search.sink import Filter, Sink
+from distprox.search.small_graphs import (
+    SMALL,
+    RestartableBranching,
+    RestartableReverse,
+    RestartableVisited,
+    SmallGraphSearch,
+    TableLoader,
+)
 
 MOST_GRAPHS = 2048  # in one call
 SLICE_SECONDS = 0.02
-TRAVERSALS: dict[Any, Any] = {BRANCHING: BranchingAgain, REVERSE: ReverseAgain, VISITED_SET: VisitedAgain}
+TRAVERSALS: dict[Any, Any] = {
+    BRANCHING: RestartableBranching,
+    REVERSE: RestartableReverse,
+    VISITED_SET: RestartableVisited,
+}
 
 Numbers = NDArray[np.int64]
 
@@ -49,10 +60,10 @@ class Findings(NamedTuple):
 class SeriesWorker(Worker):
     """Its job must be its own, as it writes into the problem's tables."""
 
-    def __init__(self, job: Job, refiller: Refiller) -> None:
+    def __init__(self, job: Job, loader: TableLoader) -> None:
         super().__init__(job)
         self.sink, self._terms = Sink(SMALL, 1, Filter()), Terms(Filter(), 0, 0, 0)
-        self.search = Series(refiller, TRAVERSALS[job.method](self.problem, self.sink), MOST_GRAPHS)
+        self.search = SmallGraphSearch(loader, TRAVERSALS[job.method](self.problem, self.sink), MOST_GRAPHS)
 
     def kind(self) -> str:
         return f"{TRAVERSALS[self.job.method].__name__} {type(self.problem).__name__}"

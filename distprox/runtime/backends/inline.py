@@ -4,9 +4,9 @@ from collections import deque
 from typing import Any
 
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Done, Event, Joined, Post
+from distprox.runtime.contract.messages import Done, Event, Joined, Transport
 from distprox.runtime.contract.pace import Pace
-from distprox.runtime.workers.worker import Seat
+from distprox.runtime.workers.worker import WorkerHost
 
 SLICE_SECONDS = 0.02  # no one can end a slice early, so this is how far a time limit may be overrun
 
@@ -14,7 +14,7 @@ SLICE_SECONDS = 0.02  # no one can end a slice early, so this is how far a time 
 class Inline:
     def __init__(self) -> None:
         self.pace = Pace(longest=SLICE_SECONDS)
-        self._seat, self._joined = Seat(Post()), False
+        self._seat, self._joined = WorkerHost(Transport()), False
         self._requests: deque[Any] = deque()
 
     def share(self, job: Job) -> Any:

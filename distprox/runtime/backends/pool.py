@@ -47,7 +47,7 @@ class Pool:
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
         self.workers: dict[int, _Record] = {}
-        self.took_part: dict[int, str] = {}  # the node of each worker that has reported
+        self.participants: dict[int, str] = {}  # the node of each worker that has reported
         self.nodes: Counter[str] = Counter()  # the workers on each node of a cluster
         self._searching: set[int] = set()
         self._preparing: dict[int, float] = {}  # since when
@@ -98,7 +98,7 @@ class Pool:
                 record.due |= reply.due
                 if prepared:
                     return None
-                self.took_part[worker] = record.node
+                self.participants[worker] = record.node
                 return Done(worker, reply.report)
         return event
 

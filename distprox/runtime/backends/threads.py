@@ -7,9 +7,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Done, Event, Joined, Post
+from distprox.runtime.contract.messages import Done, Event, Joined, Transport
 from distprox.runtime.contract.pace import Pace
-from distprox.runtime.workers.worker import Reply, Seat
+from distprox.runtime.workers.worker import Reply, WorkerHost
 
 # A cancelled slice ends at once. A compiler cannot be cancelled, and is left to finish on its own.
 CLOSE_SECONDS = 0.5
@@ -18,7 +18,7 @@ CLOSE_SECONDS = 0.5
 class Threads:
     def __init__(self, workers: int) -> None:
         self.pace = Pace()
-        self._seats = [Seat(Post()) for _ in range(workers)]
+        self._seats = [WorkerHost(Transport()) for _ in range(workers)]
         self._threads = [ThreadPoolExecutor(1, "distprox") for _ in range(workers)]  # each starts on first use
         self._latest: dict[int, Future[Reply]] = {}
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()

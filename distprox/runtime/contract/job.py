@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Protocol
 from distprox.bits import Bits
 from distprox.bits.batches import Packed
 from distprox.runtime.contract.making import Maker
-from distprox.runtime.contract.messages import Event, Instruction, Post
+from distprox.runtime.contract.messages import Event, Instruction, Transport
 from distprox.runtime.contract.pace import Pace
-from distprox.search.branching import ENDLESS
+from distprox.search.branching import UNLIMITED
 from distprox.search.problem import Searchable
 from distprox.search.sink import Filter
 
@@ -76,11 +76,11 @@ class Job:
 
 
 @dataclass
-class Credit:
+class StepBudget:
     """The steps that a method may yet take. Its solutions earn it more, at a rate that is the method's to apply."""
 
-    steps: int = ENDLESS
-    earning: int = 0
+    steps: int = UNLIMITED
+    reward: int = 0
 
 
 class Start(NamedTuple):
@@ -91,7 +91,7 @@ class Start(NamedTuple):
     part: tuple[int, int]
     pace: Pace
     go_on: Callable[[bool], bool]  # for a long start to call, saying whether it will compile next; False is time up
-    credit: Credit  # for the coordinator to keep up to date. It gives out no more work once that is spent.
+    budget: StepBudget  # for the coordinator to keep up to date. It gives out no more work once that is spent.
 
 
 class Coordinator(Protocol):
@@ -114,7 +114,7 @@ class Coordinator(Protocol):
 class Method(Protocol):
     name: str
     remembers: bool = False  # every solution, in memory and in the result file
-    proximal: bool = False  # its time is polynomial in the solutions, but it visits them all, whatever the filter
+    is_proximity: bool = False  # its time is polynomial in the solutions, but it visits them all, whatever the filter
     lists: bool = True  # it visits each solution. If not, it only counts and draws them.
 
     @property
@@ -123,7 +123,7 @@ class Method(Protocol):
 
     def serves(self, problem: type[Searchable]) -> bool: ...
 
-    def worker(self, job: Job, post: Post) -> Any: ...
+    def worker(self, job: Job, transport: Transport) -> Any: ...
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
         """None if the time or the credit is used up before there is one."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from distprox.bits.batches import Packed, Sets
 from distprox.runtime.contract.tally import Tally
 
-Parcel = Any  # a handle by which a shard fetches a batch of neighbours from their sender
+BatchRef = Any  # a handle by which a shard fetches a batch of neighbours from their sender
 
 
 class Found(NamedTuple):
@@ -19,16 +19,16 @@ class Found(NamedTuple):
     tally: Tally  # of those that passed the filter
     solutions: Sets  # the same ones, if the driver needs them
     refused: Packed  # the others, in exponential space
-    floor: int = 0  # of the filter, which they may have raised
+    min_weight: int = 0  # of the filter, which they may have raised
     bound: int | None = None  # proven: no solution of the whole job weighs more
     made: list[Any] | None = None  # the pieces of those that passed, if the worker has made them
 
 
-class Post(NamedTuple):
+class Transport(NamedTuple):
     """How parcels travel between workers. `fetch` gives None if one is lost."""
 
-    send: Callable[[Packed], Parcel] = lambda rows: rows
-    fetch: Callable[[list[Parcel]], list[Packed] | None] = lambda parcels: parcels
+    send: Callable[[Packed], BatchRef] = lambda rows: rows
+    fetch: Callable[[list[BatchRef]], list[Packed] | None] = lambda batch_refs: batch_refs
     batches: int = 1  # of neighbours from one slice. More take more memory, and fewer round trips.
 
 

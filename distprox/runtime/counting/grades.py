@@ -13,13 +13,15 @@ Terms = dict[int, int]  # the solutions of each grade
 class Grading:
     def __init__(self, job: Job) -> None:
         wanted, self.stride = job.wanted, job.size + 1
-        weights = wanted.weights if wanted.floor else (0,) * job.size
+        weights = wanted.weights if wanted.min_weight else (0,) * job.size
         self.grades = [weight * self.stride + 1 for weight in weights]  # of each element
         self.uniform = len(set(weights)) == 1  # so a grade follows from a size
-        self.sizes, self.floored = range(wanted.min_size, wanted.max_size + 1), wanted.floor > 0
+        self.sizes, self.floored = range(wanted.min_size, wanted.max_size + 1), wanted.min_weight > 0
         self.sized = wanted.min_size > 0 or wanted.max_size < job.size
-        self.most_loss = sum(weights) - wanted.floor
-        self.slack = sum(best for _, best in job.groups) - wanted.floor if self.floored and job.groups else math.inf
+        self.most_loss = sum(weights) - wanted.min_weight
+        self.slack = (
+            sum(best for _, best in job.groups) - wanted.min_weight if self.floored and job.groups else math.inf
+        )
         # If not, whatever is valid and reaches the floor is maximal.
         self.owing = self.sized or bool(wanted.avoiding) or self.slack >= min(weights)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from distprox.runtime.contract.job import Coordinator, Job, Start
-from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.messages import Transport
 from distprox.runtime.counting.obstructions import obstructions_of
 from distprox.runtime.counting.worker import CountingWorker
 from distprox.runtime.stealing import stacks
@@ -20,7 +20,7 @@ class Components(Stealing):
     def serves(self, problem: type[Searchable]) -> bool:
         return issubclass(problem, Hereditary) and problem.listable and not problem.connected
 
-    def worker(self, job: Job, post: Post) -> CountingWorker:
+    def worker(self, job: Job, transport: Transport) -> CountingWorker:
         return CountingWorker(job)
 
     def columns(self, size: int) -> int:
@@ -34,5 +34,5 @@ class Components(Stealing):
         return [share[::-1] for share in reversed(stacks.deal(stack[::-1], shares))]
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
-        job.tables = job.tables or obstructions_of(job, start.credit, start.go_on)
+        job.tables = job.tables or obstructions_of(job, start.budget, start.go_on)
         return None if job.tables is None else super().coordinator(job, start)

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from distprox.bits import Bits, has, members, set_of
 from distprox.errors import InputError
-from distprox.runtime.contract.job import Credit, Job
+from distprox.runtime.contract.job import Job, StepBudget
 from distprox.search.hereditary import Hereditary
 
 MOST_OBSTRUCTIONS = 50_000  # a decision takes time in their square
@@ -15,7 +15,7 @@ STEP_WORK = 50  # a step of listing them takes about as long as the kernel does 
 PAUSE_SECONDS = 0.002  # between calls of `go_on`
 
 
-class OutgrownError(InputError):
+class TooLargeError(InputError):
     """The input is too much for the method, however long it may take. A search has no such limit."""
 
 
@@ -29,12 +29,12 @@ class Obstructions(NamedTuple):
         return set_of(c for c, alike in enumerate(self.classes) if has(elements, alike[0]))
 
 
-def obstructions_of(job: Job, credit: Credit, go_on: Callable[[bool], bool]) -> Obstructions | None:
+def obstructions_of(job: Job, budget: StepBudget, go_on: Callable[[bool], bool]) -> Obstructions | None:
     """None once `go_on` says no, or if listing them would take more than the credit, which is then spent."""
     sets, homes, pause = list[Bits](), [list[int]() for _ in range(job.size)], 0.0
     for step, found in enumerate(cast(Hereditary, job.problem()).obstructions()):
-        if step * STEP_WORK > credit.steps:
-            credit.steps = 0
+        if step * STEP_WORK > budget.steps:
+            budget.steps = 0
             return None
         if time.monotonic() > pause:
             if not go_on(False):
@@ -45,7 +45,7 @@ def obstructions_of(job: Job, credit: Credit, go_on: Callable[[bool], bool]) -> 
                 homes[v].append(len(sets))
             sets.append(found)
             if len(sets) > MOST_OBSTRUCTIONS:
-                raise OutgrownError(
+                raise TooLargeError(
                     f"this input has over {MOST_OBSTRUCTIONS:,} obstructions, which is too many for "
                     "--method components; use --method branching"
                 )

@@ -17,13 +17,13 @@ from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.counting.grades import Grading
-from distprox.runtime.counting.obstructions import Obstructions, OutgrownError
+from distprox.runtime.counting.memory import DEFAULT_BYTES, Memory
+from distprox.runtime.counting.obstructions import Obstructions, TooLargeError
 from distprox.runtime.counting.reading import Reader, dealt
-from distprox.runtime.counting.room import DEFAULT_BYTES, Room
 from distprox.runtime.stealing.nodes import stack_of
 from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.workers.worker import Worker
-from distprox.search.branching import ENDLESS
+from distprox.search.branching import UNLIMITED
 from distprox.search.circuit import LEAF
 from distprox.search.components import BEGAN, DROPPING, ELEMENT, FRAME, PHASE, WAITING, Decomposer
 
@@ -60,11 +60,11 @@ class CountingWorker(Worker):
         limit = DEFAULT_BYTES if job.memory_limit is None else job.memory_limit / (1 if job.draws else request.workers)
         drawn = nothing = np.zeros((0, job.row_bytes), np.uint8)
         before, lone = self.work, request.workers == 1
-        while cubes and (credit := request.credit + request.earning * tally.count - (self.work - before)) > 0:
+        while cubes and (budget := request.budget + request.reward * tally.count - (self.work - before)) > 0:
             if cubes[-1] != self.cube:
                 self._begin(cubes[-1])
-            due = self.due_at if lone and not job.draws else ENDLESS
-            self.search.most_work = min(self.search.work + credit, due, ENDLESS)
+            due = self.due_at if lone and not job.draws else UNLIMITED
+            self.search.most_work = min(self.search.work + budget, due, UNLIMITED)
             if not self._advance(deadline, limit):
                 cubes[-1:] = self._make_room(cubes[-1])
             elif not (self.search.given or self.search.depth):
@@ -74,7 +74,7 @@ class CountingWorker(Worker):
                 self._postpone()
             if time.perf_counter() >= deadline or self.search.timer.cancelled:
                 break
-        gain = request.earning * tally.count - (self.work - before)
+        gain = request.reward * tally.count - (self.work - before)
         return Searched(Found(tally, drawn, nothing), stack_of(cubes, job.size, 2), gain)
 
     @property
@@ -100,7 +100,7 @@ class CountingWorker(Worker):
         classes, sets = self.obstructions
         self.search = self.reader = self.cube = None
         self.search = Decomposer(list(map(len, classes)), self.grading.owing)
-        self.room = Room(len(classes), len(sets), self.words)
+        self.room = Memory(len(classes), len(sets), self.words)
         if self.compiled:
             self.compile()
 
@@ -132,7 +132,7 @@ class CountingWorker(Worker):
         """Start afresh, with smaller cubes. A sample comes from one circuit."""
         cubes = [cube] if self.job.draws else self._divided(cube, deeply=False)
         if len(cubes) == 1 and (self.job.draws or not self.work_before):
-            raise OutgrownError("--method components is out of memory; raise --memory-limit, or use --method branching")
+            raise TooLargeError("--method components is out of memory; raise --memory-limit, or use --method branching")
         self.forgotten = self.work
         self._forget()
         return cubes

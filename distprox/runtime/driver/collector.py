@@ -17,9 +17,9 @@ from distprox.outputs.result_file.writer import ResultWriter
 from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.contract.making import Maker
 from distprox.runtime.contract.messages import Found
-from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.contract.tally import Tally, to_bytes
-from distprox.runtime.driver.course import Course
+from distprox.runtime.driver.stage_state import StageState
 from distprox.search.sink import Filter
 
 
@@ -28,7 +28,7 @@ class Collector:
     """The run's solutions join one solution of each job, whose elements are numbered on in turn."""
 
     jobs: Sequence[Job]
-    route: Route  # of each
+    schedule: Schedule  # of each
     product: Tally  # of the stages before; at first the empty set, under the number of forced elements, or nothing
     wanted: Filter  # only its sizes matter here
     listing: bool
@@ -40,13 +40,13 @@ class Collector:
 
     def __post_init__(self) -> None:
         self.stage = self.offset = 0
-        self.course, self.seconds = Course(self.route), 0.0
-        self.finisher = self.route.first  # the method that finished the last stage
+        self.stage_state, self.seconds = StageState(self.schedule), 0.0
+        self.last_method = self.schedule.first  # the method that finished the last stage
         self.held: Sets = np.zeros((0, 0), np.uint8)  # found, but past the limit
         self.folded: list[Any] = []  # what a maker that folds has made of all the solutions so far
         self._firsts: dict[int, Tally] = {}
 
-    def take_up(self, writer: ResultWriter, past: ResultFile) -> None:
+    def resume(self, writer: ResultWriter, past: ResultFile) -> None:
         """Go on from a file's last checkpoint."""
         self.writer, self.past = writer, past
         if past.checkpoint:
@@ -56,7 +56,7 @@ class Collector:
         self.stage, self.seconds = state["stage"], state["seconds"]
         self.offset = sum(job.size for job in self.jobs[: max(0, self.stage)])
         self.product = Tally.from_rows(state["product"])
-        self.course.restore(state)
+        self.stage_state.restore(state)
         self.folded = unpack(state["value"]) if "value" in state else []
         self.held = from_body(state["held"], self.job.size)
 
@@ -67,16 +67,16 @@ class Collector:
     @property
     def job(self) -> Job:
         """That of the stage, for the method at hand."""
-        return self.course.job(self.stage_job)
+        return self.stage_state.job(self.stage_job)
 
     @property
     def method(self) -> Method:
         """The one at hand, or the one that finished the run."""
-        return self.finisher if self.complete or self.stage < 0 else self.course.method
+        return self.last_method if self.complete or self.stage < 0 else self.stage_state.method
 
     @property
     def tally(self) -> Tally:
-        return self.course.leg.tally
+        return self.stage_state.current.tally
 
     @property
     def bounds(self) -> tuple[int | None, int | None] | None:
@@ -94,7 +94,7 @@ class Collector:
     @property
     def count(self) -> int:
         """Quicker than `total`, for progress. It ignores size filters that span stages."""
-        return self.product.count * (1 if self.complete else self.course.leading.count)
+        return self.product.count * (1 if self.complete else self.stage_state.leading.count)
 
     def equipped(self, job: Job) -> Job:
         """A job as the workers get it, with the maker."""
@@ -105,8 +105,8 @@ class Collector:
 
     def remembered(self) -> Iterator[Packed]:
         """The journal of a resumed stage."""
-        if self.past and self.course.leg.work is not None:
-            for batch in self.past.batches(self.course.journal_start):
+        if self.past and self.stage_state.current.work is not None:
+            for batch in self.past.batches(self.stage_state.journal_start):
                 if batch.stage == self.stage:
                     yield from in_rows(batch.sets, self.job.size)
             yield as_rows(self.held, self.job.size)
@@ -163,19 +163,23 @@ class Collector:
         self.folded = self.maker.merged([*self.folded, *pieces])
 
     def change_method(self) -> None:
-        self.course.go_on(self.writer.position if self.writer else 0)
+        self.stage_state.go_on(self.writer.position if self.writer else 0)
 
     def end_stage(self) -> None:
         self.product = self.product.times(self.tally, self.offset)
         self.offset += self.job.size
-        self.stage, self.finisher, self.course = self.stage + 1, self.course.method, Course(self.route)
+        self.stage, self.last_method, self.stage_state = (
+            self.stage + 1,
+            self.stage_state.method,
+            StageState(self.schedule),
+        )
 
     def total(self) -> Tally:
         """The solutions known so far. A stage that is yet to run lends them its first solution."""
         total, offset = self.product, self.offset
         for stage in range(self.stage, len(self.jobs)):
             if total.sizes:
-                total = total.times(self.course.leading if stage == self.stage else self._first(stage), offset)
+                total = total.times(self.stage_state.leading if stage == self.stage else self._first(stage), offset)
                 offset += self.jobs[stage].size
         return total.within(self.wanted.min_size, self.wanted.max_size)
 
@@ -188,12 +192,12 @@ class Collector:
 
     def state(self) -> dict[str, Any]:
         state = {**self.outcome(), "seconds": self.seconds}
-        if len(self.route.methods) > 1:
+        if len(self.schedule.methods) > 1:
             state["method"] = self.method.name, self.method.space
         if self.folded:
             state["value"] = pack(list(self.folded))
         if not self.complete:
-            state |= {"stage": self.stage, "product": self.product.rows(), **self.course.state()}
+            state |= {"stage": self.stage, "product": self.product.rows(), **self.stage_state.state()}
             state["held"] = body_of(self.held, self.job.size, bool(self.writer and self.writer.compressed))
         return state
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Post
-from distprox.runtime.contract.route import Guess
+from distprox.runtime.contract.messages import Transport
+from distprox.runtime.contract.schedule import SizeEstimate
 from distprox.runtime.driver.collector import Collector
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import descent
@@ -32,12 +32,14 @@ class Interval(NamedTuple):
 
 class Estimator:
     def __init__(self, job: Job, seed: int | list[int]) -> None:
-        self.worker = job.method.worker(replace(job, kernel="python" if job.kernel == "python" else "compiled"), Post())
+        self.worker = job.method.worker(
+            replace(job, kernel="python" if job.kernel == "python" else "compiled"), Transport()
+        )
         root = cast(Stealing, job.method).first(job, 1, 1, lambda _: True)
         assert root is not None
         self.root, self.chance = root, np.random.default_rng(seed)
         self.population = 0
-        self.guesses: list[Guess] = []  # all with that population
+        self.guesses: list[SizeEstimate] = []  # all with that population
 
     def work(self, seconds: float, each: float) -> bool:
         """Descend for so long, and say whether any descent ended. The population grows until one takes about `each`."""
@@ -75,7 +77,7 @@ class Estimator:
         return None if error > MOST_ERROR else Interval(math.log(counts.mean()) + math.log(top), factor * error)
 
 
-class Outlook:
+class ProgressEstimator:
     """Guesses how far a long search has come, in a small share of the driver's time. It never compiles a kernel."""
 
     def __init__(self, collector: Collector, jobs: Callable[[], list[Job]]) -> None:
@@ -101,7 +103,7 @@ class Outlook:
     def _refine(self) -> None:
         if self.estimator is None:
             estimators = (Estimator(job, 0) for job in self.jobs())
-            self.estimator = next((e for e in estimators if not e.worker.due or e.worker.account.cached), None)
+            self.estimator = next((e for e in estimators if not e.worker.due or e.worker.policy.cached), None)
         if self.estimator:
             if not self.estimator.work(self._seconds, self._seconds / 3):
                 self._seconds = min(2 * self._seconds, LONGEST_LOOK)

@@ -15,13 +15,13 @@ import numpy as np
 
 from distprox.errors import DistproxError, PoisonError
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.contract.job import Coordinator, Credit, Job, Start
+from distprox.runtime.contract.job import Coordinator, Job, Start, StepBudget
 from distprox.runtime.contract.messages import Event, Found, Lost
-from distprox.runtime.contract.route import Guess
+from distprox.runtime.contract.schedule import SizeEstimate
 from distprox.runtime.contract.tally import Tally
-from distprox.runtime.counting.obstructions import OutgrownError
+from distprox.runtime.counting.obstructions import TooLargeError
 from distprox.runtime.driver.collector import Collector
-from distprox.runtime.driver.course import Course
+from distprox.runtime.driver.stage_state import StageState
 from distprox.runtime.stealing.descent import probe
 
 POLL_SECONDS = 0.1
@@ -38,7 +38,7 @@ class Status(NamedTuple):
     busy: int
     workers: int
     compiling: bool
-    dividing: bool = False  # into parts, or otherwise preparing in the driver
+    preparing: bool = False  # into parts, or otherwise preparing in the driver
     nodes: int = 0  # of a cluster
     bounds: tuple[int | None, int | None] | None = None  # as the collector has them
     waited: float = 0.0  # the seconds of this sitting's search in which the driver had nothing to do
@@ -66,14 +66,14 @@ class Loop:
 
         However it stops, it writes a last checkpoint, unless it stops in the middle of a commit.
         """
-        collector, solved = self.collector, dict[Job, Course]()
+        collector, solved = self.collector, dict[Job, StageState]()
         try:
             while not collector.complete:
                 job = collector.stage_job
                 if job not in solved and not (yield from self._stage()):
                     break
                 with self._changing():  # like groups share one job
-                    collector.course, self.coordinator = solved.setdefault(job, collector.course), None
+                    collector.stage_state, self.coordinator = solved.setdefault(job, collector.stage_state), None
                     collector.end_stage()
         except BaseException:
             if self.consistent:
@@ -86,7 +86,7 @@ class Loop:
 
     def _stage(self) -> Generator[Any, None, bool]:
         """Run one stage, by one method after another, and return whether it finished."""
-        collector, course = self.collector, self.collector.course
+        collector, stage_state = self.collector, self.collector.stage_state
         if collector.job.size == 0:
             yield from self._trivial(collector.job)
             return not len(collector.held)
@@ -94,15 +94,17 @@ class Loop:
         while True:
             try:
                 if (
-                    yield from self._search(collector.equipped(collector.job), course.grant(collector.stage_job, probe))
+                    yield from self._search(
+                        collector.equipped(collector.job), stage_state.grant(collector.stage_job, probe)
+                    )
                 ):
                     return True
             except _TimeUpError:
                 return False
-            except OutgrownError:
-                if not course.route.search:
+            except TooLargeError:
+                if not stage_state.schedule.search:
                     raise
-                course.outgrown = self.consistent = True
+                stage_state.counter_gave_up = self.consistent = True
             else:
                 if collector.full or collector.seconds >= self.deadline:
                     return False
@@ -111,35 +113,35 @@ class Loop:
                 self.coordinator = None
                 collector.change_method()
 
-    def _probe(self, population: int, levels: int) -> Guess:
-        search = self.collector.course.route.search
+    def _probe(self, population: int, levels: int) -> SizeEstimate:
+        search = self.collector.stage_state.schedule.search
         assert search
-        guess = probe(replace(self.collector.stage_job, method=search), population, levels, self._dividing)
+        guess = probe(replace(self.collector.stage_job, method=search), population, levels, self._preparing)
         if guess is None:
             raise _TimeUpError
         return guess
 
-    def _search(self, job: Job, credit: Credit) -> Generator[Any, None, bool]:
+    def _search(self, job: Job, budget: StepBudget) -> Generator[Any, None, bool]:
         """Run one method, for as long as it may, and return whether it finished."""
-        collector, course = self.collector, self.collector.course
-        if course.outlasted:
+        collector, stage_state = self.collector, self.collector.stage_state
+        if stage_state.outlasted:
             return False
         pace = self.pool.backend.pace.afresh()
-        start = Start(course.leg.work, collector.remembered(), collector.part, pace, self._dividing, credit)
+        start = Start(stage_state.current.work, collector.remembered(), collector.part, pace, self._preparing, budget)
         if (coordinator := job.method.coordinator(job, start)) is None:
             return False
         with contextlib.closing(coordinator):
             return (yield from self._follow(coordinator, self._events(job)))
 
     def _follow(self, coordinator: Coordinator, events: Iterator[Event | None]) -> Generator[Any, None, bool]:
-        collector, course = self.collector, self.collector.course
+        collector, stage_state = self.collector, self.collector.stage_state
         with self._changing():
             self.coordinator, pieces = coordinator, collector.release()
         while True:
             yield from pieces
-            if course.outlasted:
+            if stage_state.outlasted:
                 return False
-            if coordinator.finished or course.spent or collector.full or collector.seconds >= self.deadline:
+            if coordinator.finished or stage_state.spent or collector.full or collector.seconds >= self.deadline:
                 return coordinator.finished and not len(collector.held)
             event, pieces = next(events), ()
             if event:
@@ -150,18 +152,18 @@ class Loop:
     def _trivial(self, job: Job) -> Iterator[Any]:
         """With nothing to choose among, the one solution is empty."""
         with self._changing():
-            pieces, leg = self.collector.release(), self.collector.course.leg
-            if leg.work is None and self.collector.part[0] == 1:
+            pieces, current = self.collector.release(), self.collector.stage_state.current
+            if current.work is None and self.collector.part[0] == 1:
                 empty = np.zeros((int(job.wanted.passes(0)), 0), np.uint8)
                 pieces = self.collector.commit(Found(Tally.of([0] * len(empty)), empty, empty[:0]))
-            leg.work = b""
+            current.work = b""
         yield from pieces
 
-    def _dividing(self, compiling: bool) -> bool:
+    def _preparing(self, compiling: bool) -> bool:
         """Keep the clock and the progress going while the driver prepares a search. Return whether there is time."""
         self._advance_clock(not compiling)
         if self.watch:
-            self.watch(Status(0, self.collector.seconds, 0, 0, compiling, dividing=True))
+            self.watch(Status(0, self.collector.seconds, 0, 0, compiling, preparing=True))
         return self.collector.seconds < self.deadline
 
     def _advance_clock(self, ticking: bool) -> None:
@@ -183,7 +185,7 @@ class Loop:
         for instruction in coordinator.handle(event):
             if isinstance(instruction, Found):
                 pieces = self.collector.commit(instruction)
-            elif not (self.collector.full or self.collector.course.outlasted):
+            elif not (self.collector.full or self.collector.stage_state.outlasted):
                 self.pool.send(*instruction)
         self._losses = 0 if coordinator.progress > progress else self._losses + isinstance(event, Lost)
         return pieces
@@ -212,7 +214,7 @@ class Loop:
 
     def _save_work(self) -> None:
         if self.coordinator:
-            self.collector.course.leg.work = self.coordinator.snapshot()
+            self.collector.stage_state.current.work = self.coordinator.snapshot()
 
     @contextlib.contextmanager
     def _changing(self) -> Iterator[None]:

@@ -17,15 +17,15 @@ import numpy as np
 from distprox.bits.batches import as_rows
 from distprox.runtime.contract.job import Coordinator, Job, Method, Start
 from distprox.runtime.contract.messages import (
+    BatchRef,
     Done,
     Event,
     Found,
     Instruction,
     Joined,
     Lost,
-    Parcel,
-    Post,
     Send,
+    Transport,
     freeze,
     thaw,
 )
@@ -41,13 +41,13 @@ MOST_PIECE_BYTES = 1 << 21
 
 
 class VisitedSet(Method):
-    name, proximal, remembers = "proximity", True, True
+    name, is_proximity, remembers = "proximity", True, True
 
     def serves(self, problem: type[Searchable]) -> bool:
-        return problem.proximal
+        return problem.has_candidates
 
-    def worker(self, job: Job, post: Post) -> ShardWorker:
-        return ShardWorker(job, post)
+    def worker(self, job: Job, transport: Transport) -> ShardWorker:
+        return ShardWorker(job, transport)
 
     def coordinator(self, job: Job, start: Start) -> Coordinator:
         return ShardingCoordinator(job.size, start)
@@ -66,7 +66,7 @@ class Member:
     requests: deque[tuple[Epoch, list[Expansion]]] = field(default_factory=deque)
     # A worker does not send again what it has sent before, so its expansions close in order.
     open: deque[Expansion] = field(default_factory=deque)
-    inbox: list[tuple[Expansion, Parcel]] = field(default_factory=list)
+    inbox: list[tuple[Expansion, BatchRef]] = field(default_factory=list)
 
 
 class ShardingCoordinator(Coordinator):
@@ -130,9 +130,9 @@ class ShardingCoordinator(Coordinator):
         if not self.replaying:
             self.pace.advance(len(self.members))
             self.speed = (left.start - start) / max(report.seconds, 1e-6)
-        expansion.unreported = len(report.parcels)
-        for shard, parcel in report.parcels.items():
-            self.members[self.hosts[shard]].inbox.append((expansion, parcel))
+        expansion.unreported = len(report.batch_refs)
+        for shard, batch_ref in report.batch_refs.items():
+            self.members[self.hosts[shard]].inbox.append((expansion, batch_ref))
 
     def _ingested(self, expansions: list[Expansion], found: Found, places: Sequence[int]) -> Found | None:
         for expansion in expansions:
@@ -197,7 +197,9 @@ class ShardingCoordinator(Coordinator):
             member = self.members[worker]
             if member.inbox:
                 member.requests.append((self.epoch, [expansion for expansion, _ in member.inbox]))
-                sends.append(Send(worker, Ingest(self.epoch, [parcel for _, parcel in member.inbox], self.replaying)))
+                sends.append(
+                    Send(worker, Ingest(self.epoch, [batch_ref for _, batch_ref in member.inbox], self.replaying))
+                )
                 member.inbox = []
             # Among many workers, a shard has enough to do.
             spared = len(self.members) > 4 * len(self.hosts) and worker in self.hosts

@@ -9,7 +9,7 @@ from distprox.bits import Rows, ints
 from distprox.bits.batches import Packed
 from distprox.errors import DistproxError
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Found, Parcel, Post
+from distprox.runtime.contract.messages import BatchRef, Found, Transport
 from distprox.runtime.workers.machine import spare_memory
 from distprox.runtime.workers.worker import LARGE, Worker
 from distprox.search.store import MOST_SLOTS, Inserter
@@ -48,14 +48,14 @@ class Expand(NamedTuple):
 
 
 class Expanded(NamedTuple):
-    parcels: dict[int, Parcel]  # by shard
+    batch_refs: dict[int, BatchRef]  # by shard
     left: Piece
     seconds: float
 
 
 class Ingest(NamedTuple):
     epoch: Epoch
-    parcels: list[Parcel]
+    batch_refs: list[BatchRef]
     replay: bool
 
 
@@ -65,11 +65,13 @@ class Ingested(NamedTuple):
 
 
 class ShardWorker(Worker):
-    def __init__(self, job: Job, post: Post) -> None:
+    def __init__(self, job: Job, transport: Transport) -> None:
         super().__init__(job)
-        self.post, self.epoch = post, Epoch(-1, 0)
+        self.transport, self.epoch = transport, Epoch(-1, 0)
         slots = 1 << (FILTER_BYTES // (8 * self.words)).bit_length() - 1
-        self.search = VisitedSearch(self.problem, self.words, slots, post.batches * self.batch_rows, job.size > LARGE)
+        self.search = VisitedSearch(
+            self.problem, self.words, slots, transport.batches * self.batch_rows, job.size > LARGE
+        )
         self.sink.keep = 1
         self.inserter: Any = Inserter(self.sink, self.words)
 
@@ -94,11 +96,13 @@ class ShardWorker(Worker):
         owners = np.frombuffer(search.owners, np.int64)[: search.sent].astype(np.uint8)
         rows = search.outbox.words.take(owners.argsort(kind="stable"), axis=0)
         batches = np.split(rows, np.bincount(owners).cumsum()[:-1])
-        parcels = {shard: self.post.send(batch.view(np.uint8)) for shard, batch in enumerate(batches) if len(batch)}
-        return Expanded(parcels, Piece(origin + search.position, stop, search.skip), seconds)
+        batch_refs = {
+            shard: self.transport.send(batch.view(np.uint8)) for shard, batch in enumerate(batches) if len(batch)
+        }
+        return Expanded(batch_refs, Piece(origin + search.position, stop, search.skip), seconds)
 
     def _ingest(self, request: Ingest) -> Ingested:
-        batches = self.post.fetch(request.parcels)
+        batches = self.transport.fetch(request.batch_refs)
         if batches is None:
             return Ingested(None)
         inserter, batch = self.inserter, Rows(np.concatenate(batches).view(np.uint64))

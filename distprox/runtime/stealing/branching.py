@@ -6,11 +6,11 @@ from typing import cast
 import numpy as np
 
 from distprox.bits import Bits, Rows
+from distprox.runtime.bounds.elimination import EliminationWorker, regrets_of
+from distprox.runtime.bounds.worker import BoundedWorker
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Post, thaw
-from distprox.runtime.stealing.bounded import BoundedWorker
+from distprox.runtime.contract.messages import Transport, thaw
 from distprox.runtime.stealing.coordinator import Stealing
-from distprox.runtime.stealing.narrow import NarrowWorker, regrets_of
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
 from distprox.runtime.stealing.roots import part_of_tree
 from distprox.runtime.stealing.stacks import Stack
@@ -25,12 +25,12 @@ class Branching(Stealing):
     def serves(self, problem: type[Searchable]) -> bool:
         return issubclass(problem, Hereditary)
 
-    def worker(self, job: Job, post: Post) -> BranchingWorker:
+    def worker(self, job: Job, transport: Transport) -> BranchingWorker:
         wanted = job.wanted
-        if not (wanted.floor or wanted.rising or wanted.min_size > 0):
+        if not (wanted.min_weight or wanted.maximizing or wanted.min_size > 0):
             return BranchingWorker(job)
         regrets = regrets_of(job)
-        return BoundedWorker(job) if regrets is None else NarrowWorker(job, regrets)
+        return BoundedWorker(job) if regrets is None else EliminationWorker(job, regrets)
 
     def columns(self, size: int) -> int:
         return SETS * -(-size // 64)

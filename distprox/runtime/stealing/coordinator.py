@@ -14,7 +14,7 @@ from distprox.runtime.contract.job import Coordinator, Job, Method, Start
 from distprox.runtime.contract.messages import Done, Event, Instruction, Joined, Lost, Send, freeze, thaw
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search, Stack
-from distprox.search.branching import ENDLESS
+from distprox.search.branching import UNLIMITED
 
 MOST_SHARES = 8  # more would make shares so small that the thieves come straight back
 
@@ -38,11 +38,11 @@ class Stealing(Method):
 
 class StealingCoordinator(Coordinator):
     def __init__(self, method: Stealing, size: int, work: Stack, start: Start) -> None:
-        self.method, self.size, self.pace, self.credit = method, size, start.pace, start.credit
+        self.method, self.size, self.pace, self.budget = method, size, start.pace, start.budget
         self.waiting = np.array_split(work, -(-len(work) // stacks.capacity(work.shape[1]))) if len(work) else []
         self.running: dict[int, Stack] = {}
         self.idle: dict[int, None] = {}  # the last to fall idle is the first to work
-        self.progress = self.floor = 0
+        self.progress = self.min_weight = 0
 
     @property
     def finished(self) -> bool:
@@ -65,16 +65,16 @@ class StealingCoordinator(Coordinator):
                 del self.running[worker]
                 self.idle[worker] = None
                 self.progress += 1
-                self.floor = max(self.floor, report.found.floor)
-                self.credit.steps = min(self.credit.steps + report.gain, ENDLESS)
+                self.min_weight = max(self.min_weight, report.found.min_weight)
+                self.budget.steps = min(self.budget.steps + report.gain, UNLIMITED)
                 instructions.append(report.found)
                 self._share_out(report.stack)
-        workers, credit = len(self.running) + len(self.idle), self.credit
-        while self.idle and self.waiting and credit.steps > 0:
+        workers, budget = len(self.running) + len(self.idle), self.budget
+        while self.idle and self.waiting and budget.steps > 0:
             worker, _ = self.idle.popitem()
             self.running[worker] = self.waiting.pop()
             seconds = self.pace.seconds(workers, len(self.idle) > len(self.waiting))
-            request = Search(self.running[worker], seconds, self.floor, credit.steps, credit.earning, workers)
+            request = Search(self.running[worker], seconds, self.min_weight, budget.steps, budget.reward, workers)
             instructions.append(Send(worker, request))
         return instructions
 

@@ -53,9 +53,9 @@ class BranchingWorker(Searcher):
 
     def round(self, request: Search) -> Searched:
         self._load(request.stack)
-        self.search.credit, self.search.earning = request.credit, request.earning
+        self.search.budget, self.search.reward = request.budget, request.reward
         self.run(request.seconds)
-        return Searched(self.drain(self.search.sink), self._unload(0), self.search.credit - request.credit)
+        return Searched(self.drain(self.search.sink), self._unload(0), self.search.budget - request.budget)
 
     @property
     def breadth(self) -> int:

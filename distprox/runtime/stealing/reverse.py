@@ -10,7 +10,7 @@ import numpy as np
 
 from distprox.bits import Rows
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Post
+from distprox.runtime.contract.messages import Transport
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.parts import part_of_forest
@@ -24,12 +24,12 @@ from distprox.search.sink import Filter
 
 
 class Reverse(Stealing):
-    name, proximal = "proximity", True
+    name, is_proximity = "proximity", True
 
     def serves(self, problem: type[Searchable]) -> bool:
         return issubclass(problem, Ranked)
 
-    def worker(self, job: Job, post: Post) -> "ReverseWorker":
+    def worker(self, job: Job, transport: Transport) -> "ReverseWorker":
         return ReverseWorker(job, stacks.capacity(self.columns(job.size)))
 
     def columns(self, size: int) -> int:
@@ -41,7 +41,7 @@ class Reverse(Stealing):
         if parts == 1:
             return top
         plain = replace(job, wanted=Filter(), keep=True, maker=None, raw=True)
-        return part_of_forest(self.worker(plain, Post()), top, part, parts, go_on)
+        return part_of_forest(self.worker(plain, Transport()), top, part, parts, go_on)
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
         """A lone frame is split by range. The last share inherits what it owes, and its ancestors."""

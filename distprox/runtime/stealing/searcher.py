@@ -25,11 +25,11 @@ class Searcher(Worker):
         deadline = time.perf_counter() + request.seconds
         report, size = self._measured(request, maker)
         while not self.job.raw and len(report.stack) and size < REPORT_BYTES // 2:
-            seconds, credit = deadline - time.perf_counter(), request.credit + report.gain
-            if seconds <= 0 or credit <= 0 or self.search.timer.cancelled:
+            seconds, budget = deadline - time.perf_counter(), request.budget + report.gain
+            if seconds <= 0 or budget <= 0 or self.search.timer.cancelled:
                 break
             more, more_size = self._measured(
-                request._replace(stack=report.stack, seconds=seconds, credit=credit), maker
+                request._replace(stack=report.stack, seconds=seconds, budget=budget), maker
             )
             report.found.tally.add(more.found.tally)
             made = maker.merged([*(report.found.made or ()), *(more.found.made or ())])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.runtime.contract.messages import Found
-from distprox.search.branching import ENDLESS
+from distprox.search.branching import UNLIMITED
 
 Stack = NDArray[np.int64]
 
@@ -14,9 +14,9 @@ Stack = NDArray[np.int64]
 class Search(NamedTuple):
     stack: Stack
     seconds: float
-    floor: int = 0  # as far as any worker has raised it
-    credit: int = ENDLESS  # in steps: all that the job has left
-    earning: int = 0
+    min_weight: int = 0  # as far as any worker has raised it
+    budget: int = UNLIMITED  # in steps: all that the job has left
+    reward: int = 0
     workers: int = 1
 
 

@@ -14,7 +14,7 @@ BEFORE_COMPILING, BEFORE_NUMBA, BEFORE_LOADING = 1.5, 0.1, 0.01
 SHARE_OF_TIME_LIMIT = 0.25  # at most, or a short run could be repeated for ever and never fill the cache
 
 
-class Account:
+class CompilePolicy:
     """Of one kind of kernel, over all the jobs in this process, so that many small jobs get compiled too."""
 
     def __init__(self, kind: str) -> None:

@@ -13,9 +13,9 @@ from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.making import REPORT_BYTES
-from distprox.runtime.contract.messages import Found, Post
+from distprox.runtime.contract.messages import Found, Transport
 from distprox.runtime.contract.tally import Tally
-from distprox.runtime.workers.compiling import Account
+from distprox.runtime.workers.compiling import CompilePolicy
 from distprox.search.sink import Sink
 
 # With more elements, a single interpreted step can outlast a compilation, and a search seldom finishes.
@@ -23,7 +23,7 @@ LARGE = 512
 BATCH_BYTES = 1 << 20  # of the solutions that a kernel keeps at a time
 OVERSIZE = 8
 
-_accounts: dict[str, Account] = {}
+_policies: dict[str, CompilePolicy] = {}
 
 
 class Worker:
@@ -41,8 +41,8 @@ class Worker:
         self.drained = 0  # the sink's count, when it was last emptied
 
     @functools.cached_property
-    def account(self) -> Account:
-        return _accounts.setdefault(kind := self.kind(), Account(kind))
+    def policy(self) -> CompilePolicy:
+        return _policies.setdefault(kind := self.kind(), CompilePolicy(kind))
 
     def kind(self) -> str:
         """Kernels of one kind are compiled as one."""
@@ -58,21 +58,21 @@ class Worker:
             return True
         if self.job.size > LARGE or self.problem.heavy:
             return bool(self.seconds) or not self.quick_start
-        return self.account.due(self.job.time_limit)
+        return self.policy.due(self.job.time_limit)
 
     def compile(self) -> None:
-        account = self.account
+        policy = self.policy
         self.search, self.compiled = self.twin(self.search), True
-        account.settle()
+        policy.settle()
 
     def twin(self, kernel: Any) -> Any:
         import numba
 
         if numba.config.DISABLE_JIT:
             return kernel
-        from distprox.bits.native.twin import Twin
+        from distprox.bits.native.compiled_kernel import CompiledKernel
 
-        twin = Twin(kernel, self.words)
+        twin = CompiledKernel(kernel, self.words)
         twin.compile()
         return twin
 
@@ -93,7 +93,7 @@ class Worker:
         self.search.run()
         took = time.perf_counter() - start
         if not self.compiled:  # it may have waited for the GIL, which is no part of its cost
-            self.account.spent += (used := time.thread_time() - used)
+            self.policy.spent += (used := time.thread_time() - used)
         self.seconds += took if self.compiled else used
         return took
 
@@ -108,9 +108,9 @@ class Worker:
         solutions, nothing = self.solutions_in(sink), np.zeros((0, self.job.row_bytes), np.uint8)
         self.drained = sink.count
         sizes[:] = sink.count = 0
-        floor, sink.floor = sink.floor, self.job.wanted.floor  # this report may never be committed
+        min_weight, sink.min_weight = sink.min_weight, self.job.wanted.min_weight  # this report may never be committed
         unwanted = refused.pack(count, self.job.size) if refused else nothing
-        return Found(tally, solutions if self.job.raw else nothing, unwanted, floor, made=self._pieces(solutions))
+        return Found(tally, solutions if self.job.raw else nothing, unwanted, min_weight, made=self._pieces(solutions))
 
     def solutions_in(self, sink: Any) -> Sets:
         rows: Sets = sink.kept.pack(sink.count, self.job.size)
@@ -134,18 +134,18 @@ class Reply(NamedTuple):
     due: bool  # the worker should be given time to compile
 
 
-class Seat:
+class WorkerHost:
     """What a thread or an actor holds: the worker of the current job."""
 
-    def __init__(self, post: Post) -> None:
-        self.post, self.cancelled = post, False
+    def __init__(self, transport: Transport) -> None:
+        self.transport, self.cancelled = transport, False
         self.worker: Any = None
 
     def answer(self, request: Any) -> Reply:
         """A job replaces the last one, and None is time to compile."""
         if isinstance(request, Job):
             self.worker = None
-            self.worker = request.method.worker(request, self.post)
+            self.worker = request.method.worker(request, self.transport)
         elif request is not None:
             return Reply(self.worker.answer(request), self.worker.due)
         if self.worker.due and not self.cancelled:

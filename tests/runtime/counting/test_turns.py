@@ -8,7 +8,7 @@ import pytest
 
 import distprox
 from distprox.runs import plan as planner
-from distprox.runtime.contract.job import Credit
+from distprox.runtime.contract.job import StepBudget
 from distprox.runtime.counting import obstructions
 from distprox.runtime.driver import loop
 from tests.common import perrin
@@ -17,7 +17,7 @@ CYCLE = nx.cycle_graph(30)
 
 
 def starve_the_counter(monkeypatch):
-    monkeypatch.setattr(planner.Budgets, "count", lambda *_: Credit(10))
+    monkeypatch.setattr(planner.Budgets, "count", lambda *_: StepBudget(10))
 
 
 def test_auto_counts_what_no_search_could():

@@ -23,13 +23,13 @@ from ray.exceptions import (
 from distprox.batch.dealing.messages import Play
 from distprox.bits.batches import Packed
 from distprox.errors import ClusterError, DistproxError, explain, place_of
+from distprox.runtime.backends.ray.scaling import ReservedCpus, SharedCpus, cluster_cpus
 from distprox.runtime.backends.ray.session import check_cluster
 from distprox.runtime.backends.ray.shipping import by_value
-from distprox.runtime.backends.ray.staffing import Borrowing, Reserving, cluster_cpus
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Done, Event, Joined, Lost, Parcel, Post
+from distprox.runtime.contract.messages import BatchRef, Done, Event, Joined, Lost, Transport
 from distprox.runtime.contract.pace import RAY_PACE
-from distprox.runtime.workers.worker import Reply, Seat
+from distprox.runtime.workers.worker import Reply, WorkerHost
 from distprox.version import build
 
 CENSUS_SECONDS = 2.0
@@ -45,7 +45,7 @@ class Actors:
     def __init__(self, workers: int | None, lazy: bool) -> None:
         """Without a number of workers, there is one for each CPU that the cluster has at the time."""
         self.pace = RAY_PACE
-        self._staffing = Borrowing(workers) if lazy else Reserving(workers)
+        self._scaling = SharedCpus(workers) if lazy else ReservedCpus(workers)
         self._numbers = itertools.count()
         self._class = _actor_class()
         self._actors: dict[int, Any] = {}
@@ -79,16 +79,16 @@ class Actors:
         with contextlib.suppress(ClusterError):
             check_cluster()  # without a head, the calls below would block
             if ray.is_initialized():
-                self._staffing.close()
+                self._scaling.close()
                 while self._actors:  # the last first, or one that waits would take the CPU of one that is killed
                     ray.kill(self._actors.popitem()[1])
 
     def _recruit(self) -> None:
         self._census = time.monotonic()
-        for place in self._staffing.vacancies(self._places.values()):
+        for place in self._scaling.vacancies(self._places.values()):
             worker = next(self._numbers)
             self._places[worker] = place
-            self._actors[worker] = self._class.options(**self._staffing.options(place)).remote()
+            self._actors[worker] = self._class.options(**self._scaling.options(place)).remote()
             self._replies[worker] = deque([self._actors[worker].greet.remote()])
         if not self._joined and self._alone > self._patience:
             cpus = cluster_cpus()
@@ -107,7 +107,7 @@ class Actors:
         waited, joined = time.monotonic() - start, len(self._joined)
         self._alone = 0.0 if joined else self._alone + waited
         if joined and len(self._replies) - len(heads) <= MOST_IDLE * joined:
-            self._staffing.strained(joined, waited)
+            self._scaling.strained(joined, waited)
 
     def _receive(self, worker: int) -> Event | None:
         """A reply counts only once its bytes are here."""
@@ -164,18 +164,18 @@ def _actor_class() -> Any:
         def answer(self, request: Any) -> Any:
             from distprox.runtime.backends.ray import actors
 
-            self.seat = self.seat or actors.RemoteSeat()
+            self.seat = self.seat or actors.RemoteWorkerHost()
             return self.seat.answer(request)
 
     options: Any = {"enable_task_events": False}
     return ray.remote(**options)(DistproxWorker)
 
 
-class RemoteSeat:
+class RemoteWorkerHost:
     """One whose parcels wait in its node's object store until their shard fetches them."""
 
     def __init__(self) -> None:
-        self._seat = Seat(Post(ray.put, _fetch, BATCHES))
+        self._seat = WorkerHost(Transport(ray.put, _fetch, BATCHES))
 
     def answer(self, request: Any) -> Reply:
         try:
@@ -196,8 +196,8 @@ def _travels(error: Exception) -> bool:
     return True
 
 
-def _fetch(parcels: list[Parcel]) -> list[Packed] | None:
+def _fetch(batch_refs: list[BatchRef]) -> list[Packed] | None:
     try:
-        return ray.get(parcels)
+        return ray.get(batch_refs)
     except RayError:
         return None

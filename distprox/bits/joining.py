@@ -16,7 +16,7 @@ SLACK = 32  # bytes after the table and after the text, as compiled code copies 
 _joined = 0
 
 
-class Pieces:
+class LineJoiner:
     """A piece is empty, or begins with a separator of one byte, which the first of a line loses."""
 
     def __init__(self, pieces: Sequence[bytes], opening: bytes, closing: bytes) -> None:
@@ -28,7 +28,7 @@ class Pieces:
         global _joined
         _joined += len(lists.items)
         if _joined > (BEFORE_LOADING if "numba" in sys.modules else BEFORE_NUMBA):
-            from distprox.bits.native import pieces
+            from distprox.bits.native import joining as pieces
 
             if pieces.usable():
                 return pieces.lines(*self._pool, lists, stride)

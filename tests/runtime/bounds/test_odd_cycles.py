@@ -3,7 +3,7 @@ import random
 import networkx as nx
 
 from distprox.bits import members, set_of
-from distprox.runtime.stealing.odd_cycles import overfull_cycles
+from distprox.runtime.bounds.odd_cycles import overfull_cycles
 
 
 def rivals_of(graph):

@@ -13,9 +13,9 @@ import ray
 
 import distprox
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.backends.ray import staffing
+from distprox.runtime.backends.ray import scaling as scaling
 from distprox.runtime.backends.ray.node import OBJECT_STORE_BYTES, remove_node
-from distprox.runtime.backends.ray.staffing import Borrowing, Reserving
+from distprox.runtime.backends.ray.scaling import ReservedCpus, SharedCpus
 from tests.clusters import all_on_loopback, ray_cluster
 from tests.common import wait_for
 
@@ -104,12 +104,12 @@ def endless():
 @pytest.mark.xdist_group("autoscaling")
 class TestAutoscaling:
     def test_a_long_count_grows_the_cluster_to_the_cap_and_gives_it_back(self, autoscaling, monkeypatch):
-        monkeypatch.setattr(staffing, "GROW_SECONDS", 0.2)
-        monkeypatch.setattr(staffing, "MOST_DEMANDED", 2)
+        monkeypatch.setattr(scaling, "GROW_SECONDS", 0.2)
+        monkeypatch.setattr(scaling, "MOST_DEMANDED", 2)
         poll = Pool.poll
 
         def poll_until_grown(pool, timeout):
-            if len(set(pool.took_part.values())) == 2:
+            if len(set(pool.participants.values())) == 2:
                 raise InterruptedError
             return poll(pool, timeout)
 
@@ -128,8 +128,8 @@ class TestAutoscaling:
 
 
 def test_demand_doubles_with_the_workers_up_to_the_cap(monkeypatch):
-    monkeypatch.setattr(staffing, "cluster_cpus", lambda: 8)
-    plan, given, asked = Reserving(None), Reserving(3), []
+    monkeypatch.setattr(scaling, "cluster_cpus", lambda: 8)
+    plan, given, asked = ReservedCpus(None), ReservedCpus(3), []
     for workers, seconds in [(8, 29), (8, 1), (8, 30), (16, 30), (200, 30)]:
         plan.strained(workers, seconds)
         given.strained(workers, seconds)
@@ -140,9 +140,9 @@ def test_demand_doubles_with_the_workers_up_to_the_cap(monkeypatch):
 
 def test_open_iterators_keep_each_others_requests(monkeypatch):
     sent = []
-    monkeypatch.setattr(staffing, "request_resources", lambda num_cpus: sent.append(num_cpus))
+    monkeypatch.setattr(scaling, "request_resources", lambda num_cpus: sent.append(num_cpus))
     monkeypatch.setattr(ray, "nodes", list)
-    large, small, last = Borrowing(8), Borrowing(3), Borrowing(2)
+    large, small, last = SharedCpus(8), SharedCpus(3), SharedCpus(2)
     for borrower in (large, small, last, small):
         borrower.vacancies([])
     for borrower in (small, large, large, last):

@@ -13,9 +13,9 @@ from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 from distprox.bits.batches import Listed
+from distprox.bits.joining import SLACK
 from distprox.bits.native.compiler import compiled
 from distprox.bits.native.ir import I64, Builder
-from distprox.bits.pieces import SLACK
 
 _ARGUMENTS = types.uint8[::1], types.int64[::1], types.uint16[::1], types.int64[::1], types.int64, types.int64
 

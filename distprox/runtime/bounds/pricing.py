@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 
 from distprox.bits import Bits, members, set_of, without
-from distprox.runtime.stealing.odd_cycles import overfull_cycles
+from distprox.runtime.bounds.odd_cycles import overfull_cycles
 
 Cut = tuple[Bits, int]  # and its room
 

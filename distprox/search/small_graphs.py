@@ -26,8 +26,8 @@ SLOTS = 1 << 15  # of the visited set
 FINISHED, LIMITED, GIVEN_UP = range(3)
 
 
-class Refiller(Kernel):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+class TableLoader(Kernel):
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         """Make the problem what its constructor would, for the edges `start` to `stop`. Edge e ends at 2e and 2e + 1.
 
         There is at least one element, no loop, and no repeated edge.
@@ -35,7 +35,7 @@ class Refiller(Kernel):
         raise NotImplementedError
 
 
-class BranchingAgain(BranchingSearch):
+class RestartableBranching(BranchingSearch):
     def __init__(self, problem: Hereditary, sink: Sink) -> None:
         super().__init__(problem, sink, 1)
         self.nodes = Rows.zeros(SETS * (SMALL + 2), 1)
@@ -51,7 +51,7 @@ class BranchingAgain(BranchingSearch):
         return self.top == 0
 
 
-class ReverseAgain(ReverseSearch):
+class RestartableReverse(ReverseSearch):
     def __init__(self, problem: Ranked, sink: Sink) -> None:
         super().__init__(problem, sink, 1, OVERRUN // 2)
 
@@ -64,7 +64,7 @@ class ReverseAgain(ReverseSearch):
         return self.top == 0
 
 
-class VisitedAgain(VisitedSearch):
+class RestartableVisited(VisitedSearch):
     """Both halves of the visited-set traversal, with one shard. The frontier holds every solution so far."""
 
     sink: Sink
@@ -105,12 +105,12 @@ class VisitedAgain(VisitedSearch):
         return self.position >= self.stop
 
 
-class Series(Kernel):
+class SmallGraphSearch(Kernel):
     """Graphs of one order. What it does with each depends on no clock, unless the graph outlasts its `patience`."""
 
     thaws: ClassVar[bool] = True
 
-    refiller: Refiller
+    loader: TableLoader
     traversal: Any
     timer: Timer
     order: int
@@ -127,8 +127,8 @@ class Series(Kernel):
     endings: Ints
     took: Ints
 
-    def __init__(self, refiller: Refiller, traversal: Any, most_graphs: int) -> None:
-        self.refiller, self.traversal, self.timer = refiller, traversal, Timer()
+    def __init__(self, loader: TableLoader, traversal: Any, most_graphs: int) -> None:
+        self.loader, self.traversal, self.timer = loader, traversal, Timer()
         traversal.sink.keep, traversal.sink.kept = 1, Rows.zeros(ROWS_AT_ONCE + MOST_SOLUTIONS + OVERRUN, 1)
         self.ends, self.starts = ints(0), ints(0)
         self.firsts, self.endings, self.took = (ints(most_graphs + 1) for _ in range(3))
@@ -150,7 +150,7 @@ class Series(Kernel):
 
     def begin(self) -> None:
         traversal, at = self.traversal, self.at
-        self.refiller.refill(traversal.problem, self.order, self.ends, self.starts[at], self.starts[at + 1])
+        self.loader.load_graph(traversal.problem, self.order, self.ends, self.starts[at], self.starts[at + 1])
         traversal.restart()
         traversal.quota = traversal.sink.count + min(self.limit + 1, MOST_SOLUTIONS)
         self.left, self.took[at] = self.steps, 0

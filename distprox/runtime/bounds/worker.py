@@ -17,7 +17,7 @@ from distprox.search.hereditary import Hereditary
 from distprox.search.sifting import BoundedSiftingSearch, Sifted
 
 if TYPE_CHECKING:
-    from distprox.runtime.stealing.pricing import Program
+    from distprox.runtime.bounds.pricing import Program
 
 # A search has stalled once its steps times its elements reach this. Loading HiGHS takes several times as long.
 STALL_WORK = 1 << 19
@@ -37,7 +37,7 @@ class BoundedWorker(BranchingWorker):
         self.heaviest = job.heaviest
         self.steps, self.next_turn = 0, -(-STALL_WORK // job.size)
         # Prices change the order of the solutions. Where that must not depend on the clock, the search waits for them.
-        self.steady = not job.wanted.rising and job.size <= LARGE
+        self.steady = not job.wanted.maximizing and job.size <= LARGE
 
     def kernel(self, problem: Hereditary) -> BoundedSearch:
         job = self.job
@@ -46,19 +46,19 @@ class BoundedWorker(BranchingWorker):
         return kind(problem, self.sink, self.words, self.weights, job.least_weight, job.groups or [(job.size, 0)])
 
     def answer(self, request: Search) -> Searched:
-        rising, stack = self.job.wanted.rising, request.stack
+        maximizing, stack = self.job.wanted.maximizing, request.stack
         if self.steps >= self.next_turn:
             if not self._consult(request.seconds):
                 return Searched(self.drain(self.search.sink), stack)
-            if rising:  # a solution found twice does no harm here
+            if maximizing:  # a solution found twice does no harm here
                 stack = np.concatenate((stack, self._rounded()))
-        if rising and self.bound is None:
-            self.bound = self._errand(APPRAISE, self.root[1]).bound
-        self.search.sink.floor = max(self.job.wanted.floor, request.floor)
-        if self.search.sink.floor > self.heaviest:
+        if maximizing and self.bound is None:
+            self.bound = self._run_in_mode(APPRAISE, self.root[1]).bound
+        self.search.sink.min_weight = max(self.job.wanted.min_weight, request.min_weight)
+        if self.search.sink.min_weight > self.heaviest:
             stack = stack[:0]
-        credit = min(request.credit, self.next_turn - self.steps)
-        searched = super().answer(request._replace(stack=stack, credit=credit))
+        budget = min(request.budget, self.next_turn - self.steps)
+        searched = super().answer(request._replace(stack=stack, budget=budget))
         self.steps -= searched.gain  # a search under a floor earns nothing
         return searched._replace(found=searched.found._replace(bound=self.bound))
 
@@ -69,20 +69,24 @@ class BoundedWorker(BranchingWorker):
 
     def _consult(self, seconds: float) -> bool:
         """Return whether the turn is over. A steady worker's lasts until the prices are final, a slice at a time."""
-        from distprox.runtime.stealing.pricing import Program
+        from distprox.runtime.bounds.pricing import Program
 
-        ceiling, turn = self.search.ceiling, min(max(self.seconds, LEAST_TURN), LONGEST_TURN)
-        program = self.program = self.program or Program(ceiling.weights, self.root[1], self._gather)
+        upper_bound, turn = self.search.upper_bound, min(max(self.seconds, LEAST_TURN), LONGEST_TURN)
+        program = self.program = self.program or Program(upper_bound.weights, self.root[1], self._gather)
         if not program.relaxed:
             program.relax(*((seconds, math.inf) if self.steady else (turn, max(1.0, turn))))
             if self.steady and not program.relaxed:
                 return False
             cuts, prices = [cut for cut, _ in program.prices], [price for _, price in program.prices]
             if sum(price * cut.bit_count() for (cut, _), price in program.prices) < 1 << 62:
-                ceiling.cuts = Rows.of([cut for cut, _ in cuts], self.words)
-                ceiling.rooms, ceiling.prices, ceiling.priced = ints(room for _, room in cuts), ints(prices), len(cuts)
+                upper_bound.cuts = Rows.of([cut for cut, _ in cuts], self.words)
+                upper_bound.rooms, upper_bound.prices, upper_bound.priced = (
+                    ints(room for _, room in cuts),
+                    ints(prices),
+                    len(cuts),
+                )
                 self.bound = None
-        elif self.job.wanted.rising:
+        elif self.job.wanted.maximizing:
             program.guess(turn)
         self.next_turn = PATIENCE * self.steps + 1
         return True
@@ -98,13 +102,13 @@ class BoundedWorker(BranchingWorker):
         return stack_of([node], self.job.size)
 
     def _gather(self, undecided: Bits) -> Iterator[tuple[Bits, int]]:
-        search = self._errand(GATHER, undecided)
+        search = self._run_in_mode(GATHER, undecided)
         cuts, rooms = search.gathered, search.rooms
         return ((cut, rooms[v]) for v in members(undecided) if (cut := cuts[v]))
 
-    def _errand(self, errand: int, undecided: Bits) -> BoundedSearch:
+    def _run_in_mode(self, mode: int, undecided: Bits) -> BoundedSearch:
         search: BoundedSearch = self.search
-        search.nodes[0], search.nodes[1], search.errand = self.root[0], undecided, errand
+        search.nodes[0], search.nodes[1], search.mode = self.root[0], undecided, mode
         search.run()
-        search.errand = SEARCH
+        search.mode = SEARCH
         return search

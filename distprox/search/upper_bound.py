@@ -16,7 +16,7 @@ from distprox.search.hereditary import Hereditary
 FINE = 1 << 36
 
 
-class Ceiling(Kernel):
+class UpperBound(Kernel):
     problem: Final[Hereditary]
     scale: Final[int]
     weights: Final[Ints]  # scaled

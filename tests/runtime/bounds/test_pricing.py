@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import highspy
 import pytest
 
-from distprox.runtime.stealing.pricing import Program
+from distprox.runtime.bounds.pricing import Program
 
 
 def path_program(weights):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, Table
+from distprox.bits.kernel import MOST_FIXED_WORDS, Kernel, Rows, SetTable
 from distprox.bits.native.compiler import entry_point
 from distprox.bits.native.objects import Field, IntsType, KernelType, ScratchType, TableType
 from distprox.bits.native.operations import ANY_WIDTH, SetType
@@ -21,7 +21,7 @@ def _made(kind: Any, *arguments: int) -> Any:
     return kind(*arguments)
 
 
-class Twin:
+class CompiledKernel:
     """Stands in for a kernel and goes on from its state: the same attributes, and a compiled `run`."""
 
     def __init__(self, kernel: Kernel, words: int, thawed: bool = False) -> None:
@@ -32,7 +32,7 @@ class Twin:
         block[0] = words
         vars(self).update(_block=block, _words=words, _thawed=thawed, _fields={}, _held={})
         for slot, (name, (hint, final)) in enumerate(hints.items(), 1):
-            kind = self._place(name, slot, Rows if thawed and hint is Table else hint, getattr(kernel, name))
+            kind = self._place(name, slot, Rows if thawed and hint is SetTable else hint, getattr(kernel, name))
             self._fields[name] = Field(kind, slot, final and not thawed)
         vars(self)["_type"] = KernelType(type(kernel), self._width, self._fields, thawed)
 
@@ -46,13 +46,13 @@ class Twin:
             self._block[slot] = value
             return types.int64
         if isinstance(value, Kernel):
-            value = Twin(value, value.own_words or self._words, self._thawed)
+            value = CompiledKernel(value, value.own_words or self._words, self._thawed)
             kind, address = value._type, value._block.ctypes.data
         elif isinstance(value, array):
             kind, address = _made(IntsType), value.buffer_info()[0]
         else:
-            kind = _made(SetType if hint == Bits else TableType if hint is Table else ScratchType, self._width)
-            if isinstance(value, Table):
+            kind = _made(SetType if hint == Bits else TableType if hint is SetTable else ScratchType, self._width)
+            if isinstance(value, SetTable):
                 value = value.rows(self._words, index_of)
             elif not isinstance(value, Rows):
                 value = Rows.of([value] if hint == Bits else value, self._words)

@@ -13,16 +13,16 @@ from distprox.bits import Bits
 from distprox.bits.batches import as_rows
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Found
-from distprox.runtime.contract.route import Route
+from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.contract.tally import Tally, to_bytes
 from distprox.runtime.driver.collector import Collector
-from distprox.runtime.driver.course import Course
+from distprox.runtime.driver.stage_state import StageState
 
 MOST_GUESSED = 1024  # elements; with more, even one solution may take long, interpreted
 
 
 @dataclass
-class Finding:
+class GroupBest:
     """What is known of one group."""
 
     bound: int
@@ -31,20 +31,26 @@ class Finding:
 
 
 @dataclass
-class SurveyingCollector(Collector):
-    surveys: Sequence[Job] = ()  # in the order of their elements, which are those of the jobs
+class OptimizingCollector(Collector):
+    optimizations: Sequence[Job] = ()  # in the order of their elements, which are those of the jobs
     within: int | None = None  # of the best weight. With None, the elements weigh 1, and `wanted` gives the floor.
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.findings = [Finding(job.heaviest) for job in self.surveys]
-        self.order = sorted(range(len(self.surveys)), key=lambda g: self.surveys[g].size)  # the hardest comes last
-        self.stage, self.whole_part, self.forced = -len(self.surveys), self.part, min(self.product.sizes, default=0)
+        self.findings = [GroupBest(job.heaviest) for job in self.optimizations]
+        self.order = sorted(
+            range(len(self.optimizations)), key=lambda g: self.optimizations[g].size
+        )  # the hardest comes last
+        self.stage, self.whole_part, self.forced = (
+            -len(self.optimizations),
+            self.part,
+            min(self.product.sizes, default=0),
+        )
         self.possible, self._guessed = bool(self.product.sizes), False
         self._enter()
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.findings = [Finding(b, w, int.from_bytes(bits, "little")) for b, w, bits in state["findings"]]
+        self.findings = [GroupBest(b, w, int.from_bytes(bits, "little")) for b, w, bits in state["findings"]]
         self.stage = min(0, state["stage"])
         self._enter()
         super().restore(state)
@@ -105,15 +111,17 @@ class SurveyingCollector(Collector):
         """Make the job of the stage that begins. Every part does the whole of a survey."""
         self.part = (1, 1) if self.stage < 0 else self.whole_part
         if self.stage < 0:
-            job, finding = self.surveys[self.order[self.stage]], self.findings[self.order[self.stage]]
-            self._survey = replace(job, wanted=replace(job.wanted, floor=finding.weight + 1), guide=finding.solution)
-            self.course = Course(Route(search=job.method))
+            job, finding = self.optimizations[self.order[self.stage]], self.findings[self.order[self.stage]]
+            self._survey = replace(
+                job, wanted=replace(job.wanted, min_weight=finding.weight + 1), guide=finding.solution
+            )
+            self.stage_state = StageState(Schedule(search=job.method))
             return
-        self.course = Course(self.route)
+        self.stage_state = StageState(self.schedule)
         bests = [finding.weight for finding in self.findings]
         slack = self.forced + sum(bests) - self.wanted.min_size if self.within is None else self.within
         if len(self.jobs) == 1:
-            groups = tuple((job.size, best) for job, best in zip(self.surveys, bests, strict=True))
+            groups = tuple((job.size, best) for job, best in zip(self.optimizations, bests, strict=True))
             self.jobs = [_floored(self.jobs[0], sum(bests) - slack, groups=groups, guide=self._heaviest())]
             return
         pairs = zip(self.jobs, bests, strict=True)
@@ -123,7 +131,7 @@ class SurveyingCollector(Collector):
             self.wanted = replace(self.wanted, min_size=self.forced + sum(bests) - slack)
 
     def _heaviest(self) -> Bits:
-        offsets = accumulate((job.size for job in self.surveys), initial=0)
+        offsets = accumulate((job.size for job in self.optimizations), initial=0)
         return sum(finding.solution << offset for finding, offset in zip(self.findings, offsets, strict=False))
 
     def _guess(self) -> None:
@@ -131,14 +139,16 @@ class SurveyingCollector(Collector):
         if not self._guessed and self.stage < 0:
             self._guessed = True
             for g in self.order[self.stage :]:
-                for solution in self.surveys[g].some_solution() if self.surveys[g].size <= MOST_GUESSED else ():
-                    self._offer(self.findings[g], self.surveys[g], solution)
+                for solution in (
+                    self.optimizations[g].some_solution() if self.optimizations[g].size <= MOST_GUESSED else ()
+                ):
+                    self._offer(self.findings[g], self.optimizations[g], solution)
 
     @staticmethod
-    def _offer(finding: Finding, job: Job, solution: Bits) -> None:
+    def _offer(finding: GroupBest, job: Job, solution: Bits) -> None:
         if (weight := job.wanted.weight(solution)) > finding.weight:
             finding.weight, finding.solution = weight, solution
 
 
-def _floored(job: Job, floor: int, **hints: Any) -> Job:
-    return replace(job, wanted=replace(job.wanted, floor=max(0, floor)), **hints)
+def _floored(job: Job, min_weight: int, **hints: Any) -> Job:
+    return replace(job, wanted=replace(job.wanted, min_weight=max(0, min_weight)), **hints)

@@ -15,7 +15,7 @@ GROW_SECONDS = 30.0
 MOST_DEMANDED = 256
 
 
-class Reserving:
+class ReservedCpus:
     """Each actor holds a CPU. Those that wait for one are the demand that an autoscaler sees.
 
     Unlike a request to the autoscaler, that demand ends with the driver, even if it is killed.
@@ -66,7 +66,7 @@ class Requests:
 _REQUESTS = Requests()
 
 
-class Borrowing:
+class SharedCpus:
     """Each node gets an actor for each CPU, but they hold none, so the caller's own tasks run as if alone.
 
     Such actors are no demand. The autoscaler is asked for more only if there is no CPU, or fewer than `workers`.

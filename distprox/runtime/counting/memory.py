@@ -14,7 +14,7 @@ SAFE_SHARE = 0.8  # of a machine's memory
 NEGLIGIBLE_BYTES = 1 << 24
 
 
-class Room:
+class Memory:
     def __init__(self, size: int, obstructions: int, words: int) -> None:
         self.set_bytes = 8 * words + 40  # interpreted, a set is an object
         self.taken = 2 * (obstructions + size) * self.set_bytes

@@ -8,7 +8,7 @@ from itertools import permutations
 from math import comb
 from typing import Any, ClassVar
 
-from distprox.bits import Bits, Ints, Table, compilable, has, ints, members, plus
+from distprox.bits import Bits, Ints, SetTable, compilable, has, ints, members, plus
 from distprox.problems.bipartite import EdgeBipartite
 from distprox.problems.chordal import Chordal, EdgeChordal
 from distprox.problems.dag import Dag, EdgeDag
@@ -20,7 +20,7 @@ from distprox.problems.interval import ProperInterval
 from distprox.problems.pairwise import Clique, IndependentSet
 from distprox.problems.patterns import MOST_VERTICES
 from distprox.problems.set_free import ConnectedSetFree, SetFree
-from distprox.search.series import SMALL, Refiller
+from distprox.search.small_graphs import SMALL, TableLoader
 
 # As many vertices, edges, and neighbours of one vertex as a small graph can need room for.
 ROOMY = Instance(SMALL, [*((0, v) for v in range(1, SMALL)), (1, 2)])
@@ -88,31 +88,31 @@ def number_edges(problem: Any, ends: Ints, start: int, stop: int) -> None:
         problem.ends[end - 2 * start] = ends[end]
 
 
-class Tables(Refiller):
+class Tables(TableLoader):
     most_vertices: ClassVar[int] = SMALL
 
     def __init__(self, instance: Instance) -> None:
         """Of one graph, for what all have in common."""
         self.k = instance.k
 
-    def roomy(self, kernel: Any) -> Any:
+    def make_problem(self, kernel: Any) -> Any:
         """The problem to refill."""
         return kernel(replace(ROOMY, k=self.k))
 
 
 class Vertices(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
 
 
 class Levels(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
         problem.levels[0] = problem.everything
 
 
 class Conflicts(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         resize(problem, order)
         forget(problem)
         link(problem.conflicts, problem.conflicts, order, ends, start, stop)
@@ -121,7 +121,7 @@ class Conflicts(Tables):
 
 
 class DirectedVertices(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
         link(problem.successors, problem.predecessors, order, ends, start, stop)
         for v in range(order):
@@ -129,7 +129,7 @@ class DirectedVertices(Tables):
 
 
 class Arcs(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         leaving, entering = problem.leaving, problem.entering
         number_edges(problem, ends, start, stop)
         forget(problem)
@@ -142,14 +142,14 @@ class Arcs(Tables):
 
 
 class Edges(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         number_edges(problem, ends, start, stop)
         forget(problem)
         attach(problem.incident, problem.incident, order, ends, start, stop)
 
 
 class EdgesAndNeighbours(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         number_edges(problem, ends, start, stop)
         forget(problem)
         attach(problem.incident, problem.incident, order, ends, start, stop)
@@ -158,7 +158,7 @@ class EdgesAndNeighbours(Tables):
 
 
 class LinkedEdges(Tables):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         number_edges(problem, ends, start, stop)
         attach(problem.incident, problem.incident, order, ends, start, stop)
         clear(problem.linked, order)
@@ -191,13 +191,13 @@ class Occurrences(Tables):
                         code = 2 * code + pattern.joins(u, v)
                 self.verdicts[code] = OCCURS
 
-    def roomy(self, kernel: Any) -> Any:
+    def make_problem(self, kernel: Any) -> Any:
         """No occurrence holds another, so by the LYM inequality this is room for all."""
         problem, most = kernel(replace(ROOMY, sets=Family.of_blocks([]))), comb(self.most_vertices, MOST_VERTICES)
-        problem.rows, problem.through = Table([0] * most), ints(MOST_VERTICES * most + 1)
+        problem.rows, problem.through = SetTable([0] * most), ints(MOST_VERTICES * most + 1)
         return problem
 
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         self.fill(problem, order, ends, start, stop)
 
     def fill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
@@ -232,12 +232,12 @@ class Occurrences(Tables):
 
 
 class OccurrencesAndNeighbours(Occurrences):
-    def refill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         self.fill(problem, order, ends, start, stop)
         link(problem.adjacent, problem.adjacent, order, ends, start, stop)
 
 
-_REFILLERS: dict[Any, type[Tables]] = {
+_LOADERS: dict[Any, type[Tables]] = {
     OnVertices.__init__: Vertices,
     Degenerate.__init__: Vertices,
     ProperInterval.__init__: Vertices,
@@ -254,5 +254,5 @@ _REFILLERS: dict[Any, type[Tables]] = {
 }
 
 
-def refiller_for(kernel: Any) -> type[Tables] | None:
-    return _REFILLERS.get(kernel.__init__)
+def loader_for(kernel: Any) -> type[Tables] | None:
+    return _LOADERS.get(kernel.__init__)

@@ -33,7 +33,7 @@ def regrets_of(job: Job) -> Regrets | None:
     return regrets
 
 
-class NarrowWorker(BranchingWorker):
+class EliminationWorker(BranchingWorker):
     def __init__(self, job: Job, regrets: Regrets) -> None:
         self.regrets, self.heaviest = regrets, min(regrets.best, job.heaviest)
         super().__init__(job)
@@ -43,6 +43,6 @@ class NarrowWorker(BranchingWorker):
 
     def answer(self, request: Search) -> Searched:
         wanted = self.job.wanted
-        floor = self.search.sink.floor = max(wanted.floor, request.floor)
-        searched = super().answer(request._replace(stack=request.stack[:0]) if floor > self.heaviest else request)
-        return searched._replace(found=searched.found._replace(bound=self.heaviest if wanted.rising else None))
+        min_weight = self.search.sink.min_weight = max(wanted.min_weight, request.min_weight)
+        searched = super().answer(request._replace(stack=request.stack[:0]) if min_weight > self.heaviest else request)
+        return searched._replace(found=searched.found._replace(bound=self.heaviest if wanted.maximizing else None))

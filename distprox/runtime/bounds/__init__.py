@@ -1,0 +1,1 @@
+"""Upper bounds on weight, which let branching skip the nodes that hold no solution heavy enough."""
