@@ -57,11 +57,11 @@ def holds_any(chosen: Bits, sets: list[Bits], start: int, stop: int) -> bool:
     return False
 
 
-class Decomposer(Kernel):
+class ComponentCounter(Kernel):
     """It stops before a step that might overrun an array, for the caller to lengthen them."""
 
     size: Final[int]
-    owing: Final[int]  # if not, there are no debts, and the circuit also holds some sets that are not maximal
+    checks_maximality: Final[int]
     nothing: Final[Bits]
     everything: Final[Bits]
     salt: Final[Bits]
@@ -95,9 +95,9 @@ class Decomposer(Kernel):
     work: int  # the sets handled so far
     most_work: int  # it takes no step beyond this
 
-    def __init__(self, classes: Sequence[int], owing: bool) -> None:
+    def __init__(self, classes: Sequence[int], checks_maximality: bool) -> None:
         size = self.size = len(classes)
-        self.owing, self.timer, self.circuit = int(owing), Timer(), Circuit(classes)
+        self.checks_maximality, self.timer, self.circuit = int(checks_maximality), Timer(), Circuit(classes)
         self.nothing, self.everything, self.kept = 0, (1 << size) - 1, 0
         self.salt = random.Random(0).getrandbits(size)
         self.worth = ints((1 << 30) // max(1, length) ** 2 for length in range(size + 1))
@@ -171,7 +171,7 @@ class Decomposer(Kernel):
         length, alone = stop - start, plus(self.nothing, v)
         for at in range(length):
             self.lists[at] = self.sets[start + at]
-        if drop and self.owing:
+        if drop and self.checks_maximality:
             while self.sets[start]:
                 if has(self.sets[start], v):
                     self.lists[length] = without(self.sets[start], v)

@@ -14,7 +14,7 @@ SLICE_SECONDS = 0.02  # no one can end a slice early, so this is how far a time 
 class Inline:
     def __init__(self) -> None:
         self.pace = Pace(longest=SLICE_SECONDS)
-        self._seat, self._joined = WorkerHost(Transport()), False
+        self._host, self._joined = WorkerHost(Transport()), False
         self._requests: deque[Any] = deque()
 
     def share(self, job: Job) -> Any:
@@ -27,7 +27,7 @@ class Inline:
         if not self._joined:
             self._joined = True
             return Joined(0)
-        return Done(0, self._seat.answer(self._requests.popleft())) if self._requests else None
+        return Done(0, self._host.answer(self._requests.popleft())) if self._requests else None
 
     def close(self) -> None:
         pass

@@ -18,7 +18,7 @@ CLOSE_SECONDS = 0.5
 class Threads:
     def __init__(self, workers: int) -> None:
         self.pace = Pace()
-        self._seats = [WorkerHost(Transport()) for _ in range(workers)]
+        self._hosts = [WorkerHost(Transport()) for _ in range(workers)]
         self._threads = [ThreadPoolExecutor(1, "distprox") for _ in range(workers)]  # each starts on first use
         self._latest: dict[int, Future[Reply]] = {}
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
@@ -29,7 +29,7 @@ class Threads:
         return job
 
     def submit(self, worker: int, request: Any) -> None:
-        self._latest[worker] = future = self._threads[worker].submit(self._seats[worker].answer, request)
+        self._latest[worker] = future = self._threads[worker].submit(self._hosts[worker].answer, request)
         future.add_done_callback(functools.partial(_deliver, self._events, worker))
 
     def poll(self, timeout: float) -> Event | None:
@@ -38,12 +38,12 @@ class Threads:
         return None
 
     def close(self) -> None:
-        for seat in self._seats:
-            seat.cancel()
+        for host in self._hosts:
+            host.cancel()
         stuck = wait(self._latest.values(), CLOSE_SECONDS).not_done
         for thread in self._threads:
             thread.shutdown(wait=not stuck, cancel_futures=True)
-        self._seats.clear()
+        self._hosts.clear()
 
 
 def _deliver(events: queue.SimpleQueue[Event], worker: int, future: Future[Reply]) -> None:

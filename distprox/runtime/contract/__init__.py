@@ -1,1 +1,1 @@
-"""What the driver, the methods and the workers agree on: jobs, messages and tallies."""
+"""The types that the driver, the methods and the workers share: jobs, schedules, messages and tallies."""

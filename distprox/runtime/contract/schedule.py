@@ -1,4 +1,8 @@
-"""The methods that a job may pass through, and when one gives way to another."""
+"""The methods that a job may pass through, and when one gives way to another.
+
+No method is the fastest on every input, and which one is cannot be read from the input. So a job may try several, each
+with a budget of steps. `runs/plan.py` chooses the schedule, and `driver/stage_state.py` follows it.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -7,38 +11,41 @@ from distprox.runtime.contract.job import Job, Method, StepBudget
 
 
 class SizeEstimate(NamedTuple):
-    """At the size of a search."""
+    """An estimate of the size of a search."""
 
     solutions: float
     steps: float
-    exact: bool  # nothing was left out
+    exact: bool  # Whether the whole search was done, so that the figures are no estimates.
 
 
-Probe = Callable[
-    [int, int], SizeEstimate
-]  # a seeded descent of the search, with some population and of at most some levels
+# Estimates the job's search from a seeded sample. It takes the most nodes to follow on a level, and the most levels.
+Probe = Callable[[int, int], SizeEstimate]
 
 
-class Budgets(Protocol):
-    """All are in steps or in solutions, so they do not depend on the machine."""
+class BudgetPolicy(Protocol):
+    """Sets the length of each turn. All lengths are in steps or in solutions, so none depends on the machine."""
 
     def search(self, job: Job) -> StepBudget:
-        """For a search that has a successor."""
+        """Return the budget of a search that has a fallback."""
 
     def count(self, job: Job, turn: int, probe: Probe) -> StepBudget:
-        """For the counter's turn, from 0."""
+        """Return the budget of one of the counter's turns, which are numbered from 0."""
 
     def solutions(self, turn: int, probe: Probe) -> float:
-        """The search gives way to the counter again once it has found more than these in all. With 0, at once."""
+        """Return how many solutions the search may find in all before its turn ends. With 0 it skips the turn."""
 
 
 class Schedule(NamedTuple):
-    """The counter and the search take turns until one finishes. A search that stalls hands over to its successor."""
+    """The methods of a job.
+
+    The counter, which counts without listing, takes turns with the search until one of them finishes. A search that
+    spends its budget hands over to the fallback for good.
+    """
 
     counter: Method | None = None
     search: Method | None = None
     fallback: Method | None = None
-    budgets: Budgets | None = None  # if there are several methods
+    budgets: BudgetPolicy | None = None  # It is needed only if there are several methods.
 
     @property
     def methods(self) -> list[Method]:

@@ -1,1 +1,1 @@
-"""The components method: it counts solutions, and draws them, without visiting them."""
+"""The components method, which counts solutions and draws them without visiting each one."""

@@ -1,4 +1,8 @@
-"""The arrays of a decomposer grow as they fill, within a limit."""
+"""Grows the arrays of a `ComponentCounter` as they fill, within a limit on memory.
+
+Compiled code cannot allocate them itself. So the kernel stops before a step that might overrun one, and its worker has
+them lengthened here.
+"""
 
 from typing import Any
 
@@ -9,20 +13,21 @@ from distprox.runtime.workers.machine import spare_memory
 from distprox.search.circuit import HEAD
 from distprox.search.components import ENTRY
 
-DEFAULT_BYTES = 2 << 30  # for each worker
-SAFE_SHARE = 0.8  # of a machine's memory
-NEGLIGIBLE_BYTES = 1 << 24
+DEFAULT_BYTES = 2 << 30  # The limit for each worker, unless the user gives one.
+SAFE_SHARE = 0.8  # The share of a machine's memory that may be filled.
+NEGLIGIBLE_BYTES = 1 << 24  # An array this small grows however full the machine is.
 
 
-class Memory:
+class ArrayGrower:
     def __init__(self, size: int, obstructions: int, words: int) -> None:
-        self.set_bytes = 8 * words + 40  # interpreted, a set is an object
+        self.set_bytes = 8 * words + 40  # In an interpreted kernel a set is an object.
         self.taken = 2 * (obstructions + size) * self.set_bytes
         # The most that one step adds to the sets, to the factors, and to the circuit.
         self.margins = obstructions + 2 * size + 2, size + 2, HEAD + 3 * size + 3
 
-    def make(self, search: Any, limit: float) -> bool:
-        """Let a decomposer, or its twin, take another step. Return whether the limit in bytes allows that."""
+    def make_room(self, search: Any, limit: float) -> bool:
+        """Make room for the kernel's next step. Return False if that would pass the limit, which is in bytes."""
+        # For each array: its owner and name, the field with its safe length, its used length, and an entry's bytes.
         arrays = (
             (search, "sets", "most_top", search.top, self.set_bytes),
             (search, "factors", "most_held", search.held, 8),
@@ -30,7 +35,8 @@ class Memory:
         )
         for (owner, name, most, used, each), margin in zip(arrays, self.margins, strict=True):
             if used > getattr(search, most):
-                old, length = getattr(owner, name), used + max(used // 2, margin) + margin
+                old = getattr(owner, name)
+                length = used + max(used // 2, margin) + margin
                 before = len(old.words if isinstance(old, Rows) else old)
                 if not self._take(before * each, length * each, limit):
                     return False
@@ -45,7 +51,7 @@ class Memory:
         return True
 
     def _take(self, old: int, new: int, limit: float) -> bool:
-        """The old array is freed only once there is a new one."""
+        """Account for an array that grows, if it may. The old array is freed only once the new one is there."""
         if self.taken + new > limit or (new > NEGLIGIBLE_BYTES and new > spare_memory(SAFE_SHARE)):
             return False
         self.taken += new - old

@@ -1,4 +1,8 @@
-"""The components method. Its cubes are dealt, stolen and saved as the nodes of a search are."""
+"""The components method, as the runtime sees it. Its tasks are dealt, stolen and saved as the nodes of a search are.
+
+A task is a *cube*: a set of kept elements and a set of dropped ones, which stands for the solutions that agree with
+both. `search/components.py` counts one.
+"""
 
 from collections.abc import Callable
 
@@ -15,7 +19,8 @@ from distprox.search.problem import Searchable
 
 
 class Components(Stealing):
-    name, lists = "components", False
+    name = "components"
+    lists = False
 
     def serves(self, problem: type[Searchable]) -> bool:
         return issubclass(problem, Hereditary) and problem.listable and not problem.connected
@@ -30,7 +35,10 @@ class Components(Stealing):
         return stack_of([(job.wanted.containing, job.wanted.avoiding)], job.size, 2)
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
-        """The last share goes back to the same worker, so it has the cube that this is in the middle of."""
+        """Deal from the top, so that the last share has the cube in progress.
+
+        That share goes back to the same worker.
+        """
         return [share[::-1] for share in reversed(stacks.deal(stack[::-1], shares))]
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:

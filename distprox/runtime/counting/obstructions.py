@@ -1,4 +1,8 @@
-"""A job's obstructions, over classes of interchangeable elements."""
+"""Lists a job's obstructions, which are its minimal invalid sets, for the components method.
+
+That is done once, in the driver. Elements that lie in exactly the same obstructions are merged into a *class*: a
+solution drops at most one of them, and any one would do.
+"""
 
 import time
 from collections import defaultdict
@@ -10,28 +14,33 @@ from distprox.errors import InputError
 from distprox.runtime.contract.job import Job, StepBudget
 from distprox.search.hereditary import Hereditary
 
-MOST_OBSTRUCTIONS = 50_000  # a decision takes time in their square
-STEP_WORK = 50  # a step of listing them takes about as long as the kernel does for so many sets
-PAUSE_SECONDS = 0.002  # between calls of `go_on`
+MOST_OBSTRUCTIONS = 50_000  # One decision of the kernel takes time in the square of their number.
+STEP_WORK = 50  # A step of listing takes about as long as the kernel takes to handle this many sets.
+PAUSE_SECONDS = 0.002  # The time between two calls of `go_on`.
 
 
 class TooLargeError(InputError):
-    """The input is too much for the method, however long it may take. A search has no such limit."""
+    """The input is too large for the components method, however long it may take. A search has no such limit."""
 
 
 class Obstructions(NamedTuple):
-    """Elements in just the same obstructions are a class. A solution drops one of them at most, and any would do."""
+    """The obstructions of a job, as sets of classes."""
 
-    classes: list[list[int]]  # by their least elements. An element that a filter names is a class of its own.
-    sets: list[Bits]  # of classes
+    # The elements of each class, in the order of their least elements. An element that the filter names is a class of
+    # its own.
+    classes: list[list[int]]
+    sets: list[Bits]
 
     def of_classes(self, elements: Bits) -> Bits:
+        """Return the classes whose least elements are in a set."""
         return set_of(c for c, alike in enumerate(self.classes) if has(elements, alike[0]))
 
 
 def obstructions_of(job: Job, budget: StepBudget, go_on: Callable[[bool], bool]) -> Obstructions | None:
-    """None once `go_on` says no, or if listing them would take more than the credit, which is then spent."""
-    sets, homes, pause = list[Bits](), [list[int]() for _ in range(job.size)], 0.0
+    """List the obstructions. Return None once `go_on` says that the time is up, or once the budget is spent."""
+    sets: list[Bits] = []
+    homes: list[list[int]] = [[] for _ in range(job.size)]  # The obstructions that hold each element.
+    pause = 0.0
     for step, found in enumerate(cast(Hereditary, job.problem()).obstructions()):
         if step * STEP_WORK > budget.steps:
             budget.steps = 0
@@ -46,13 +55,18 @@ def obstructions_of(job: Job, budget: StepBudget, go_on: Callable[[bool], bool])
             sets.append(found)
             if len(sets) > MOST_OBSTRUCTIONS:
                 raise TooLargeError(
-                    f"this input has over {MOST_OBSTRUCTIONS:,} obstructions, which is too many for "
-                    "--method components; use --method branching"
+                    f"This input has over {MOST_OBSTRUCTIONS:,} obstructions, which is too many for "
+                    "--method components. Use --method branching."
                 )
-    named, alike = job.wanted.containing | job.wanted.avoiding, defaultdict(list)
+    return _over_classes(sets, homes, named=job.wanted.containing | job.wanted.avoiding)
+
+
+def _over_classes(sets: list[Bits], homes: list[list[int]], named: Bits) -> Obstructions:
+    """Merge the elements that lie in the same obstructions, except for those in `named`."""
+    alike = defaultdict(list)
     for v, home in enumerate(homes):
         alike[v if has(named, v) else tuple(home)].append(v)
-    if len(alike) < job.size:
+    if len(alike) < len(homes):
         sets = [0] * len(sets)
         for c, (v, *_) in enumerate(alike.values()):
             for at in homes[v]:

@@ -6,7 +6,7 @@ from typing import Any
 from distprox.runtime.contract.job import Job, Method, StepBudget
 from distprox.runtime.contract.schedule import Probe, Schedule
 from distprox.runtime.contract.tally import Tally
-from distprox.runtime.stealing.branching import spans_of
+from distprox.runtime.stealing.nodes import spans_of
 
 
 @dataclass

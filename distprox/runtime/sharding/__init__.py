@@ -1,1 +1,1 @@
-"""The visited set, split among the workers."""
+"""Proximity search with a visited set, which is split into shards among the workers."""

@@ -1,4 +1,7 @@
-"""Every solution of an exponential-space search, in the order of discovery, on the driver's disk."""
+"""The journal: every solution of a visited-set search, in the order of discovery, in a temporary file of the driver.
+
+Work is named by positions in it, and a lost shard is filled again from it. Position p belongs to solution p // size.
+"""
 
 import contextlib
 import os
@@ -16,9 +19,12 @@ IN_MEMORY_BYTES = 1 << 20
 
 class Journal:
     def __init__(self, size: int) -> None:
-        self.size, self.row_bytes, self.length = size, -(-size // 8), 0
+        self.size = size
+        self.row_bytes = -(-size // 8)
+        self.length = 0
         self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES, prefix="distprox-")  # noqa: SIM115
-        self._mixed: list[int] = []  # the positions at which each mixed batch starts and stops
+        # Where each batch starts and stops that mixes solutions which passed the filter with refused ones.
+        self._mixed: list[int] = []
 
     def append(self, rows: Packed) -> None:
         try:
@@ -26,23 +32,32 @@ class Journal:
             self._file.write(rows.tobytes())
             self._file.flush()
         except OSError as error:
-            advice = "free some space, or set TMPDIR to a folder with more"
-            raise DistproxError(f"cannot write to {tempfile.gettempdir()}: {error.strerror}; {advice}") from error
+            raise DistproxError(
+                f"The search cannot write to {tempfile.gettempdir()}: {error.strerror}. "
+                "Free some space, or set TMPDIR to a folder with more."
+            ) from error
         self.length += len(rows)
 
     def append_mixed(self, passed: Packed, refused: Packed, places: Sequence[int]) -> None:
-        """Each refused solution goes in after so many of the others, so the order does not depend on the batches."""
+        """Append solutions in the order in which they were found, so that it does not depend on the batches.
+
+        `places` says, for each refused solution, how many of those that passed come before it.
+        """
         if len(passed) and len(refused):
             self._mixed += self.length * self.size, (self.length + len(passed) + len(refused)) * self.size
         self.append(np.insert(passed, places, refused, axis=0) if len(refused) else passed)
 
     def widened(self, start: int, stop: int) -> tuple[int, int]:
-        """A range of positions, out to whole mixed batches: within those, a result file has another order."""
+        """Widen a range of positions to whole mixed batches, since a result file orders those differently."""
         first, last = bisect_right(self._mixed, start), bisect_left(self._mixed, stop)
-        return self._mixed[first - 1] if first % 2 else start, self._mixed[last] if last % 2 else stop
+        if first % 2:
+            start = self._mixed[first - 1]
+        if last % 2:
+            stop = self._mixed[last]
+        return start, stop
 
     def read(self, start: int, stop: int) -> Packed:
-        """The solutions that a range of positions touches."""
+        """Return the solutions that a range of positions touches."""
         first, stop = max(start, 0) // self.size, -(-stop // self.size)
         self._file.seek(first * self.row_bytes)
         return np.frombuffer(self._file.read((stop - first) * self.row_bytes), np.uint8).reshape(-1, self.row_bytes)

@@ -1,4 +1,8 @@
-"""A worker's side of exponential space: it expands solutions, and may hold one shard of the visited set."""
+"""The worker of proximity search in exponential space. It expands solutions, and may hold one shard of the visited set.
+
+`coordinator.py` describes the protocol. An `Expand` request turns solutions into batches of neighbours, one for each
+shard. An `Ingest` request puts such batches into this worker's shard, which reports the solutions that are new.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -19,13 +23,13 @@ from distprox.search.visited import VisitedSearch
 MOST_LOAD = 0.8
 GROWTH = 1.5
 FIRST_SLOTS = 64
-SAFE_SHARE = 0.85  # of a machine's memory. Ray kills workers at 0.95.
-NEGLIGIBLE_BYTES = 1 << 25  # a table this small grows however full the machine is
-FILTER_BYTES = 1 << 19  # fits a core's own cache
+SAFE_SHARE = 0.85  # The share of a machine's memory that may be filled. Ray kills workers at 0.95.
+NEGLIGIBLE_BYTES = 1 << 25  # A table this small grows however full the machine is.
+FILTER_BYTES = 1 << 19  # The filter of recent neighbours fits a core's own cache.
 
 
-class Piece(NamedTuple):
-    """A range of positions in the journal, less the first `skip` candidates of the first."""
+class Positions(NamedTuple):
+    """A range of positions in the journal. The first `skip` candidates of the first position are done already."""
 
     start: int
     stop: int
@@ -41,15 +45,15 @@ class Epoch(NamedTuple):
 
 class Expand(NamedTuple):
     epoch: Epoch
-    piece: Piece
-    replay: bool  # route the solutions themselves, to fill new shards
+    positions: Positions
+    replay: bool  # Whether to send the solutions themselves, and not their neighbours, to fill new shards.
     seconds: float
-    frontier: Packed  # the piece's rows
+    frontier: Packed  # The solutions that the positions belong to.
 
 
 class Expanded(NamedTuple):
-    batch_refs: dict[int, BatchRef]  # by shard
-    left: Piece
+    batch_refs: dict[int, BatchRef]  # The batch for each shard.
+    left: Positions  # The positions that the slice did not reach.
     seconds: float
 
 
@@ -60,14 +64,15 @@ class Ingest(NamedTuple):
 
 
 class Ingested(NamedTuple):
-    found: Found | None  # None if a parcel was lost with its sender
-    places: Sequence[int] = ()  # for each refused solution: how many of the others were found before it
+    found: Found | None  # It is None if a batch was lost with its sender.
+    places: Sequence[int] = ()  # For each refused solution: how many of the others were found before it.
 
 
 class ShardWorker(Worker):
     def __init__(self, job: Job, transport: Transport) -> None:
         super().__init__(job)
-        self.transport, self.epoch = transport, Epoch(-1, 0)
+        self.transport = transport
+        self.epoch = Epoch(-1, 0)
         slots = 1 << (FILTER_BYTES // (8 * self.words)).bit_length() - 1
         self.search = VisitedSearch(
             self.problem, self.words, slots, transport.batches * self.batch_rows, job.size > LARGE
@@ -76,7 +81,7 @@ class ShardWorker(Worker):
         self.inserter: Any = Inserter(self.sink, self.words)
 
     def compile(self) -> None:
-        self.inserter = self.twin(self.inserter)
+        self.inserter = self.compiled_copy(self.inserter)
         super().compile()
 
     def answer(self, request: Expand | Ingest) -> Expanded | Ingested:
@@ -88,10 +93,14 @@ class ShardWorker(Worker):
         return self._expand(request) if isinstance(request, Expand) else self._ingest(request)
 
     def _expand(self, request: Expand) -> Expanded:
-        search, (start, stop, skip) = self.search, request.piece
-        origin = max(start, 0) // self.job.size * self.job.size
-        search.frontier, search.replay = Rows.unpack(request.frontier, self.words), int(request.replay)
-        search.position, search.stop, search.skip, search.sent = start - origin, stop - origin, skip, 0
+        search = self.search
+        start, stop, skip = request.positions
+        origin = max(start, 0) // self.job.size * self.job.size  # The kernel counts positions from its frontier.
+        search.frontier = Rows.unpack(request.frontier, self.words)
+        search.replay = int(request.replay)
+        search.position, search.stop = start - origin, stop - origin
+        search.skip = skip
+        search.sent = 0
         seconds = self.run(request.seconds)
         owners = np.frombuffer(search.owners, np.int64)[: search.sent].astype(np.uint8)
         rows = search.outbox.words.take(owners.argsort(kind="stable"), axis=0)
@@ -99,13 +108,14 @@ class ShardWorker(Worker):
         batch_refs = {
             shard: self.transport.send(batch.view(np.uint8)) for shard, batch in enumerate(batches) if len(batch)
         }
-        return Expanded(batch_refs, Piece(origin + search.position, stop, search.skip), seconds)
+        return Expanded(batch_refs, Positions(origin + search.position, stop, search.skip), seconds)
 
     def _ingest(self, request: Ingest) -> Ingested:
         batches = self.transport.fetch(request.batch_refs)
         if batches is None:
             return Ingested(None)
-        inserter, batch = self.inserter, Rows(np.concatenate(batches).view(np.uint64))
+        inserter = self.inserter
+        batch = Rows(np.concatenate(batches).view(np.uint64))
         count = len(batch.words)
         inserter.sink.kept, inserter.unwanted = Rows.zeros(count, self.words), Rows.zeros(count, self.words)
         inserter.places, inserter.refused = ints(count), 0
@@ -113,43 +123,43 @@ class ShardWorker(Worker):
         while position < count:
             self._grow()
             position = self._insert(batch, position, request.replay)
-        return Ingested(
-            self.drain(inserter.sink, inserter.unwanted, inserter.refused), inserter.places[: inserter.refused]
-        )
+        found = self.drain(inserter.sink, inserter.unwanted, inserter.refused)
+        return Ingested(found, inserter.places[: inserter.refused])
 
     def _insert(self, batch: Rows, position: int, silent: bool) -> int:
         """Insert from a position on, until the table is full. Return the position reached."""
         inserter = self.inserter
-        inserter.batch, inserter.position, inserter.stop, inserter.silent = (
-            batch,
-            position,
-            len(batch.words),
-            int(silent),
-        )
+        inserter.batch = batch
+        inserter.position, inserter.stop = position, len(batch.words)
+        inserter.silent = int(silent)
         inserter.run()
         return int(inserter.position)
 
     def _grow(self) -> None:
+        """Move the shard into a larger table, or raise an error that says which limit forbids that."""
         inserter, old = self.inserter, self.inserter.table
         slots = max(FIRST_SLOTS, int(inserter.slots * GROWTH))
-        needed, limit, shards = slots * 8 * self.words, self.job.memory_limit, self.epoch.shards
+        needed = slots * 8 * self.words
+        limit, shards = self.job.memory_limit, self.epoch.shards
         if limit is not None and (needed + old.words.nbytes) * shards > limit:
-            raise _full(f"the memory limit of {limit:,} bytes", "raise --memory-limit")
+            raise _full(f"the memory limit of {limit:,} bytes", "Raise --memory-limit")
         # The other shards of this machine grow at the same time, but then they see what this one has taken.
         if limit is None and needed > NEGLIGIBLE_BYTES // shards and needed > spare_memory(SAFE_SHARE):
-            raise _full("the memory that it can safely take", "free some memory, or use a larger machine or --ray")
+            raise _full("the memory that it can safely take", "Free some memory, or use a larger machine or --ray")
         if slots > MOST_SLOTS:
-            raise _full("the largest shard", "use more workers")
+            raise _full("the largest size of a shard", "Use more workers")
         try:
             inserter.table = Rows.zeros(slots, self.words)
         except MemoryError:
-            raise _full("the memory that the system allows", "allow the process more") from None
-        inserter.table.words.fill(0)  # takes the pages now
+            raise _full("the memory that the system allows", "Allow the process more") from None
+        inserter.table.words.fill(0)  # This takes the pages now, so that other shards see them as used.
         inserter.slots, inserter.vacancies = slots, int(slots * MOST_LOAD)
         self._insert(old, 0, True)
-        inserter.batch = inserter.table  # lets go of the old one
+        inserter.batch = inserter.table  # This lets go of the old table.
 
 
 def _full(bound: str, remedy: str) -> DistproxError:
-    advice = f"{remedy}; `--space polynomial`, where the problem has it, needs no visited set"
-    return DistproxError(f"the visited set has reached {bound}: {advice}")
+    return DistproxError(
+        f"The visited set has reached {bound}. {remedy}. "
+        "Where the problem has it, `--space polynomial` needs no visited set."
+    )

@@ -1,1 +1,1 @@
-"""Work stealing, for the methods whose work is a stack."""
+"""Work stealing, for the methods whose unfinished work is a stack of independent tasks."""

@@ -11,45 +11,56 @@ from collections.abc import Callable
 import numpy as np
 
 from distprox.runtime.contract.job import Coordinator, Job, Method, Start
-from distprox.runtime.contract.messages import Done, Event, Instruction, Joined, Lost, Send, freeze, thaw
+from distprox.runtime.contract.messages import Done, Event, Instruction, Joined, Lost, Send, pack_work, unpack_work
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search, Stack
 from distprox.search.branching import UNLIMITED
 
-MOST_SHARES = 8  # more would make shares so small that the thieves come straight back
+MOST_SHARES = 8  # More would make the shares so small that the thieves come straight back.
 
 
 class Stealing(Method):
+    """A method whose work is a stack: an array with a row of numbers for each task."""
+
     @abstractmethod
-    def columns(self, size: int) -> int: ...
+    def columns(self, size: int) -> int:
+        """Return the length of a row, in a job with `size` elements."""
 
     @abstractmethod
     def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
-        """The work of part 1 to `parts`, or None once `go_on` says no."""
+        """Return the work that one of `parts` parts begins with, or None once `go_on` says that the time is up."""
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
+        """Divide a stack among at most `shares` workers."""
         return stacks.deal(stack, shares)
 
     def coordinator(self, job: Job, start: Start) -> Coordinator | None:
-        new = start.work is None
-        work = self.first(job, *start.part, start.go_on) if new else thaw(start.work or b"", self.columns(job.size))
+        if start.work is None:
+            work = self.first(job, *start.part, start.go_on)
+        else:
+            work = unpack_work(start.work, self.columns(job.size))
         return None if work is None else StealingCoordinator(self, job.size, work, start)
 
 
 class StealingCoordinator(Coordinator):
     def __init__(self, method: Stealing, size: int, work: Stack, start: Start) -> None:
-        self.method, self.size, self.pace, self.budget = method, size, start.pace, start.budget
-        self.waiting = np.array_split(work, -(-len(work) // stacks.capacity(work.shape[1]))) if len(work) else []
-        self.running: dict[int, Stack] = {}
-        self.idle: dict[int, None] = {}  # the last to fall idle is the first to work
-        self.progress = self.min_weight = 0
+        self.method = method
+        self.size = size
+        self.pace = start.pace
+        self.budget = start.budget
+        shares = -(-len(work) // stacks.capacity(work.shape[1]))
+        self.waiting = np.array_split(work, shares) if shares else []  # The stacks that no worker has.
+        self.running: dict[int, Stack] = {}  # The stack that each busy worker began its slice with.
+        self.idle: dict[int, None] = {}  # The last worker to fall idle is the first to get work.
+        self.progress = 0
+        self.min_weight = 0  # The highest that any committed report has raised the filter's least weight to.
 
     @property
     def finished(self) -> bool:
         return not (self.waiting or self.running)
 
     def snapshot(self) -> bytes:
-        return freeze([*self.waiting, *self.running.values()])
+        return pack_work([*self.waiting, *self.running.values()])
 
     def handle(self, event: Event) -> list[Instruction]:
         instructions: list[Instruction] = []
@@ -69,7 +80,13 @@ class StealingCoordinator(Coordinator):
                 self.budget.steps = min(self.budget.steps + report.gain, UNLIMITED)
                 instructions.append(report.found)
                 self._share_out(report.stack)
-        workers, budget = len(self.running) + len(self.idle), self.budget
+        return instructions + self._assign()
+
+    def _assign(self) -> list[Instruction]:
+        """Give the waiting stacks to idle workers, unless the budget is spent."""
+        instructions: list[Instruction] = []
+        workers = len(self.running) + len(self.idle)
+        budget = self.budget
         while self.idle and self.waiting and budget.steps > 0:
             worker, _ = self.idle.popitem()
             self.running[worker] = self.waiting.pop()
@@ -79,6 +96,7 @@ class StealingCoordinator(Coordinator):
         return instructions
 
     def _share_out(self, stack: Stack) -> None:
+        """Put a reported stack among the waiting ones, divided if the idle workers and the spares call for that."""
         if len(stack):
             spares = (len(self.running) + len(self.idle)) // 2
             takers = min(len(self.idle) + spares - len(self.waiting), MOST_SHARES)

@@ -1,4 +1,9 @@
-"""Guesses at the size of a search, from a random part of it."""
+"""Estimates the size of a search from a random part of it.
+
+A *descent* goes down the search tree level by level. It thins each level to a fixed number of tasks, the *population*,
+and gives each survivor the weight of those that it stands for. The weighted sums of the solutions and of the steps are
+unbiased estimates. This is Knuth's estimator, with stratified sampling.
+"""
 
 import math
 import time
@@ -15,13 +20,16 @@ from distprox.runtime.contract.schedule import SizeEstimate
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.stacks import Stack
 
-MOST_WEIGHT = 1e290  # within a float, with room for sums
+MOST_WEIGHT = 1e290  # It fits a float, with room for sums.
 
 
 def descent(
     worker: Any, root: Stack, population: int, chance: np.random.Generator, deadline: float
 ) -> SizeEstimate | None:
-    """None if the monotonic clock passes the deadline first. The worker's job must not keep its solutions."""
+    """Make one descent. Return None if the monotonic clock passes the deadline first.
+
+    The worker's job must not keep its solutions.
+    """
     guess = SizeEstimate(0, 0, True)
     for guess in _levels(worker, root, population, chance, deadline):
         if time.monotonic() > deadline or guess.steps > MOST_WEIGHT:
@@ -30,9 +38,13 @@ def descent(
 
 
 def probe(job: Job, population: int, levels: int, go_on: Callable[[bool], bool]) -> SizeEstimate | None:
-    """A descent that is the same every time, or None once `go_on` says no. After so many levels it ends, short."""
+    """Make a descent that is the same every time, and that stops short after `levels` levels.
+
+    Return None once `go_on` says that the time is up.
+    """
     method = cast(Stealing, job.method)
-    worker, root = method.worker(replace(job, keep=False, guide=0), Transport()), method.first(job, 1, 1, go_on)
+    worker = method.worker(replace(job, keep=False, guide=0), Transport())
+    root = method.first(job, 1, 1, go_on)
     if root is None or not go_on(worker.due):
         return None
     if worker.due:
@@ -49,13 +61,14 @@ def probe(job: Job, population: int, levels: int, go_on: Callable[[bool], bool])
 def _levels(
     worker: Any, level: Stack, population: int, chance: np.random.Generator, deadline: float
 ) -> Iterator[SizeEstimate]:
-    """Go down level by level, thinning each to the population and weighing up the rest. That has no bias.
+    """Descend, and yield the estimate so far after each level.
 
-    A level is the rows of the greatest height, so that a large subtree is not lost among many small ones. After each
-    comes the guess so far.
+    The worker gives each task a *height*, which grows with the likely size of its subtree. A level is the waiting tasks
+    of the greatest height, so that a large subtree is not lost among many small ones.
     """
-    waiting = defaultdict[int, list[tuple[Stack, float]]](list)  # rows and the weight of each, by height
-    weight, guess = 1.0, SizeEstimate(0, 0, True)
+    waiting = defaultdict[int, list[tuple[Stack, float]]](list)  # By height: tasks, and the weight of each of them.
+    weight = 1.0
+    guess = SizeEstimate(0, 0, True)
     while True:
         if (heights := worker.heights(level)) is not None:
             for height in np.bincount(heights).nonzero()[0].tolist():
@@ -73,11 +86,14 @@ def _levels(
 
 
 def _thinned(lots: list[tuple[Stack, float]], population: int, chance: np.random.Generator) -> tuple[Stack, float]:
-    """Rows of one weight that stand for those of several."""
+    """Draw at most `population` tasks of equal weight that stand for the given ones, whose weights may differ."""
     stacks, weights = zip(*lots, strict=True)
     rows = np.concatenate(stacks)
     if len(rows) <= population and min(weights) == max(weights):
         return rows, weights[0]
-    ends, count = np.repeat(weights, list(map(len, stacks))).cumsum(), min(population, len(rows))
-    picks = ends.searchsorted((np.arange(count) + chance.random(count)) * (stride := float(ends[-1]) / count))
+    # Lay the weights end to end, cut that line into equal stretches, and take one random point from each.
+    ends = np.repeat(weights, list(map(len, stacks))).cumsum()
+    count = min(population, len(rows))
+    stride = float(ends[-1]) / count
+    picks = ends.searchsorted((np.arange(count) + chance.random(count)) * stride)
     return rows[np.minimum(picks, len(rows) - 1)], stride

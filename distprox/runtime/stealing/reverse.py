@@ -1,4 +1,7 @@
-"""Proximity search in polynomial space. A row of its stack is a frame: four numbers, then a solution's words."""
+"""Proximity search in polynomial space, which is a reverse search: the method and its worker.
+
+A row of its stack is a frame of `search/reverse.py`: four numbers, and then the words of a solution.
+"""
 
 import time
 from collections.abc import Callable
@@ -14,8 +17,8 @@ from distprox.runtime.contract.messages import Transport
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.parts import part_of_forest
-from distprox.runtime.stealing.searcher import Searcher
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
+from distprox.runtime.stealing.worker import ListingWorker
 from distprox.runtime.workers.worker import LARGE
 from distprox.search.problem import Searchable
 from distprox.search.ranked import Ranked
@@ -24,7 +27,8 @@ from distprox.search.sink import Filter
 
 
 class Reverse(Stealing):
-    name, is_proximity = "proximity", True
+    name = "proximity"
+    is_proximity = True
 
     def serves(self, problem: type[Searchable]) -> bool:
         return issubclass(problem, Ranked)
@@ -36,7 +40,7 @@ class Reverse(Stealing):
         return NUMBERS + -(-size // 64)
 
     def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
-        top = np.zeros((1, self.columns(job.size)), np.int64)  # the parent of all roots
+        top = np.zeros((1, self.columns(job.size)), np.int64)  # The empty set stands for the parent of all roots.
         top[0, END] = job.size
         if parts == 1:
             return top
@@ -44,11 +48,16 @@ class Reverse(Stealing):
         return part_of_forest(self.worker(plain, Transport()), top, part, parts, go_on)
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
-        """A lone frame is split by range. The last share inherits what it owes, and its ancestors."""
+        """Deal the frames out, or split a lone frame by the range of elements through which it has children.
+
+        The last share of a lone frame keeps its ancestors, and the duty to emit its solution.
+        """
         if len(stack) > 1:
-            # Neighbours are owed in turn, which bounds the delay, so they are dealt in pairs where there are enough.
+            # Adjacent frames emit their solutions on entry and on exit in turn, which bounds the delay. So they are
+            # dealt in pairs where there are enough.
             return stacks.deal(stack, shares, 2 if len(stack) >= 2 * shares else 1)
-        cursor, stop = int(stack[0, CURSOR]), size if stack[0, CLIMB] else int(stack[0, END])
+        cursor = int(stack[0, CURSOR])
+        stop = size if stack[0, CLIMB] else int(stack[0, END])
         shares = max(1, min(shares, stop - cursor))
         cuts = [cursor + (stop - cursor) * share // shares for share in range(shares)]
         pieces = np.repeat(stack, shares, axis=0)
@@ -58,22 +67,25 @@ class Reverse(Stealing):
         return np.split(pieces, shares)
 
 
-class ReverseWorker(Searcher):
+class ReverseWorker(ListingWorker):
     quick_start = True
-    breadth = 8  # the least population of a descent
+    breadth = 8  # The least population of a descent.
 
     def __init__(self, job: Job, capacity: int) -> None:
         super().__init__(job)
         self.search = ReverseSearch(cast(Ranked, self.problem), self.sink, self.words, capacity)
         self.search.quota = self.first_quota
         if job.keep:
-            self.sink.keep, self.sink.kept = 1, Rows.zeros(self.batch_rows + capacity + 2, self.words)
+            self.sink.keep = 1
+            self.sink.kept = Rows.zeros(self.batch_rows + capacity + 2, self.words)
 
     def heights(self, stack: Stack) -> None:
-        """A frame shows nothing of how much lies below it."""
+        """Frames have no heights in a descent, since a frame shows nothing of how much lies below it."""
 
     def descend(self, level: Stack, deadline: float) -> tuple[int, Stack]:
-        """The solutions that some frames emit, and the work that they leave. It hurries once the deadline is past."""
+        """Expand each of some frames once. Return the number of solutions that they emit, and the frames that they
+        leave.
+        """
         self.search.once = 1
         reports = [self.answer(Search(frame, max(0, deadline - time.monotonic()))) for frame in level[:, None]]
         self.search.once = 0

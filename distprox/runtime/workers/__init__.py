@@ -1,1 +1,1 @@
-"""A worker's side of a run, whatever the method: its kernel, when that is compiled, and its machine."""
+"""What the workers of all methods share: their kernel, the choice of when to compile it, and the machine's limits."""

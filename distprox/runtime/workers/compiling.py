@@ -1,30 +1,37 @@
-"""When a kind of kernel is worth compiling. That changes no output, so it may go by the clock.
+"""Decides when a kernel is worth compiling. That changes no output, so it may go by the clock.
 
-The cost is known and the work left is not. To pay once about a third as much has been spent interpreted is then never
-far wrong, and errs towards a filled cache, which every later run gains from.
+The cost of compiling is known, but the work that is left is not. So a kernel runs interpreted until it has spent a good
+part of that cost, and is compiled then. This is never far from the best choice. It errs towards filling the cache, from
+which every later run gains.
 """
 
 import sys
 
 from distprox.bits import cache
 
-# The seconds of interpreted search before a kernel is compiled; before a cached one is loaded, with Numba; and before
-# one is loaded if Numba is there already.
-BEFORE_COMPILING, BEFORE_NUMBA, BEFORE_LOADING = 1.5, 0.1, 0.01
-SHARE_OF_TIME_LIMIT = 0.25  # at most, or a short run could be repeated for ever and never fill the cache
+# The seconds of interpreted search before the change to compiled code.
+BEFORE_COMPILING = 1.5  # The kernel is not in the cache.
+BEFORE_NUMBA = 0.1  # It is in the cache, but Numba has yet to be imported.
+BEFORE_LOADING = 0.01  # It is in the cache, and Numba has been imported.
+# The wait is at most this share of a time limit, or a short run could be repeated for ever and never fill the cache.
+SHARE_OF_TIME_LIMIT = 0.25
 
 
 class CompilePolicy:
-    """Of one kind of kernel, over all the jobs in this process, so that many small jobs get compiled too."""
+    """Adds up the interpreted time of one kind of kernel over all jobs, so that many small jobs get compiled too."""
 
     def __init__(self, kind: str) -> None:
-        self.kind, self.spent, self.loaded = kind, 0.0, False
+        self.kind = kind
+        self.spent = 0.0  # The seconds that this process has spent interpreting it.
+        self.loaded = False  # Whether this process has its compiled code.
 
     @property
     def cached(self) -> bool:
+        """Whether the compiled code can probably be had without compiling."""
         return self.loaded or cache.is_noted(self.kind)
 
     def due(self, time_limit: float | None) -> bool:
+        """Return whether it is time to change to compiled code."""
         if self.loaded:
             return True
         patience = BEFORE_COMPILING
@@ -35,6 +42,6 @@ class CompilePolicy:
         return self.spent >= patience
 
     def settle(self) -> None:
-        """Note that it has been compiled here."""
+        """Note that the kernel has been compiled or loaded, for this process and for later ones."""
         self.loaded = True
         cache.note(self.kind)

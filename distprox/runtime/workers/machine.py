@@ -1,4 +1,7 @@
-"""The cores and the memory that this process may use, within its container or batch job."""
+"""Finds the cores and the memory that this process may use.
+
+A container or a batch job may allow less than the machine has.
+"""
 
 import contextlib
 import math
@@ -9,20 +12,21 @@ from pathlib import Path
 import psutil
 
 CGROUPS = Path("/sys/fs/cgroup")
-# The files of a control group that hold its limit, its use, and (in memory.stat) the page cache, which the kernel
-# takes back, active or not, before it kills anything.
+# For each version of control groups: the file with the limit, the file with the use, and the entries of memory.stat
+# that count the page cache. The system takes that cache back before it kills anything.
 _MEMORY_FILES = (
     ("memory.max", "memory.current", ("inactive_file", "active_file")),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", ("total_inactive_file", "total_active_file")),
 )
-# Those that hold its quota of CPU time, which is "max" or -1 if there is none, and then the period.
+# The files that hold the quota of CPU time, which is "max" or -1 if there is none, and then its period.
 _CPU_FILES = (("cpu.max",), ("cpu.cfs_quota_us", "cpu.cfs_period_us"))
 
 
 def usable_cores() -> int:
+    """Return the least number of cores that the affinity mask, Slurm and the control groups allow."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     bounds = [cores]
-    with contextlib.suppress(KeyError, ValueError):  # not every Slurm confines a task to its cores
+    with contextlib.suppress(KeyError, ValueError):  # Not every Slurm confines a task to its cores.
         bounds.append(int(os.environ["SLURM_CPUS_PER_TASK"]))
     for group in _groups("cpu"):
         for names in _CPU_FILES:
@@ -33,7 +37,7 @@ def usable_cores() -> int:
 
 
 def spare_memory(share: float) -> int:
-    """The bytes that may yet be taken before the machine, or a control group, is that share full."""
+    """Return the bytes that may yet be taken before the machine, or a control group, is `share` full."""
     machine = psutil.virtual_memory()
     spare = share * machine.total - (machine.total - machine.available)
     for group in _groups("memory"):
@@ -46,7 +50,7 @@ def spare_memory(share: float) -> int:
 
 
 def _groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's control group and of its ancestors."""
+    """Yield the folders of this process's control group and of its ancestors."""
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)

@@ -1,4 +1,8 @@
-"""A worker: a job's kernels on one thread, interpreted at first, and compiled once that is worth its cost."""
+"""The base of every method's worker, and the host that holds a worker in a thread or an actor.
+
+A worker runs one job's kernel on one thread. It starts interpreted, since most runs are over before a compiler would
+be. When `due` says so, the pool gives it time to compile, and it goes on from the same state in compiled code.
+"""
 
 import functools
 import time
@@ -18,34 +22,37 @@ from distprox.runtime.contract.tally import Tally
 from distprox.runtime.workers.compiling import CompilePolicy
 from distprox.search.sink import Sink
 
-# With more elements, a single interpreted step can outlast a compilation, and a search seldom finishes.
+# With more elements than this, one interpreted step can outlast a compilation, and a search seldom finishes.
 LARGE = 512
-BATCH_BYTES = 1 << 20  # of the solutions that a kernel keeps at a time
-OVERSIZE = 8
+BATCH_BYTES = 1 << 20  # The most bytes of solutions that a kernel keeps at a time.
+OVERSIZE = 8  # Output that would fill more reports than this is left for the driver to make, if it gets the solutions.
 
 _policies: dict[str, CompilePolicy] = {}
 
 
 class Worker:
-    """`search` is the traversal: the kernel itself, or later its compiled twin."""
+    """A subclass sets `search`, and defines `answer`."""
 
-    search: Any
-    quick_start = False  # its first step gives a solution, and is quick on any input, even interpreted
+    search: Any  # The kernel of the traversal, or later its compiled copy, which has the same attributes.
+    quick_start = False  # Whether its first step gives a solution, and is quick on any input even when interpreted.
 
     def __init__(self, job: Job) -> None:
-        self.job, self.problem = job, job.problem()
+        self.job = job
+        self.problem = job.problem()
         self.words = words_for(self.problem.width)
         self.batch_rows = BATCH_BYTES // (8 * self.words)
         self.sink = Sink(job.size, self.words, job.wanted)
-        self.compiled, self.seconds = False, 0.0
-        self.drained = 0  # the sink's count, when it was last emptied
+        self.compiled = False
+        self.seconds = 0.0  # The time that it has spent searching.
+        self.drained = 0  # The sink's count when it was last emptied.
 
     @functools.cached_property
     def policy(self) -> CompilePolicy:
-        return _policies.setdefault(kind := self.kind(), CompilePolicy(kind))
+        kind = self.kind()
+        return _policies.setdefault(kind, CompilePolicy(kind))
 
     def kind(self) -> str:
-        """Kernels of one kind are compiled as one."""
+        """Return a name that is the same for all kernels that share their compiled code."""
         problem = type(self.problem).__name__ if hasattr(self.search, "problem") else "for any problem"
         return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
 
@@ -62,62 +69,81 @@ class Worker:
 
     def compile(self) -> None:
         policy = self.policy
-        self.search, self.compiled = self.twin(self.search), True
+        self.search = self.compiled_copy(self.search)
+        self.compiled = True
         policy.settle()
 
-    def twin(self, kernel: Any) -> Any:
+    def compiled_copy(self, kernel: Any) -> Any:
+        """Return an object that goes on from a kernel's state in compiled code."""
         import numba
 
         if numba.config.DISABLE_JIT:
             return kernel
         from distprox.bits.native.compiled_kernel import CompiledKernel
 
-        twin = CompiledKernel(kernel, self.words)
-        twin.compile()
-        return twin
+        copy = CompiledKernel(kernel, self.words)
+        copy.compile()
+        return copy
 
     def answer(self, request: Any) -> Any:
-        """Do what the coordinator asks, and report."""
+        """Do what the coordinator asks, and return a report."""
         raise NotImplementedError
 
     def cancel(self) -> None:
-        """From another thread: end the slice now. Its report is worthless."""
+        """End the slice now, from another thread. The slice's report must then be discarded."""
         self.search.timer.cancelled = 1
 
     def run(self, seconds: float) -> float:
         """Search for a slice, of one step at least, and return how long it took."""
-        timer, start, used = self.search.timer, time.perf_counter(), time.thread_time()
-        # A step on narrow sets can be as quick as a look at the clock.
+        timer = self.search.timer
+        start, cpu_start = time.perf_counter(), time.thread_time()
+        # A compiled step on narrow sets can be as quick as a look at the clock, so it looks less often.
         timer.stride = timer.countdown = 64 if self.compiled and self.words <= 2 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
         self.search.run()
         took = time.perf_counter() - start
-        if not self.compiled:  # it may have waited for the GIL, which is no part of its cost
-            self.policy.spent += (used := time.thread_time() - used)
-        self.seconds += took if self.compiled else used
+        if self.compiled:
+            self.seconds += took
+        else:  # An interpreted kernel may have waited for the GIL, which is no part of its cost.
+            cpu_seconds = time.thread_time() - cpu_start
+            self.policy.spent += cpu_seconds
+            self.seconds += cpu_seconds
         return took
 
     def drain(self, sink: Any, refused: Rows | None = None, count: int = 0) -> Found:
-        """Empty a sink, or its twin."""
-        sizes, examples, tally = np.frombuffer(sink.sizes, np.int64), sink.examples, Tally()
-        for size in sizes.nonzero()[0].tolist():
-            tally.record(size, int(sizes[size]), examples[size])
-        if self.job.wanted.tallied:
-            holding = np.frombuffer(sink.holding, np.int64)
-            tally.members, holding[:] = Counter(dict(enumerate(holding.tolist()))), 0
-        solutions, nothing = self.solutions_in(sink), np.zeros((0, self.job.row_bytes), np.uint8)
+        """Empty a sink into a report. The first `count` rows of `refused` are solutions that its filter refused."""
+        tally = self._take_tally(sink)
+        solutions = self.solutions_in(sink)
         self.drained = sink.count
-        sizes[:] = sink.count = 0
-        min_weight, sink.min_weight = sink.min_weight, self.job.wanted.min_weight  # this report may never be committed
+        sink.count = 0
+        min_weight = sink.min_weight
+        # This report may never be committed, so the sink must not keep a least weight that its solutions have raised.
+        sink.min_weight = self.job.wanted.min_weight
+        nothing = np.zeros((0, self.job.row_bytes), np.uint8)
         unwanted = refused.pack(count, self.job.size) if refused else nothing
         return Found(tally, solutions if self.job.raw else nothing, unwanted, min_weight, made=self._pieces(solutions))
 
+    def _take_tally(self, sink: Any) -> Tally:
+        """Return the counts of a sink, and set them to zero."""
+        tally = Tally()
+        sizes = np.frombuffer(sink.sizes, np.int64)
+        examples = sink.examples
+        for size in sizes.nonzero()[0].tolist():
+            tally.record(size, int(sizes[size]), examples[size])
+        sizes[:] = 0
+        if self.job.wanted.tallied:
+            holding = np.frombuffer(sink.holding, np.int64)
+            tally.members = Counter(dict(enumerate(holding.tolist())))
+            holding[:] = 0
+        return tally
+
     def solutions_in(self, sink: Any) -> Sets:
+        """Return a copy of the solutions that a sink has kept."""
         rows: Sets = sink.kept.pack(sink.count, self.job.size)
         return rows
 
     def _pieces(self, solutions: Sets) -> list[Any] | None:
-        """Where the driver gets the solutions too, pieces that are far too large for a report are left to it."""
+        """Make the output for some solutions. Return None if that is left to the driver."""
         if not (maker := self.job.maker):
             return None
         pieces, size = [], 0
@@ -130,21 +156,24 @@ class Worker:
 
 
 class Reply(NamedTuple):
+    """A worker's report, with a word for the pool."""
+
     report: Any
-    due: bool  # the worker should be given time to compile
+    due: bool  # Whether the worker should be given time to compile before its next slice.
 
 
 class WorkerHost:
-    """What a thread or an actor holds: the worker of the current job."""
+    """What a thread or an actor holds from one job to the next: the worker of the current job."""
 
     def __init__(self, transport: Transport) -> None:
-        self.transport, self.cancelled = transport, False
+        self.transport = transport
+        self.cancelled = False
         self.worker: Any = None
 
     def answer(self, request: Any) -> Reply:
-        """A job replaces the last one, and None is time to compile."""
+        """Pass a request on to the worker. A `Job` replaces the worker instead, and None gives it time to compile."""
         if isinstance(request, Job):
-            self.worker = None
+            self.worker = None  # This frees the old worker's memory before the new one takes its own.
             self.worker = request.method.worker(request, self.transport)
         elif request is not None:
             return Reply(self.worker.answer(request), self.worker.due)
@@ -153,7 +182,7 @@ class WorkerHost:
         return Reply(None, False)
 
     def cancel(self) -> None:
-        """From another thread: stop for good."""
+        """Stop for good, from another thread."""
         self.cancelled = True
         if worker := self.worker:
             worker.cancel()

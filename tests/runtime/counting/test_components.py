@@ -108,7 +108,7 @@ def test_a_memory_limit_costs_only_time_until_nothing_fits():
     graph = nx.random_regular_graph(3, 18, seed=1)
     expected = distprox.summarize(graph, "forest", method="branching", kernel="python").sizes
     assert distprox.summarize(graph, "forest", **COMPONENTS, memory_limit="80K").sizes == expected
-    with pytest.raises(distprox.InputError, match="raise --memory-limit, or use --method branching"):
+    with pytest.raises(distprox.InputError, match="Raise --memory-limit, or use --method branching"):
         distprox.count(graph, "forest", **COMPONENTS, memory_limit=100)
 
 
@@ -121,7 +121,7 @@ def test_a_memory_limit_costs_only_time_until_nothing_fits():
         (["count", "forest", "--limit", 3], "takes no --limit; use --method branching"),
         (["count", "forest", "--part", "1/2"], "takes no --part; use --method"),
         (["count", "forest", "--space", "exponential"], "takes no --space; use --method proximity"),
-        (["count", "bipartite"], "over 10 obstructions, which is too many for --method components; use --method"),
+        (["count", "bipartite"], "over 10 obstructions, which is too many for --method components. Use --method"),
     ],
 )
 def test_what_it_cannot_serve_is_an_error_that_names_another_method(cli, monkeypatch, arguments, message):

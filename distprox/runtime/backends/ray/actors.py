@@ -153,7 +153,7 @@ def _actor_class() -> Any:
     """A local class travels by value, so that it can greet from a node with another distprox, or with none."""
 
     class DistproxWorker:
-        seat: Any = None
+        host: Any = None
 
         def greet(self) -> tuple[str, str, str]:
             from distprox import version
@@ -164,8 +164,8 @@ def _actor_class() -> Any:
         def answer(self, request: Any) -> Any:
             from distprox.runtime.backends.ray import actors
 
-            self.seat = self.seat or actors.RemoteWorkerHost()
-            return self.seat.answer(request)
+            self.host = self.host or actors.RemoteWorkerHost()
+            return self.host.answer(request)
 
     options: Any = {"enable_task_events": False}
     return ray.remote(**options)(DistproxWorker)
@@ -175,11 +175,11 @@ class RemoteWorkerHost:
     """One whose parcels wait in its node's object store until their shard fetches them."""
 
     def __init__(self) -> None:
-        self._seat = WorkerHost(Transport(ray.put, _fetch, BATCHES))
+        self._host = WorkerHost(Transport(ray.put, _fetch, BATCHES))
 
     def answer(self, request: Any) -> Reply:
         try:
-            return self._seat.answer(request() if callable(request) else request)
+            return self._host.answer(request() if callable(request) else request)
         except (Exception, SystemExit) as error:
             vars(error)["raised_at"] = place_of(error)  # a traceback does not travel
             if isinstance(error, Exception) and _travels(error):

@@ -1,4 +1,9 @@
-"""A worker of a method that lists from a stack."""
+"""What the workers of branching and of reverse search share: they keep the output of a slice within one report.
+
+A kernel stops once it has kept its *quota* of solutions, which ends a *round*. The worker turns them into output, and
+learns from its size how many solutions fit a report. If only the output travels to the driver, and it is still small,
+the slice goes on with another round.
+"""
 
 import time
 
@@ -6,17 +11,18 @@ from distprox.runtime.contract.making import REPORT_BYTES, Maker
 from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.workers.worker import Worker
 
-FIRST_QUOTA = 64  # solutions, until it is known how large their pieces are
+FIRST_QUOTA = 64  # The solutions of a round, until it is known how large their output is.
 
 
-class Searcher(Worker):
-    """A *round* ends once the kernel has kept its quota. If those need not travel, the slice goes on with another."""
+class ListingWorker(Worker):
+    """A worker that lists solutions from a stack. A subclass defines `round`."""
 
     @property
     def first_quota(self) -> int:
         return min(FIRST_QUOTA, self.batch_rows) if self.job.maker else self.batch_rows
 
     def round(self, request: Search) -> Searched:
+        """Run the kernel once, until the time or the quota is used up."""
         raise NotImplementedError
 
     def answer(self, request: Search) -> Searched:
@@ -25,22 +31,23 @@ class Searcher(Worker):
         deadline = time.perf_counter() + request.seconds
         report, size = self._measured(request, maker)
         while not self.job.raw and len(report.stack) and size < REPORT_BYTES // 2:
-            seconds, budget = deadline - time.perf_counter(), request.budget + report.gain
+            seconds = deadline - time.perf_counter()
+            budget = request.budget + report.gain
             if seconds <= 0 or budget <= 0 or self.search.timer.cancelled:
                 break
-            more, more_size = self._measured(
-                request._replace(stack=report.stack, seconds=seconds, budget=budget), maker
-            )
+            rest = request._replace(stack=report.stack, seconds=seconds, budget=budget)
+            more, more_size = self._measured(rest, maker)
             report.found.tally.add(more.found.tally)
             made = maker.merged([*(report.found.made or ()), *(more.found.made or ())])
-            report, size = (
-                Searched(report.found._replace(made=made), more.stack, report.gain + more.gain),
-                size + more_size,
-            )
+            report = Searched(report.found._replace(made=made), more.stack, report.gain + more.gain)
+            size += more_size
         return report
 
     def _measured(self, request: Search, maker: Maker) -> tuple[Searched, int]:
-        """A round, and the size of its pieces. The next gets a quota whose pieces should fit a report."""
+        """Run a round, and return it with the bytes of its output.
+
+        Set the next quota so that its output fits a report.
+        """
         report = self.round(request)
         size = REPORT_BYTES * self.drained if report.found.made is None else sum(map(maker.size, report.found.made))
         if self.drained:

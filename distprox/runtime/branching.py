@@ -1,15 +1,16 @@
-"""The branching method."""
+"""The branching method. It chooses the kind of worker that suits a job, and gives the nodes to start from.
+
+The search itself is in `search/branching.py`. Its nodes are shared among the workers by work stealing. A job that wants
+only heavy solutions gets a worker that prunes by upper bounds.
+"""
 
 from collections.abc import Callable
 from typing import cast
 
-import numpy as np
-
-from distprox.bits import Bits, Rows
 from distprox.runtime.bounds.elimination import EliminationWorker, regrets_of
 from distprox.runtime.bounds.worker import BoundedWorker
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.messages import Transport, thaw
+from distprox.runtime.contract.messages import Transport
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
 from distprox.runtime.stealing.roots import part_of_tree
@@ -38,9 +39,3 @@ class Branching(Stealing):
     def first(self, job: Job, part: int, parts: int, go_on: Callable[[bool], bool]) -> Stack | None:
         nodes = part_of_tree(cast(Hereditary, job.problem()), job.wanted, part, parts, go_on)
         return None if nodes is None else stack_of(nodes, job.size)
-
-
-def spans_of(snapshot: bytes, size: int) -> tuple[tuple[Bits, Bits], ...]:
-    """The solutions that a search has yet to find are just those that lie between the two sets of some span."""
-    sets = Rows(thaw(snapshot, -(-size // 64)).view(np.uint64))
-    return tuple((sets[at], sets[at] | sets[at + 1]) for at in range(0, len(sets.words), SETS))
