@@ -1,6 +1,6 @@
-"""Sets as integers, and the glue that lets one kernel source run interpreted or compiled.
+"""Sets as integers, and the glue that lets one kernel's source run either interpreted or compiled.
 
-Importing this package does not load Numba; `distprox.bits.native` does.
+Importing this package does not load Numba. Importing `distprox.bits.native` does.
 """
 
 # ruff: noqa: F401

@@ -1,4 +1,8 @@
-"""Batches of sets, on their way from a kernel to the user: as rows of bits, or as lists of members if those are few."""
+"""Batches of sets, on their way from a kernel to the user.
+
+A batch is `Packed`, with a row of bits for each set, or `Listed`, with a list of members for each. Lists are for small
+sets of a large universe, such as the cliques of a sparse graph, whose rows would be nearly all zeros.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,26 +10,27 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Packed = NDArray[np.uint8]  # sets, one a row, least significant bit first
+Packed = NDArray[np.uint8]  # One set in each row, with the least significant bit first.
 
-BYTES_AT_ONCE = 1 << 20  # of rows that are made from lists
+BYTES_AT_ONCE = 1 << 20  # The most bytes of rows that are made from lists at a time.
 
 
 @dataclass(frozen=True)
 class Listed:
     sizes: NDArray[np.int64]
-    items: NDArray[np.uint16]  # the members of each set in turn, in any order
+    items: NDArray[np.uint16]  # The members of each set in turn, in any order.
 
     def __len__(self) -> int:
         return len(self.sizes)
 
     def __getitem__(self, part: slice) -> "Listed":
         start, stop, _ = part.indices(len(self))
-        sizes, first = self.sizes[start:stop], self.sizes[:start].sum()
+        sizes = self.sizes[start:stop]
+        first = self.sizes[:start].sum()
         return Listed(sizes, self.items[first : first + sizes.sum()])
 
     def owners(self) -> NDArray[np.int64]:
-        """The set of each item."""
+        """Return, for each item, the number of the set that it belongs to."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
 
@@ -42,7 +47,7 @@ def sizes_of(sets: Sets) -> NDArray[np.int64]:
 def as_lists(sets: Sets) -> Listed:
     if isinstance(sets, Listed):
         return sets
-    flat = sets.ravel()
+    flat = sets.ravel()  # Only the bytes that are not zero are unpacked into bits.
     filled = np.flatnonzero(flat != 0)
     bits = np.flatnonzero(np.unpackbits(flat[filled], bitorder="little").view(np.bool_))
     firsts = (8 * (filled % max(1, sets.shape[1]))).astype(np.uint16)
@@ -50,7 +55,7 @@ def as_lists(sets: Sets) -> Listed:
 
 
 def as_rows(sets: Sets, size: int) -> Packed:
-    """Over `size` elements."""
+    """Return the sets as rows of bits, over `size` elements."""
     if not isinstance(sets, Listed):
         return sets
     rows = np.zeros((len(sets), -(-size // 8)), np.uint8)
@@ -59,12 +64,12 @@ def as_rows(sets: Sets, size: int) -> Packed:
 
 
 def chunks(sets: Sets, most: int) -> Iterator[Sets]:
-    """Of so many sets at most, or of one."""
+    """Cut a batch into batches of at most `most` sets, but of at least one."""
     step = max(1, most)
     return (sets[start : start + step] for start in range(0, len(sets), step))
 
 
 def in_rows(sets: Sets, size: int) -> Iterator[Packed]:
-    """As rows, in bounded memory."""
+    """Yield the sets as rows of bits, a bounded number at a time."""
     most = BYTES_AT_ONCE // (1 + size // 8) if isinstance(sets, Listed) else len(sets)
     return (as_rows(chunk, size) for chunk in chunks(sets, most))

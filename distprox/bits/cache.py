@@ -1,4 +1,8 @@
-"""Where compiled kernels are kept, and a note of which are there that can be read without loading Numba."""
+"""Where compiled kernels are kept on disk.
+
+Beside them are *notes*: empty files that say which kernels are there. A worker can read those without loading Numba,
+and so knows whether a change to compiled code would be quick.
+"""
 
 import contextlib
 import hashlib
@@ -15,7 +19,11 @@ KERNEL_PACKAGES = ("bits", "search", "problems")
 
 
 def place(*key: object) -> Path:
-    """Numba notices edits only to the entry point's file, hence the hash of all kernel sources."""
+    """Return the path in the cache for a key.
+
+    Numba notices edits only to the file of the function that it was given, so the path has a hash of all kernel
+    sources.
+    """
     text = repr((*key, source_digest(*KERNEL_PACKAGES), sys.version))
     root = os.environ.get("DISTPROX_CACHE") or platformdirs.user_cache_dir("distprox")
     return Path(root, hashlib.sha256(text.encode()).hexdigest()[:24])
@@ -30,7 +38,7 @@ def writable(folder: Path) -> bool:
 
 
 def is_noted(kind: str) -> bool:
-    """Only a hint: the note may be from another processor."""
+    """Return whether a kernel of this kind has been compiled. It is only a hint, as it may be for another processor."""
     return os.path.exists(place(kind))
 
 

@@ -1,4 +1,8 @@
-"""Kernels: plain classes whose methods also compile, and the containers that they may hold."""
+"""Kernels, which are plain classes whose methods can also be compiled, and the containers that they may hold.
+
+A kernel is written once, in the subset of Python that `Kernel` and `sets.py` describe. It runs interpreted, on Python's
+integers, until `native/compiled_kernel.py` copies its state and goes on in machine code.
+"""
 
 import copy
 import functools
@@ -21,7 +25,7 @@ else:
 # Sets of up to this many words live in registers, at a width that is a power of two, so few widths get compiled.
 # Wider ones live in memory, where one compiled kernel serves every width.
 MOST_FIXED_WORDS = 64
-WORDS_AT_ONCE = 1 << 16  # in copying sets
+WORDS_AT_ONCE = 1 << 16  # The most words that are converted from Python's integers at a time.
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 FUNCTIONS: list[Callable[..., Any]] = []
@@ -35,13 +39,15 @@ def compilable(function: Function) -> Function:
 
 
 def words_for(size: int) -> int:
-    """The 64-bit words in a compiled set over `size` elements."""
+    """Return the number of 64-bit words in a compiled set over `size` elements."""
     words = max(1, -(-size // 64))
     return words if words > MOST_FIXED_WORDS else 1 << (words - 1).bit_length()
 
 
 def ints(values: int | Iterable[int]) -> Ints:
-    """An array of 64-bit integers: these values, or this many zeros."""
+    """Return an array of 64-bit integers that holds these values, or this many zeros."""
+    if isinstance(values, np.ndarray):
+        return array("q", values.astype(np.int64).tobytes())
     return array("q", bytes(8 * values) if isinstance(values, int) else values)
 
 
@@ -57,8 +63,9 @@ class Rows:
 
     @classmethod
     def of(cls, sets: Sequence[Bits], words: int) -> Self:
-        rows, step = cls.zeros(len(sets), words), 1 + WORDS_AT_ONCE // words
-        filled = list(compress(range(len(sets)), sets))  # untouched pages cost no memory
+        rows = cls.zeros(len(sets), words)
+        step = 1 + WORDS_AT_ONCE // words
+        filled = list(compress(range(len(sets)), sets))  # Empty sets are skipped: untouched pages cost no memory.
         for start in range(0, len(filled), step):
             some = filled[start : start + step]
             packed = b"".join([sets[i].to_bytes(8 * words, "little") for i in some])
@@ -72,7 +79,7 @@ class Rows:
         return rows
 
     def pack(self, count: int, size: int) -> NDArray[np.uint8]:
-        """A copy of the first `count` sets, in just the bytes that `size` elements need."""
+        """Return a copy of the first `count` sets, in just the bytes that `size` elements need."""
         return self.words[:count].view(np.uint8)[:, : -(-size // 8)].copy()
 
     def __getitem__(self, row: int) -> Bits:
@@ -86,10 +93,10 @@ class SetTable(list[Bits]):
     """Sets that never change, so that all threads share one copy."""
 
     _rows: Rows | None = None
-    index_: Any = None  # for `bits.native.sparse`
+    index_: Any = None  # The index of `native/sparse.py`, which is held here so that it lives as long as the rows.
 
     def rows(self, words: int, index_of: Callable[[Rows], Any]) -> Rows:
-        """The word before the first is the address of a wide table's index, or 0."""
+        """Return the sets as words. The word before the first holds the address of a wide table's index, or 0."""
         with _laying_out:
             if self._rows is None or self._rows.words.shape[1] != words:
                 block = Rows.of([0, *self], words).words
@@ -107,21 +114,22 @@ class Kernel:
     code checks no bounds and cannot call `super()`.
     """
 
-    own_words: ClassVar[int] = 0  # of its sets, if not as many as in those of the kernel that holds it
-    thaws: ClassVar[bool] = False  # it may change even what is final in the kernels that it holds, which none may share
+    own_words: ClassVar[int] = 0  # The words of its sets, if they are not as wide as those of the kernel that holds it.
+    # Whether it changes even the final attributes of the kernels that it holds. No other thread may share those.
+    rewrites_tables: ClassVar[bool] = False
 
     def clone(self) -> Self:
-        """A twin for another thread: it shares what is final and has its own scratch."""
-        twin = copy.copy(self)
+        """Return a copy for another thread. It shares what is final, and has its own scratch."""
+        other = copy.copy(self)
         for name, (_, final) in self.fields().items():
             if not final:
-                setattr(twin, name, copy.copy(getattr(self, name)))
-        return twin
+                setattr(other, name, copy.copy(getattr(self, name)))
+        return other
 
     @classmethod
     @functools.cache
     def fields(cls) -> dict[str, tuple[Any, bool]]:
-        """For each attribute that compiled code sees: its annotation, and whether it is final."""
+        """Return, for each attribute that compiled code sees, its annotation and whether it is final."""
         return {
             name: (get_args(hint)[0], True) if get_origin(hint) is Final else (hint, False)
             for name, hint in get_type_hints(cls, include_extras=True).items()

@@ -1,7 +1,8 @@
-"""The set operations of kernels, as they run interpreted. `native` gives each a compiled twin.
+"""The set operations that kernels may use, as they run interpreted. `native/` gives each of them a compiled form.
 
 Bit i of a set says whether element i is a member. Besides these functions, kernels may use `a & b`, `a | b`, `a ^ b`,
-`a & ~b`, `==`, `!=` and truth. They never shift, add or write a set as a literal: its width is not theirs to know.
+`a & ~b`, `==`, `!=` and truth. They never shift, add or write a set as a literal, since they do not know its width. So
+`a ^ a` is the way to write an empty set where no other is at hand.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,7 +16,7 @@ SCRAMBLERS = (0xFF51AFD7ED558CCD, 0xC4CEB9FE1A85EC53)
 
 
 def set_of(elements: Iterable[int]) -> Bits:
-    """The set with these members. For constructors only: it has no compiled twin."""
+    """Return the set with these members. It has no compiled form, so only constructors may use it."""
     bits = 0
     for v in elements:
         bits |= 1 << v
@@ -35,17 +36,17 @@ def without(bits: Bits, v: int) -> Bits:
 
 
 def before(bits: Bits, v: int) -> Bits:
-    """The members smaller than v, which must be an element of the universe."""
+    """Return the members smaller than v, which must be an element of the universe."""
     return bits & (1 << v) - 1
 
 
 def since(bits: Bits, v: int) -> Bits:
-    """The members from v upwards. Unlike in `before`, v may lie past the universe."""
+    """Return the members from v upwards. Unlike in `before`, v may lie past the universe."""
     return bits >> v << v
 
 
 def lowest(bits: Bits) -> int:
-    """The smallest member of a non-empty set."""
+    """Return the smallest member of a set, which must not be empty."""
     return (bits & -bits).bit_length() - 1
 
 
@@ -54,7 +55,7 @@ def size_of(bits: Bits) -> int:
 
 
 def meets(a: Bits, b: Bits) -> bool:
-    """Whether two sets share a member."""
+    """Return whether two sets share a member."""
     return a & b != 0
 
 
@@ -63,12 +64,12 @@ def subset(a: Bits, b: Bits) -> bool:
 
 
 def either(condition: bool, a: Bits, b: Bits) -> Bits:
-    """`a if condition else b` without a branch, for conditions that the processor cannot predict."""
+    """Return `a if condition else b` without a branch, for conditions that the processor cannot predict."""
     return a if condition else b
 
 
 def members(bits: Bits) -> Iterator[int]:
-    """The members, in increasing order."""
+    """Yield the members in increasing order."""
     while bits:
         low = bits & -bits
         yield low.bit_length() - 1
@@ -76,7 +77,7 @@ def members(bits: Bits) -> Iterator[int]:
 
 
 def around(adjacent: Sequence[Bits], vertices: Bits) -> Bits:
-    """The union of some rows: the neighbours of a set. On wide sets it costs what the rows hold, if they are sparse."""
+    """Return the neighbours of some vertices: the union of their rows. Wide, sparse rows cost only what they hold."""
     reached = vertices ^ vertices
     for v in members(vertices):
         reached |= adjacent[v]
@@ -84,7 +85,7 @@ def around(adjacent: Sequence[Bits], vertices: Bits) -> Bits:
 
 
 def shared(adjacent: Sequence[Bits], vertices: Bits) -> tuple[Bits, Bits]:
-    """The same, and what lies in two of the rows at least."""
+    """Return the vertices with at least one neighbour among some vertices, and those with at least two."""
     once = twice = vertices ^ vertices
     for v in members(vertices):
         once, twice = once | adjacent[v], twice | once & adjacent[v]
@@ -92,7 +93,10 @@ def shared(adjacent: Sequence[Bits], vertices: Bits) -> tuple[Bits, Bits]:
 
 
 def listed(like: Bits, items: Sequence[int], start: int, stop: int) -> Bits:
-    """The set of some items, as wide as another. On wide sets it costs one pass, however many the items are."""
+    """Return the set of `items[start:stop]`, as wide as `like`.
+
+    On wide sets it costs one pass, however many they are.
+    """
     bits = like ^ like
     for at in range(start, stop):
         bits = plus(bits, items[at])
@@ -100,7 +104,7 @@ def listed(like: Bits, items: Sequence[int], start: int, stop: int) -> Bits:
 
 
 def scramble(bits: Bits) -> int:
-    """A 63-bit hash that is the same in every process, at every width, interpreted or compiled."""
+    """Return a 63-bit hash that is the same in every process and at every width, interpreted or compiled."""
     total, weight = 0, 1
     while bits:
         total += _avalanche((bits & WORD) * weight & WORD)

@@ -1,4 +1,4 @@
-"""The clock that ends a slice from inside a kernel."""
+"""The clock by which a kernel knows when to stop and let its worker report."""
 
 import time
 
@@ -6,24 +6,24 @@ from distprox.bits.kernel import Kernel
 
 
 def nanoseconds() -> int:
-    """The monotonic clock. It has a compiled twin."""
+    """Read the monotonic clock. Compiled code can call this too."""
     return time.clock_gettime_ns(time.CLOCK_MONOTONIC)
 
 
 class Timer(Kernel):
-    """Reads the clock once in `stride` steps, so a slice makes at least that many."""
+    """It reads the clock only once in `stride` steps, so a kernel takes at least that many."""
 
     deadline: int
     stride: int
     countdown: int
-    cancelled: int  # set by another thread, which then discards what the slice did
+    cancelled: int  # Another thread may set this, and then discards what the kernel has done.
 
     def __init__(self) -> None:
         self.deadline = self.countdown = self.cancelled = 0
         self.stride = 1
 
     def expired(self) -> bool:
-        """Count one step, or say that there is no time for it."""
+        """Return True if there is no time for another step, and otherwise count that step."""
         if self.countdown == 0:
             if self.cancelled or nanoseconds() >= self.deadline:
                 return True

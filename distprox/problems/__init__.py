@@ -1,1 +1,1 @@
-"""The catalogue: one module for each family of problems, and `registry`, which names them."""
+"""The built-in problems, with a module for each family of them, and the user's own. `registry.py` names them."""

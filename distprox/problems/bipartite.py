@@ -24,7 +24,7 @@ class Bipartite(Cyclic):
 
     listable: ClassVar[bool] = True
 
-    left: Bits = 0  # of the prepared solution
+    left: Bits = 0  # One side of the prepared solution.
 
     def prepare(self, solution: Bits) -> None:
         left, unseen = self.nothing, solution
@@ -41,7 +41,7 @@ class Bipartite(Cyclic):
         out.offer(plus(solution & ~(neighbours & ~self.left), v))
 
     def obstruction(self, within: Bits, v: int) -> Bits:
-        """The odd cycle of a shortest odd closed walk from v."""
+        """Return the odd cycle of a shortest odd closed walk from v."""
         layer, depth = plus(self.nothing, v), 0
         if size_of(self.adjacent[v] & within) < 2:
             return self.nothing
@@ -59,12 +59,12 @@ class Bipartite(Cyclic):
         return layer
 
     def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
-        """Those that touch v's component, on one side of it, and nothing else."""
+        """Return the undecided vertices that touch v's component, on one side of it, and nothing else."""
         touched = spread(self.adjacent, kept, plus(self.nothing, v))
         return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
 
-    def openings(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
-        """Its undecided neighbours. With none, two of the components next to it must yet be joined."""
+    def alternatives(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
+        """Return u's undecided neighbours. If it has none, two of the components next to it must yet be joined."""
         ends = self.adjacent[u] & kept
         if self.adjacent[u] & undecided or not ends:
             return self.adjacent[u] & undecided
@@ -73,14 +73,15 @@ class Bipartite(Cyclic):
             piece = component(self.adjacent, kept, lowest(ends))
             ends, exits = ends & ~piece, around(self.adjacent, piece) & undecided
             if exits:
-                fewest, joinable = exits if size_of(exits) < size_of(fewest) else fewest, joinable + 1
+                joinable += 1
+                fewest = exits if size_of(exits) < size_of(fewest) else fewest
         return fewest if joinable > 1 else self.nothing
 
     def obstructions(self) -> Iterator[Bits]:
         return (cycle if size_of(cycle) % 2 else 0 for cycle in chordless_cycles(self.adjacent, self.adjacent))
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        """Those with a neighbour on each side of v's component."""
+        """Return the vertices with a neighbour on each side of v's component."""
         layer, this, other = plus(self.nothing, v), self.nothing, self.nothing
         while layer:
             this, other, kept = other, this | around(self.adjacent, layer), kept & ~layer
@@ -116,10 +117,10 @@ class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
         self.layers = [0] * (2 * instance.order + 1)
 
     def obstruction(self, within: Bits, e: int) -> Bits:
-        """A shortest walk of even length between the ends of e. With e, its unrepeated edges hold an odd cycle."""
+        """Find a shortest walk of even length between the ends of e. With e, its unrepeated edges hold an odd cycle."""
         goal, within = self.ends[2 * e + 1], without(within, e)
         layer, depth = plus(self.nothing, self.ends[2 * e]), 0
-        this, other = layer, self.nothing  # the vertices reached with the layer's parity, and with the other
+        this, other = layer, self.nothing  # The vertices reached with the layer's parity, and with the other.
         while layer and not (depth % 2 == 0 and has(layer, goal)):
             self.layers[depth], depth = layer, depth + 1
             layer = self.beyond(layer, within) & ~other
@@ -141,7 +142,8 @@ class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
     def implied(self, kept: Bits, debts: Bits, e: int) -> tuple[Bits, Bits]:
         """A debt needs its ends on one side. In e's component the edges that cross stay, and the others go."""
         known = kept | debts
-        left, right, inner = self.incident[self.ends[2 * e]], self.nothing, self.nothing  # the edges at each side
+        left, right = self.incident[self.ends[2 * e]], self.nothing  # The edges at each side.
+        inner = self.nothing  # The edges with both ends on one side.
         reached = plus(self.nothing, self.ends[2 * e])
         while known & (left ^ right) & ~inner:
             step = lowest(known & (left ^ right) & ~inner)
@@ -153,12 +155,12 @@ class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
                 right, inner = right | edges, inner | right & edges
         return left & right, inner
 
-    def load(self, within: Bits, e: int) -> int:
-        """Dense places first, where decisions imply the most."""
+    def conflict_degree(self, within: Bits, e: int) -> int:
+        """Dense places come first, since decisions imply the most there."""
         return size_of((self.incident[self.ends[2 * e]] | self.incident[self.ends[2 * e + 1]]) & within)
 
     def beyond(self, vertices: Bits, edges: Bits) -> Bits:
-        """The neighbours of some vertices along some edges."""
+        """Return the neighbours of some vertices along some edges."""
         reached = self.nothing
         for x in members(vertices):
             for e in members(self.incident[x] & edges):

@@ -21,7 +21,7 @@ from distprox.bits import (
     subset,
     without,
 )
-from distprox.problems.graphs import Induced, OnEdges, component, crowded, joined, path, spread
+from distprox.problems.graphs import Induced, OnEdges, component, joined, path, spread, with_two_neighbours
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles
 from distprox.search.problem import Candidates
@@ -30,13 +30,13 @@ from distprox.search.ranked import NONE, Prefix, Ranked
 
 @compilable
 def hole(adjacent: Sequence[Bits], chosen: Bits, v: int, layers: list[Bits]) -> Bits:
-    """A hole through v: with v, a path that joins two non-adjacent neighbours of v and avoids the others."""
+    """Return a hole through v, if any: v, and a path between two non-adjacent neighbours that avoids the others."""
     neighbours = adjacent[v] & chosen
     beyond = without(chosen & ~neighbours, v)
     for u in members(neighbours):
-        strangers = since(neighbours, u + 1) & ~adjacent[u]
-        if strangers:
-            found = path(adjacent, adjacent, u, beyond, strangers, layers)
+        non_neighbours = since(neighbours, u + 1) & ~adjacent[u]
+        if non_neighbours:
+            found = path(adjacent, adjacent, u, beyond, non_neighbours, layers)
             if found:
                 return plus(found, v)
     return chosen ^ chosen
@@ -44,7 +44,7 @@ def hole(adjacent: Sequence[Bits], chosen: Bits, v: int, layers: list[Bits]) -> 
 
 @compilable
 def is_clique(adjacent: Sequence[Bits], vertices: Bits) -> bool:
-    for v in members(vertices):  # noqa: SIM110  generators do not compile
+    for v in members(vertices):  # noqa: SIM110  Generators do not compile.
         if not subset(without(vertices, v), adjacent[v]):
             return False
     return True
@@ -52,12 +52,12 @@ def is_clique(adjacent: Sequence[Bits], vertices: Bits) -> bool:
 
 @compilable
 def closes_hole(adjacent: Sequence[Bits], kept: Bits, v: int, u: int) -> bool:
-    """Whether u would close a hole in a chordal set, as it would not before v joined."""
+    """Return whether u would close a hole in the chordal set `kept`, given that it would not before v joined."""
     neighbours = adjacent[u] & kept
     beyond = kept & ~neighbours
     if has(neighbours, v):
-        strangers = without(neighbours & ~adjacent[v], v)
-        return bool(strangers) and meets(spread(adjacent, beyond, adjacent[v] & beyond), strangers)
+        non_neighbours = without(neighbours & ~adjacent[v], v)
+        return bool(non_neighbours) and meets(spread(adjacent, beyond, adjacent[v] & beyond), non_neighbours)
     if is_clique(adjacent, neighbours):
         return False
     return not is_clique(adjacent, neighbours & spread(adjacent, beyond, plus(kept ^ kept, v)))
@@ -65,7 +65,10 @@ def closes_hole(adjacent: Sequence[Bits], kept: Bits, v: int, u: int) -> bool:
 
 @compilable
 def maximal_cliques(adjacent: Sequence[Bits], vertices: Bits, cliques: list[Bits]) -> int:
-    """List those of a chordal graph, by removing simplicial vertices. Return their number: at most one a vertex."""
+    """Write the maximal cliques of a chordal graph to `cliques`, and return their number.
+
+    It removes simplicial vertices one by one, so there is at most one clique for each vertex.
+    """
     cliques[0], count, left = vertices, 0, vertices
     while left:
         for v in members(left):
@@ -84,9 +87,9 @@ class Chordal(Induced, Ranked):
     listable: ClassVar[bool] = True
 
     cliques: list[Bits]
-    levels: list[Bits]  # of the current walk: row j holds the vertices with at least j chosen neighbours
-    depth: int  # the last row that is not empty
-    level: int  # of the last pick
+    levels: list[Bits]  # For the current walk: row j holds the vertices with at least j chosen neighbours.
+    depth: int  # The last row that is not empty.
+    level: int  # The row of the last pick.
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -106,17 +109,17 @@ class Chordal(Induced, Ranked):
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         blocked = self.nothing
-        if is_clique(self.adjacent, self.adjacent[v] & kept):  # a hole through v must then take u next to it
+        if is_clique(self.adjacent, self.adjacent[v] & kept):  # A hole through v must then have u next to v.
             among &= self.adjacent[v]
         else:
-            among &= crowded(self.adjacent, kept, v)
+            among &= with_two_neighbours(self.adjacent, kept, v)
         for u in members(among):
             if closes_hole(self.adjacent, kept, v, u):
                 blocked = plus(blocked, u)
         return blocked
 
     def follows(self, chosen: Bits, v: int) -> bool:
-        """Its neighbours lie in the component being grown. Unless they hang together, a path there closes a hole."""
+        """The neighbours of v lie in the component being grown. Unless they are connected, v would close a hole."""
         neighbours = self.adjacent[v] & chosen
         if neighbours and component(self.adjacent, neighbours, lowest(neighbours)) != neighbours:
             return False
@@ -138,7 +141,7 @@ class Chordal(Induced, Ranked):
         return Prefix(plus(prefix.chosen, v), prefix.blocked, prefix.near, prefix.side)
 
     def best(self, prefix: Prefix, among: Bits) -> int:
-        """Most chosen neighbours first."""
+        """The vertices with the most chosen neighbours come first."""
         for j in range(self.depth, 0 if self.connected else -1, -1):
             if among & self.levels[j]:
                 self.level = j
@@ -154,12 +157,12 @@ class ConnectedChordal(Chordal):
 
 
 class EdgeChordal(OnEdges):
-    """The later end y of an edge xy has a clique of earlier neighbours, x among them: it keeps the edges into one."""
+    """The later end y of an edge xy has a clique of earlier neighbours, x among them. It keeps the edges into one."""
 
     vertices: Bits
-    linked: list[Bits]  # the neighbours of each vertex in the set being completed
-    prepared: list[Bits]  # the same, in the prepared solution
-    linked_edges: Bits = 0  # those two sets; the next ones differ from them in a few edges
+    linked: list[Bits]  # The neighbours of each vertex in the set being completed.
+    prepared: list[Bits]  # The same, in the prepared solution.
+    linked_edges: Bits = 0  # Those two sets. The next ones differ from them in a few edges.
     prepared_edges: Bits = 0
     cliques: list[Bits]
 
@@ -185,7 +188,7 @@ class EdgeChordal(OnEdges):
                 out.offer(plus(solution & ~(self.incident[self.ends[end]] & ~into_clique), e))
 
     def complete(self, chosen: Bits) -> Bits:
-        """xy is addable if the common neighbours separate x from y. One addition can allow another, so go round."""
+        """An edge is addable if its ends' common neighbours separate them. One addition can allow another."""
         linked, untried = self.linked, self.everything & ~chosen
         for e in members(chosen ^ self.linked_edges):
             self.toggle(linked, e)

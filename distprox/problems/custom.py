@@ -1,4 +1,4 @@
-"""The user's own problem, over ordinary sets, and the kernels that run it interpreted."""
+"""The user's own problem, which works on ordinary sets, and the kernels that run it. Those are never compiled."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, ClassVar
@@ -56,22 +56,28 @@ class Problem:
         connected: bool | None = None,
         witness: Callable[[Elements, Any], Iterable[Any] | None] | None = None,
     ) -> None:
-        # A set's own order differs between processes.
-        self.universe = list(
-            dict.fromkeys(sorted(universe, key=repr) if type(universe) in (set, frozenset) else universe)
-        )
-        given = {"valid": valid, "candidates": candidates, "complete": complete, "rank": rank, "connected": connected}
-        vars(self).update({name: value for name, value in (*given.items(), ("witness", witness)) if value is not None})
+        if type(universe) in (set, frozenset):  # A set's own order differs between processes.
+            universe = sorted(universe, key=repr)
+        self.universe = list(dict.fromkeys(universe))
+        given = {
+            "valid": valid,
+            "candidates": candidates,
+            "complete": complete,
+            "rank": rank,
+            "connected": connected,
+            "witness": witness,
+        }
+        vars(self).update({name: value for name, value in given.items() if value is not None})
         if not callable(getattr(self, "valid", None)):
-            raise InputError("a Problem needs a function `valid`")
+            raise InputError("A Problem needs a function `valid`.")
         if self.connected and not self.candidates:
             raise InputError(
-                "a connected Problem needs a function `candidates`: its subsets do not inherit the property"
+                "A connected Problem needs a function `candidates`, since its subsets do not inherit the property."
             )
 
 
 def modules_of(problem: Problem) -> tuple[str, ...]:
-    """The modules that define a problem."""
+    """Return the names of the modules that define a problem."""
     parts = (*type(problem).__mro__, problem.valid, problem.candidates, problem.complete, problem.rank, problem.witness)
     return tuple({getattr(part, "__module__", "builtins") for part in parts} - {"__main__"})
 
@@ -90,11 +96,11 @@ class CustomKernel(Searchable):
     def checked(self, source: str, given: Iterable[Any]) -> Bits:
         chosen = frozenset(given)
         if not chosen <= self.index.keys() or (chosen and not self.problem.valid(chosen)):
-            raise DistproxError(f"the problem's `{source}` gave {set(chosen)}, which is not a valid set")
+            raise DistproxError(f"The problem's `{source}` gave {set(chosen)}, which is not a valid set.")
         return set_of(self.index[element] for element in chosen)
 
     def own_candidates(self, solution: Bits, v: int) -> list[Bits]:
-        """In a fixed order, whichever the problem gives them in."""
+        """Return the user's candidates in a fixed order, whichever order they were given in."""
         assert self.problem.candidates is not None
         given = self.problem.candidates(self.labels(solution), self.elements[v])
         return sorted({self.checked("candidates", candidate) for candidate in given} - {0})
@@ -111,11 +117,11 @@ class CustomKernel(Searchable):
             return self.greedy(chosen)
         solution = self.checked("complete", self.problem.complete(self.labels(chosen)))
         if not subset(chosen, solution):
-            raise DistproxError(f"the problem's `complete` dropped {set(self.labels(chosen & ~solution))}")
+            raise DistproxError(f"The problem's `complete` dropped {set(self.labels(chosen & ~solution))}.")
         return solution
 
     def greedy(self, chosen: Bits) -> Bits:
-        """One addition can allow another, so go round."""
+        """Add elements while any fits. One addition can allow another, so it goes round until nothing changes."""
         before = 0
         while chosen != before:
             before = chosen
@@ -132,7 +138,7 @@ class RankedCustomKernel(CustomKernel, Ranked):
         candidates = super().own_candidates(solution, v)
         for candidate in candidates:
             if strays := self.labels(candidate & ~plus(solution, v)):
-                raise DistproxError(f"with a rank, candidates must lie within solution + v; one holds {set(strays)}")
+                raise DistproxError(f"With a rank, candidates must lie within solution + v. One holds {set(strays)}.")
         return candidates
 
     def complete(self, chosen: Bits) -> Bits:
@@ -169,13 +175,13 @@ class HereditaryCustomKernel(CustomKernel, Hereditary):
         found = frozenset(self.problem.witness(others, self.elements[v]) or ()) - {self.elements[v]}
         if found and (not found <= others or self.problem.valid(found | {self.elements[v]})):
             raise DistproxError(
-                f"the problem's `witness` gave {set(found)} for {self.elements[v]!r}, "
-                "which is not a part of `within` that is invalid with it"
+                f"The problem's `witness` gave {set(found)} for {self.elements[v]!r}, "
+                "which is not a part of `within` that is invalid with it."
             )
         return plus(set_of(self.index[element] for element in found), v) if found else 0
 
     def shrunk(self, invalid: Bits, v: int) -> Bits:
-        """Drop all that it stays invalid without, a half at a time where that works."""
+        """Drop every element without which the set stays invalid, half of them at a time where that works."""
         pieces = [list(members(without(invalid, v)))]
         while pieces:
             piece = pieces.pop()
@@ -190,7 +196,12 @@ class HereditaryCustomKernel(CustomKernel, Hereditary):
 
 
 def kernel_classes(problem: Problem) -> list[type[CustomKernel]]:
-    """The forms that a problem can take. A method runs the first that it serves."""
-    ranked = ConnectedCustomKernel if problem.connected else RankedCustomKernel
-    has_candidates: list[type[CustomKernel]] = [CustomKernel, ranked] if problem.rank else [CustomKernel]
-    return has_candidates * bool(problem.candidates) + [HereditaryCustomKernel] * (not problem.connected)
+    """Return the kernels that can run a problem. A method takes the first that it serves."""
+    kernels: list[type[CustomKernel]] = []
+    if problem.candidates:
+        kernels.append(CustomKernel)
+        if problem.rank:
+            kernels.append(ConnectedCustomKernel if problem.connected else RankedCustomKernel)
+    if not problem.connected:
+        kernels.append(HereditaryCustomKernel)
+    return kernels

@@ -1,10 +1,13 @@
-"""What induced bipartite subgraphs and forests share: only a cycle can keep a vertex out."""
+"""What induced bipartite subgraphs and forests share: only a cycle can keep a vertex out of them.
+
+Both use the rank of `search/touching.py`. The tests here spare their reverse search most of the walks that would fail.
+"""
 
 from distprox.bits import Bits, before, has, meets, members, size_of
 from distprox.problems.graphs import OnVertices, advance, clique_around
 from distprox.search.touching import TouchingFirst
 
-SHORT_WALKS = 64  # up to this many vertices, a walk is as quick as the searches that would spare it
+SHORT_WALKS = 64  # Up to this many vertices, a walk is as quick as the searches that would spare it.
 
 
 class Cyclic(OnVertices, TouchingFirst):
@@ -15,7 +18,7 @@ class Cyclic(OnVertices, TouchingFirst):
             return clique_around(self.adjacent, within, v), 2
         return found, size_of(found) - 1
 
-    def barren(self, solution: Bits, candidate: Bits, w: int) -> bool:
+    def gives_no_child(self, solution: Bits, candidate: Bits, w: int) -> bool:
         """Most walks fail, and a search near w tells that sooner than a walk from the start."""
         if self.size <= SHORT_WALKS:
             return False
@@ -40,7 +43,7 @@ class Cyclic(OnVertices, TouchingFirst):
         return not layer
 
     def seeds(self, candidate: Bits, w: int) -> Bits:
-        """Only those in w's component. Up to the barrier, only those that need a late vertex to reach w."""
+        """Only vertices in w's component qualify. Up to the barrier, they must need a late vertex to reach w."""
         unseen, layer = candidate, self.adjacent[w] & candidate
         if w <= self.barrier:
             reached = layer

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import ClassVar, Final
 
 from distprox.bits import Bits, Ints, SetTable, has, ints, members, plus, size_of, without
-from distprox.problems.graphs import Induced, clique_around, incidence, path, spread, table
+from distprox.problems.graphs import Induced, adjacency, clique_around, incidence, path, spread, table
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles
 from distprox.search.problem import Candidates
@@ -22,18 +22,22 @@ class Dag(Induced):
 
     successors: Final[SetTable]
     predecessors: Final[SetTable]
-    mutual: Final[SetTable]  # those that are both
+    mutual: Final[SetTable]  # The vertices that are both successors and predecessors.
 
     def __init__(self, instance: Instance, tables: tuple[SetTable, SetTable, SetTable] | None = None) -> None:
-        """`tables` are the neighbours, successors and predecessors of elements that are not the vertices."""
-        order, arcs = instance.order, instance.edges
-        adjacent, forward, back = tables or (None, table(order, arcs), table(order, (arc[::-1] for arc in arcs)))
+        """If the elements are not the vertices, `tables` has their neighbours, successors and predecessors."""
+        if tables:
+            adjacent, forward, back = tables
+        else:
+            adjacent = adjacency(instance)
+            forward = table(instance.order, instance.edges)
+            back = table(instance.order, (arc[::-1] for arc in instance.edges))
         super().__init__(instance, adjacent)
         self.successors, self.predecessors = forward, back
         self.mutual = SetTable(map(int.__and__, forward, back))
 
     def prepare(self, solution: Bits) -> None:
-        self.favourites = solution
+        self.preferred = solution
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.successors[v], v))
@@ -48,7 +52,7 @@ class Dag(Induced):
         return plausible
 
     def obstruction(self, within: Bits, v: int) -> Bits:
-        """A shortest cycle through v."""
+        """Return a shortest cycle through v."""
         if not self.predecessors[v] & within:
             return self.nothing
         return path(self.successors, self.predecessors, v, without(within, v), plus(self.nothing, v), self.layers)
@@ -57,7 +61,7 @@ class Dag(Induced):
         return chordless_cycles(self.successors, self.predecessors)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        """Those that follow a descendant of v and precede an ancestor."""
+        """Return the vertices that follow a descendant of v and precede an ancestor of it."""
         among &= spread(self.successors, kept, plus(self.nothing, v))
         return among & spread(self.predecessors, kept, plus(self.nothing, v)) if among else among
 
@@ -68,7 +72,7 @@ class Dag(Induced):
         found = self.witness(within, v)
         return found, size_of(found) - 1
 
-    def load(self, within: Bits, v: int) -> int:
+    def conflict_degree(self, within: Bits, v: int) -> int:
         return size_of(self.successors[v] & within) * size_of(self.predecessors[v] & within)
 
 
@@ -79,8 +83,8 @@ class ConnectedDag(Dag):
 class EdgeDag(Dag):
     implies: ClassVar[bool] = True
 
-    ends: Final[Ints]  # the tail of arc e at 2e, and its head at 2e + 1
-    leaving: Final[SetTable]  # for each vertex
+    ends: Final[Ints]  # The tail of arc e is at 2e, and its head at 2e + 1.
+    leaving: Final[SetTable]  # The arcs out of each vertex.
     entering: Final[SetTable]
 
     def __init__(self, instance: Instance) -> None:
@@ -88,11 +92,10 @@ class EdgeDag(Dag):
         self.ends = ints(v for arc in arcs for v in arc)
         self.leaving = table(instance.order, ((tail, e) for e, (tail, _) in enumerate(arcs)))
         self.entering = table(instance.order, ((head, e) for e, (_, head) in enumerate(arcs)))
-        forward, back = (
-            SetTable(self.leaving[head] for _, head in arcs),
-            SetTable(self.entering[tail] for tail, _ in arcs),
-        )
-        super().__init__(instance, (SetTable(incident[tail] | incident[head] for tail, head in arcs), forward, back))
+        adjacent = SetTable(incident[tail] | incident[head] for tail, head in arcs)
+        forward = SetTable(self.leaving[head] for _, head in arcs)
+        back = SetTable(self.entering[tail] for tail, _ in arcs)
+        super().__init__(instance, (adjacent, forward, back))
 
     def implied(self, kept: Bits, debts: Bits, e: int) -> tuple[Bits, Bits]:
         """A debt needs a path from its head to its tail, so it orders its ends too. Arcs along that order stay."""
@@ -102,7 +105,7 @@ class EdgeDag(Dag):
         return from_early & into_late, from_late & into_early
 
     def closure(self, x: int, along: Bits, against: Bits) -> tuple[Bits, Bits]:
-        """The arcs that leave, and that enter, the vertices that x reaches along some arcs and against others."""
+        """Return the arcs out of, and into, the vertices that x reaches along some arcs and against others."""
         leaving, entering = self.leaving[x], self.entering[x]
         while True:
             steps = along & leaving & ~entering | against & entering & ~leaving

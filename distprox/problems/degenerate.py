@@ -1,8 +1,8 @@
-"""k-degenerate subgraphs: those with an empty *core*, which is what is left of them once every vertex with at most
-k neighbours has been removed, again and again.
+"""k-degenerate subgraphs: those that vanish if vertices with at most k neighbours are removed, again and again.
 
-In the reverse of that order each vertex has at most k earlier neighbours, so v keeps k of its neighbours. Fewer would
-give a subset of another candidate. Those outside the core of S + v are harmless, and always stay.
+What is left of a graph by that is its *core*. In the reverse of the order of removal, each vertex has at most k earlier
+neighbours, so v keeps k of its neighbours. Fewer would give a subset of another candidate. Those outside the core of S
++ v are harmless, and always stay.
 
 The connected version runs only by branching: for k = 2 these candidates miss some of its solutions.
 """
@@ -25,8 +25,8 @@ from distprox.bits import (
     without,
 )
 from distprox.problems.graphs import (
+    CompletedByWitnesses,
     Induced,
-    Obstructed,
     OnEdges,
     adjacency,
     clique_around,
@@ -45,13 +45,13 @@ def offer_choices(base: Bits, among: Bits, count: int, out: Candidates) -> None:
         gaps = since(among & ~choice, lowest(choice))
         if not gaps:
             return
-        run = before(choice, lowest(gaps))  # its last member moves up into the gap, and the others start again
+        run = before(choice, lowest(gaps))  # Its last member moves up into the gap, and the others start again.
         choice = plus(choice & ~run, lowest(gaps)) | smallest(among, size_of(run) - 1)
 
 
 @compilable
-def shrunk(problem: Obstructed, within: Bits, v: int) -> tuple[Bits, int]:
-    """A core through v from which no element can go, as a cut."""
+def shrunk(problem: CompletedByWitnesses, within: Bits, v: int) -> tuple[Bits, int]:
+    """Return a minimal core through v, as a cut."""
     core = problem.witness(within, v)
     for u in members(without(core, v)):
         if has(core, u):
@@ -61,7 +61,7 @@ def shrunk(problem: Obstructed, within: Bits, v: int) -> tuple[Bits, int]:
 
 
 class Degenerate(Induced):
-    dense: ClassVar[bool] = True
+    has_surplus: ClassVar[bool] = True
 
     k: Final[int]
 
@@ -70,7 +70,7 @@ class Degenerate(Induced):
         self.k = instance.k
 
     def prepare(self, solution: Bits) -> None:
-        self.favourites = solution
+        self.preferred = solution
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         neighbours = self.adjacent[v] & self.obstruction(plus(solution, v), v)
@@ -99,7 +99,7 @@ class Degenerate(Induced):
         return edge_surplus(self.adjacent, within, self.k, relief)
 
     def core(self, within: Bits, v: int, k: int) -> Bits:
-        """The core of a set for some k, if that holds v."""
+        """Return the core of a set for some k if that holds v, and otherwise the empty set."""
         core = todo = within
         while size_of(self.adjacent[v] & core) > k:
             if not todo:
@@ -118,7 +118,7 @@ class ConnectedDegenerate(Degenerate):
     has_candidates: ClassVar[bool] = False
 
 
-class EdgeDegenerate(OnEdges, Obstructed):
+class EdgeDegenerate(OnEdges, CompletedByWitnesses):
     """The later end of e has at most k − 1 other earlier edges. It takes k ≥ 1: for k = 0 no edge is valid."""
 
     k: Final[int]
@@ -131,7 +131,7 @@ class EdgeDegenerate(OnEdges, Obstructed):
         self.adjacent = adjacency(instance)
 
     def prepare(self, solution: Bits) -> None:
-        self.favourites = solution
+        self.preferred = solution
 
     def candidates(self, solution: Bits, e: int, out: Candidates) -> None:
         core = without(self.obstruction(plus(solution, e), e), e)
@@ -140,7 +140,7 @@ class EdgeDegenerate(OnEdges, Obstructed):
             offer_choices(plus(solution & ~others, e), others, self.k - 1, out)
 
     def obstruction(self, within: Bits, e: int) -> Bits:
-        """The edges of the core, if it holds e."""
+        """Return the edges of the core if it holds e, and otherwise the empty set."""
         first, second = self.incident[self.ends[2 * e]], self.incident[self.ends[2 * e + 1]]
         core, left, todo = within, self.vertices, self.vertices
         while has(core, e) and min(size_of(first & core), size_of(second & core)) > self.k:
@@ -149,7 +149,8 @@ class EdgeDegenerate(OnEdges, Obstructed):
             exposed = self.nothing
             for u in members(todo):
                 loose = size_of(self.incident[u] & core) <= self.k
-                core, left = either(loose, core & ~self.incident[u], core), either(loose, without(left, u), left)
+                core = either(loose, core & ~self.incident[u], core)
+                left = either(loose, without(left, u), left)
                 exposed = either(loose, exposed | self.adjacent[u], exposed)
             todo = exposed & left
         return self.nothing

@@ -1,4 +1,8 @@
-"""A family of sets of numbered elements, in arrays."""
+"""A family of sets of numbered elements, held in NumPy arrays so that millions of sets can be prepared for a search.
+
+Preparing means removing repeats and supersets, which change no solution, and splitting the rest into independent
+groups.
+"""
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +17,8 @@ from distprox.bits import Bits
 Numbers = NDArray[np.int64]
 Words = NDArray[np.uint64]
 
-# Of a family as it is given, and of the occurrences of patterns. A member takes about 40 bytes while tables are made.
+# The limits on a family as it is given, and on the occurrences of patterns. A member takes about 40 bytes while tables
+# are made.
 MOST_SETS, MOST_MEMBERS = 2_000_000, 50_000_000
 # The test for supersets takes rare elements together, to repay a call of NumPy, and stays in the processor's cache.
 SETS_AT_ONCE, WORDS_AT_ONCE = 1 << 11, 1 << 15
@@ -28,19 +33,19 @@ class Family:
 
     @classmethod
     def of(cls, sets: Sequence[Sequence[int]]) -> Self:
-        """They must come smallest first."""
+        """Make a family of sets that come smallest first."""
         return cls(np.fromiter(map(len, sets), np.int64), np.fromiter(chain.from_iterable(sets), np.uint16))
 
     @classmethod
     def of_blocks(cls, blocks: Iterable[NDArray[Any]]) -> Self:
-        """A block has a row for each of some sets of one size."""
+        """Make a family of blocks. A block is an array with a row for each of some sets of one size."""
         ordered = sorted(blocks, key=lambda block: block.shape[1])
         sizes = np.repeat([block.shape[1] for block in ordered], [len(block) for block in ordered])
         return cls(sizes.astype(np.int64), np.concatenate([np.zeros(0, np.uint16), *map(np.ravel, ordered)]))
 
     @classmethod
     def distinct(cls, sizes: Numbers, members: NDArray[Any]) -> Self:
-        """From sets in any order, which may repeat, as may the members of each."""
+        """Make a family of sets in any order, which may repeat, as may the members of each."""
         entries = np.sort(cls(sizes, members).owners << 16 | members)
         entries = entries[np.diff(entries, prepend=-1) != 0]
         sizes = np.bincount(entries >> 16)
@@ -59,7 +64,7 @@ class Family:
 
     @property
     def owners(self) -> Numbers:
-        """The set of each entry of `members`."""
+        """For each entry of `members`: the number of its set."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
     def take(self, sets: Numbers) -> Self:
@@ -71,11 +76,11 @@ class Family:
         return np.bincount(self.members, minlength=order)
 
     def through(self, order: int) -> tuple[Numbers, Numbers]:
-        """The sets through each element in turn, smallest first, and where those of each element start."""
+        """Return the sets through each element in turn, smallest first, and where those of each element start."""
         return self.owners[self.members.argsort(kind="stable")], np.concatenate(([0], self.degrees(order).cumsum()))
 
     def components(self, order: int) -> list[list[int]]:
-        """The elements of each group of sets that are linked by shared elements."""
+        """Return the elements of each group of sets that are linked by shared elements."""
         if not len(self):
             return []
         leader = np.arange(order)
@@ -92,7 +97,10 @@ class Family:
         return [used[first:stop].tolist() for first, stop in _runs(leader[used])]
 
     def divided(self, home: Numbers, place: Numbers, groups: int) -> Sequence["Family"]:
-        """The sets of each group, given each element's group, or -1, and its new number. No set lies in two."""
+        """Return the sets of each group of elements. No set may lie in two groups.
+
+        `home` has each element's group, or -1, and `place` has its number within that group.
+        """
         homes = home[self.members[self.starts[:-1]]]
         sets = homes.argsort(kind="stable")
         ordered, bounds = self.take(sets), np.searchsorted(homes[sets], np.arange(groups + 1))
@@ -102,7 +110,10 @@ class Family:
         ]
 
     def without_supersets(self, order: int) -> Self:
-        """The sets must be distinct. Each is sought only in the larger ones that hold its rarest element."""
+        """Drop each set that holds another. The sets must be distinct.
+
+        Each set is sought only in the larger ones that hold its rarest element.
+        """
         smaller = int(np.searchsorted(self.sizes, self.sizes.max(initial=0)))
         if not smaller:
             return self
@@ -119,7 +130,7 @@ class Family:
         return self.take(minimal.nonzero()[0])
 
     def _holding_any(self, inner: "Family", order: int) -> NDArray[np.bool_]:
-        """Whether each set holds a smaller one of `inner`. A word tests 64 of them at once."""
+        """Return, for each set, whether it holds a smaller set of `inner`. One word tests 64 sets at once."""
         used, row_of = np.unique(inner.members), np.zeros(order, np.int32)
         row_of[used] = np.arange(1, len(used) + 1)
         columns = bit_matrix(row_of[self.members], self.owners, len(used) + 1, len(self))
@@ -141,19 +152,19 @@ class Family:
 
 
 def _runs(values: Numbers) -> Iterator[tuple[int, int]]:
-    """Where each run of equal values starts and stops."""
+    """Yield where each run of equal values starts and stops."""
     changes = (values[1:] != values[:-1]).nonzero()[0] + 1
     return pairwise([0, *changes.tolist(), len(values)] if len(values) else [])
 
 
 def _distinct_rows(block: NDArray[np.uint16]) -> NDArray[np.uint16]:
-    """As big-endian bytes, rows sort as their members do."""
+    """Drop repeated rows and sort the others. As big-endian bytes, rows sort as their members do."""
     keys = block.astype(">u2").view(f"V{2 * block.shape[1]}")
     return np.unique(keys.ravel()).view(">u2").reshape(-1, block.shape[1]).astype(np.uint16)
 
 
 def bit_matrix(rows: NDArray[Any], columns: NDArray[Any], height: int, width: int) -> Words:
-    """The given places, which must differ, are set."""
+    """Return a matrix of bits in which the given places, which must all differ, are set."""
     words = np.zeros((height, -(-width // 64)), np.uint64)
     bits = np.uint64(1) << (columns & 63).astype(np.uint64)
     np.add.at(words.ravel(), rows.astype(np.int64) * words.shape[1] + (columns >> 6), bits)

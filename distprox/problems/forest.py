@@ -9,14 +9,14 @@ from typing import ClassVar
 
 from distprox.bits import Bits, Ints, either, has, lowest, members, plus, shared, without
 from distprox.problems.cycles import Cyclic
-from distprox.problems.graphs import crowded, edge_surplus, path, smallest
+from distprox.problems.graphs import edge_surplus, path, smallest, with_two_neighbours
 from distprox.problems.obstructions import chordless_cycles
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 
 
 class Forest(Cyclic):
-    dense: ClassVar[bool] = True
+    has_surplus: ClassVar[bool] = True
     listable: ClassVar[bool] = True
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
@@ -28,7 +28,7 @@ class Forest(Cyclic):
             out.offer(plus(alone, w))
 
     def obstruction(self, within: Bits, v: int) -> Bits:
-        """A cycle through v, which is a shortest one if it has at most four vertices."""
+        """Return a cycle through v, which is a shortest one if it has at most four vertices."""
         neighbours, alone = self.adjacent[v] & within, plus(self.nothing, v)
         beyond = within & ~(neighbours | alone)
         once, twice = shared(self.adjacent, neighbours)
@@ -50,7 +50,7 @@ class Forest(Cyclic):
         return chordless_cycles(self.adjacent, self.adjacent)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        return among & crowded(self.adjacent, kept, v)
+        return among & with_two_neighbours(self.adjacent, kept, v)
 
     def surplus(self, within: Bits, relief: Ints) -> tuple[Bits, int]:
         return edge_surplus(self.adjacent, within, 1, relief)

@@ -15,7 +15,7 @@ def to_integers(*groups: Sequence[Point]) -> list[list[tuple[int, int]]]:
 
 
 def bearings(centre: tuple[int, int], points: Sequence[tuple[int, int]]) -> list[int]:
-    """The direction of each of n points from a centre that is none of them, as a number in [0, 2n).
+    """Return the direction of each of n points from a centre that is none of them, as a number in [0, 2n).
 
     The numbers keep the circular order. Equal directions get equal numbers, and opposite ones differ by exactly n.
     """
@@ -29,7 +29,7 @@ def bearings(centre: tuple[int, int], points: Sequence[tuple[int, int]]) -> list
 
 
 def pairs_within(points: Sequence[Point], radius: Fraction) -> list[Edge]:
-    """The pairs of points at most `radius` apart."""
+    """Return the pairs of points that are at most `radius` apart. Only points in adjacent grid cells are compared."""
     whole, [(reach, _)] = to_integers(points, [(radius, radius)])
     cells: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     pairs = []

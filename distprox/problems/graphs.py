@@ -1,4 +1,7 @@
-"""What the graph problems share: adjacency as sets, connectivity, and completion by a local test."""
+"""What the problems on graphs share: adjacency as sets, breadth-first searches on those sets, and base classes.
+
+The searches advance a whole layer at a time, so a step costs a few operations on sets for each vertex of the layer.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Final
@@ -31,7 +34,7 @@ BYTES_AT_ONCE = 1 << 25
 
 
 def table(rows: int, pairs: Iterable[tuple[int, int]]) -> SetTable:
-    """Row u holds every v of a pair (u, v)."""
+    """Return the table in which row u holds every v of a pair (u, v)."""
     sets = SetTable([0] * rows)
     for u, v in pairs:
         sets[u] |= 1 << v
@@ -39,28 +42,28 @@ def table(rows: int, pairs: Iterable[tuple[int, int]]) -> SetTable:
 
 
 def adjacency(instance: Instance) -> SetTable:
-    """The neighbours of each vertex, whichever way the edges point."""
+    """Return the neighbours of each vertex, whichever way the edges point."""
     tails, heads = np.concatenate((instance.ends, instance.ends[:, ::-1])).T
     width, sets = -(-instance.order // 8), SetTable()
     step = max(1, BYTES_AT_ONCE // max(1, width))
     for start in range(0, instance.order, step):
         inside = (start <= tails) & (tails < start + step)
-        rows, columns = np.zeros((min(step, instance.order - start), width), np.uint8), heads[inside]
-        np.bitwise_or.at(
-            rows.ravel(), (tails[inside] - start) * width + (columns >> 3), (1 << (columns & 7)).astype(np.uint8)
-        )
+        rows = np.zeros((min(step, instance.order - start), width), np.uint8)
+        columns = heads[inside]
+        places = (tails[inside] - start) * width + (columns >> 3)
+        np.bitwise_or.at(rows.ravel(), places, (1 << (columns & 7)).astype(np.uint8))
         sets += (int.from_bytes(row, "little") for row in map(bytes, rows))
     return sets
 
 
 def incidence(instance: Instance) -> SetTable:
-    """The edges at each vertex."""
+    """Return the edges at each vertex."""
     return table(instance.order, ((v, e) for e, edge in enumerate(instance.edges) for v in edge))
 
 
 @compilable
 def smallest(among: Bits, count: int) -> Bits:
-    """The `count` smallest members of a set that has as many."""
+    """Return the `count` smallest members of a set, which must have that many."""
     rest = among
     for _ in range(count):
         rest = without(rest, lowest(rest))
@@ -69,7 +72,7 @@ def smallest(among: Bits, count: int) -> Bits:
 
 @compilable
 def spread(adjacent: Sequence[Bits], within: Bits, layer: Bits) -> Bits:
-    """The neighbours of a layer, and of all that it reaches within a set."""
+    """Return the neighbours of a layer, and of all that it reaches within a set."""
     reached = layer ^ layer
     while layer:
         reached |= around(adjacent, layer)
@@ -79,26 +82,28 @@ def spread(adjacent: Sequence[Bits], within: Bits, layer: Bits) -> Bits:
 
 
 @compilable
-def crowded(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
-    """The vertices with two neighbours or more in v's component of a set."""
+def with_two_neighbours(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
+    """Return the vertices with at least two neighbours in v's component of a set."""
     once, twice = adjacent[v], within ^ within
     within = without(within, v)
     while once & within:
         reached, repeated = shared(adjacent, once & within)
-        once, twice, within = once | reached, twice | repeated | once & reached, within & ~once
+        within &= ~once
+        twice |= repeated | once & reached
+        once |= reached
     return twice
 
 
 @compilable
 def advance(adjacent: Sequence[Bits], layer: Bits, unseen: Bits) -> tuple[Bits, Bits]:
-    """One step of a breadth-first search: the next layer, and what is unseen once this one has been."""
+    """Take one step of a breadth-first search. Return the next layer, and what is unseen after this one."""
     unseen &= ~layer
     return around(adjacent, layer) & unseen, unseen
 
 
 @compilable
 def component(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
-    """What v reaches within a set, v included."""
+    """Return what v reaches within a set, v included."""
     unseen, layer = without(within, v), adjacent[v] & within
     while layer:
         layer, unseen = advance(adjacent, layer, unseen)
@@ -107,7 +112,7 @@ def component(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
 
 @compilable
 def joined(adjacent: Sequence[Bits], within: Bits, u: int, v: int) -> bool:
-    """Whether a path within a set joins two vertices that are not adjacent."""
+    """Return whether a path within a set joins two vertices that are not adjacent."""
     layer, goals = adjacent[u] & within, adjacent[v] & within
     while layer and not meets(layer, goals):
         layer, within = advance(adjacent, layer, within)
@@ -118,9 +123,10 @@ def joined(adjacent: Sequence[Bits], within: Bits, u: int, v: int) -> bool:
 def path(
     forward: Sequence[Bits], back: Sequence[Bits], start: int, within: Bits, goals: Bits, layers: list[Bits]
 ) -> Bits:
-    """A shortest path from `start` to a goal whose inner vertices, one at least, lie in `within`; or nothing.
+    """Return a shortest path from `start` to a goal, or the empty set if there is none.
 
-    `layers` is scratch, with a row for each vertex.
+    The path has at least one inner vertex, and all of them lie in `within`. `layers` is scratch, with a row for each
+    vertex.
     """
     layer, depth = forward[start] & within, 0
     while layer:
@@ -139,7 +145,7 @@ def path(
 
 @compilable
 def clique_around(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
-    """A maximal clique through v, grown by the vertex that leaves the most choice."""
+    """Return a maximal clique through v, grown each time by the vertex that leaves the most choice."""
     clique, common = plus(within ^ within, v), adjacent[v] & within
     while common:
         most = -1
@@ -152,7 +158,7 @@ def clique_around(adjacent: Sequence[Bits], within: Bits, v: int) -> Bits:
 
 @compilable
 def edge_surplus(adjacent: Sequence[Bits], within: Bits, k: int, relief: Ints) -> tuple[Bits, int]:
-    """The (k + 1)-core, and its edges beyond the kn − k(k + 1)/2 of a k-degenerate graph on n vertices."""
+    """Return the (k + 1)-core, and its edges beyond the kn − k(k + 1)/2 of a k-degenerate graph on n vertices."""
     core = todo = within
     while todo:
         u = lowest(todo)
@@ -171,7 +177,7 @@ class OnVertices(Hereditary):
     """A problem whose elements are the vertices of a graph."""
 
     adjacent: Final[SetTable]
-    layers: list[Bits]  # scratch for `path`
+    layers: list[Bits]  # Scratch for `path`.
 
     def __init__(self, instance: Instance, adjacent: SetTable | None = None) -> None:
         self.adjacent = adjacency(instance) if adjacent is None else adjacent
@@ -182,7 +188,7 @@ class OnVertices(Hereditary):
     def touching(self, chosen: Bits) -> Bits:
         return around(self.adjacent, chosen)
 
-    def load(self, within: Bits, v: int) -> int:
+    def conflict_degree(self, within: Bits, v: int) -> int:
         return size_of(self.adjacent[v] & within)
 
     def trim(self, candidate: Bits, v: int) -> Bits:
@@ -192,7 +198,7 @@ class OnVertices(Hereditary):
         return self.minima(before(candidate, w))
 
     def minima(self, vertices: Bits) -> Bits:
-        """A seed has no smaller neighbour, or its walk would pick that one first."""
+        """Return the vertices that can be seeds. A seed has no smaller neighbour, or its walk would pick that first."""
         for v in members(vertices):
             vertices &= ~since(self.adjacent[v], v + 1)
         return vertices
@@ -202,7 +208,7 @@ class OnEdges(Searchable):
     """A problem whose elements are the edges of a graph. Its sets are wide enough for the vertices too."""
 
     incident: Final[SetTable]
-    ends: Final[Ints]  # of edge e, at 2e and 2e + 1
+    ends: Final[Ints]  # The ends of edge e are at 2e and 2e + 1.
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(len(instance.edges))
@@ -211,13 +217,13 @@ class OnEdges(Searchable):
         self.ends = ints(v for edge in instance.edges for v in edge)
 
 
-class Obstructed(Hereditary):
-    """Completion by witnesses. Successive candidates differ little, so the last one for an element often holds."""
+class CompletedByWitnesses(Hereditary):
+    """Completes a set by looking for witnesses. Successive candidates differ little, so the last one often holds."""
 
-    favourites: Bits = 0  # tried first
+    preferred: Bits = 0  # The elements that completion tries first.
 
     def plausible(self, chosen: Bits) -> Bits:
-        """The elements that no quick test rules out."""
+        """Return the elements that no quick test rules out."""
         return self.everything
 
     def fits(self, chosen: Bits, v: int) -> bool:
@@ -227,7 +233,7 @@ class Obstructed(Hereditary):
         return self.complete_within(chosen, self.everything)
 
     def complete_within(self, chosen: Bits, within: Bits) -> Bits:
-        """Try each element once. Give nothing once an added element lies outside `within`."""
+        """Try each element once. Return the empty set once an added element lies outside `within`."""
         untried, fresh = self.plausible(chosen) & ~chosen, chosen
         near = self.nothing if self.connected else self.everything
         while True:
@@ -236,8 +242,8 @@ class Obstructed(Hereditary):
             todo, old = untried & near, chosen
             if not todo:
                 return chosen
-            if todo & self.favourites:
-                todo &= self.favourites
+            if todo & self.preferred:
+                todo &= self.preferred
             for v in members(todo):
                 if self.fits(chosen, v):
                     chosen = plus(chosen, v)
@@ -246,5 +252,5 @@ class Obstructed(Hereditary):
             untried, fresh = untried & ~todo, chosen & ~old
 
 
-class Induced(OnVertices, Obstructed):
-    """Both of the above."""
+class Induced(OnVertices, CompletedByWitnesses):
+    """A problem on the vertices of a graph that completes its sets by witnesses."""

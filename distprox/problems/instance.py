@@ -1,4 +1,4 @@
-"""The input of a problem, with numbers for labels."""
+"""The input of a problem, with numbers in place of the user's labels. A problem's kernel is made from one."""
 
 import functools
 from collections.abc import Hashable, Iterator, Sequence
@@ -46,8 +46,8 @@ class Instance:
     k: int = 0
     points: Sequence[Point] = field(default_factory=list)
     obstacles: Sequence[Point] = field(default_factory=list)
-    sets: Family | None = None  # that are forbidden, if they are known. None of them holds another.
-    patterns: Sequence[Pattern] = ()  # or else these are
+    sets: Family | None = None  # The forbidden sets, if they are given. None of them holds another.
+    patterns: Sequence[Pattern] = ()  # The forbidden patterns, if the sets are not given.
 
     @property
     def forbids(self) -> bool:
@@ -79,7 +79,7 @@ class Instance:
         return tuple(tuple(value) if isinstance(value, Sequence) else value for value in values.values())
 
     def on_vertices(self, groups: Sequence[Sequence[int]]) -> list["Instance"]:
-        """The subgraphs induced by disjoint groups of vertices, each renumbered in its group's order."""
+        """Return the subgraphs induced by disjoint groups of vertices, each renumbered in its group's order."""
         home, place = np.full(self.order, -1), np.zeros(self.order, np.int64)
         for g, group in enumerate(groups):
             home[list(group)], place[list(group)] = g, np.arange(len(group))
@@ -95,7 +95,7 @@ class Instance:
         return parts
 
     def on_edges(self, groups: Sequence[Sequence[int]]) -> list["Instance"]:
-        """The subgraphs made of groups of edges, given by index. The edges keep their group's order."""
+        """Return the subgraphs made of groups of edges, given by index. The edges keep their group's order."""
         parts = []
         for group in groups:
             number: dict[int, int] = {}

@@ -5,10 +5,10 @@ Equivalently, they have no hole, claw, net or 3-sun. The line of a connected one
 docs/algorithms.md gives the candidates of (S, v), for positions a, x and z in the line of S, where l(p) and r(p) are
 the ends of the run of p. They meet the contract:
 
-Each is valid. The positions from a to z form a clique, and v's kept neighbours lie in it. After x, no stranger to v
-that touches them is kept, so the component ends there, and v can stand at its end. The strangers kept between a and x
-have the same earlier neighbours as the kept vertices from a to x, since [l(a), l(x)) is gone. They are twins of those,
-and can move ahead of them, which makes v's neighbours a run at the end of the line.
+Each is valid. The positions from a to z form a clique, and v's kept neighbours lie in it. After x, no non-neighbour of
+v that touches them is kept, so the component ends there, and v can stand at its end. The non-neighbours kept between a
+and x have the same earlier neighbours as the kept vertices from a to x, since [l(a), l(x)) is gone. They are twins of
+those, and can move ahead of them, which makes v's neighbours a run at the end of the line.
 
 The step property holds. Let P be the part of another solution T's prefix in v's component. If P is empty, the last
 candidate serves. Otherwise P is connected, so one direction of S's line orders it as T does, up to twins. Choose a as
@@ -22,19 +22,19 @@ from typing import ClassVar
 
 from distprox.bits import Bits, Ints, around, either, has, ints, lowest, members, plus, since, size_of, subset, without
 from distprox.problems.chordal import closes_hole, hole
-from distprox.problems.graphs import Induced, advance, crowded
+from distprox.problems.graphs import Induced, advance, with_two_neighbours
 from distprox.problems.instance import Instance
 from distprox.search.problem import Candidates
 
 
 class ProperInterval(Induced):
-    # The line of the prepared solution, followed by its reverse.
-    length: int  # of one of the two
+    # The line of the prepared solution has this length. In the arrays, its reverse follows it.
+    length: int
     line: Ints
-    place: Ints  # of each vertex, in the first
-    first: Ints  # the first and last position of each position's closed neighbourhood
+    place: Ints  # The position of each vertex in the line.
+    first: Ints  # The first and the last position of each position's closed neighbourhood.
     last: Ints
-    passed: list[Bits]  # the symmetric difference of all before each position
+    passed: list[Bits]  # The symmetric difference of all the vertices before each position.
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -43,26 +43,27 @@ class ProperInterval(Induced):
 
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         neighbours = self.adjacent[v] & solution
-        strangers = solution & ~neighbours
+        non_neighbours = solution & ~neighbours
         for u in members(neighbours):
-            self.offer_from(self.place[u], v, neighbours, strangers, out)
-            self.offer_from(2 * self.length - 1 - self.place[u], v, neighbours, strangers, out)
-        out.offer(plus(self.nothing if self.connected else strangers, v))
+            self.offer_from(self.place[u], v, neighbours, non_neighbours, out)
+            self.offer_from(2 * self.length - 1 - self.place[u], v, neighbours, non_neighbours, out)
+        out.offer(plus(self.nothing if self.connected else non_neighbours, v))
 
-    def offer_from(self, a: int, v: int, neighbours: Bits, strangers: Bits, out: Candidates) -> None:
+    def offer_from(self, a: int, v: int, neighbours: Bits, non_neighbours: Bits, out: Candidates) -> None:
         first, last = self.first, self.last
         for z in range(last[a] if self.connected else a, last[a] + 1):
             kept = plus(neighbours & self.between(a, z + 1), v)
             for x in range(a, z + 1):
-                if x == a or has(strangers, self.line[x]):
-                    out.offer(kept | strangers & ~(self.between(first[a], first[x]) | self.between(x + 1, last[z] + 1)))
+                if x == a or has(non_neighbours, self.line[x]):
+                    dropped = self.between(first[a], first[x]) | self.between(x + 1, last[z] + 1)
+                    out.offer(kept | non_neighbours & ~dropped)
 
     def between(self, start: int, stop: int) -> Bits:
-        """The vertices at the positions in [start, stop)."""
+        """Return the vertices at the positions in [start, stop)."""
         return self.passed[start] ^ self.passed[stop]
 
     def prepare(self, solution: Bits) -> None:
-        self.favourites, self.length = solution, size_of(solution)
+        self.preferred, self.length = solution, size_of(solution)
         mirror, left, ahead = 2 * self.length - 1, solution, self.nothing
         for p in range(self.length):
             v = self.successor(ahead, solution, left) if ahead else self.extremity(left)
@@ -76,7 +77,7 @@ class ProperInterval(Induced):
             self.passed[p + 1] = self.passed[p] ^ plus(self.nothing, self.line[p])
 
     def extremity(self, left: Bits) -> int:
-        """A vertex that can begin a component's line: one of least degree in the last layer of a search."""
+        """Return a vertex that can begin a component's line: one of least degree in the last layer of a search."""
         layer = further = plus(self.nothing, lowest(left))
         unseen = left
         while further:
@@ -85,7 +86,7 @@ class ProperInterval(Induced):
         return self.successor(layer, left, left)
 
     def successor(self, among: Bits, solution: Bits, left: Bits) -> int:
-        """The vertex with the most neighbours in line, and then the fewest left."""
+        """Return the vertex with the most neighbours in the line so far, and then the fewest among those left."""
         best, best_score = 0, -self.size
         for v in members(among):
             score = size_of(self.adjacent[v] & solution & ~left) * self.size - size_of(self.adjacent[v] & left)
@@ -105,40 +106,42 @@ class ProperInterval(Induced):
         close = plus(self.adjacent[v] & kept, v)
         near = around(self.adjacent, around(self.adjacent, close) & kept | close)
         blocked = self.nothing
-        for centre in members(close):  # of a claw, with one more leaf to come
+        for centre in members(close):  # It is the centre of a claw that lacks one leaf.
             leaves = self.adjacent[centre] & kept
             for a in members(leaves if centre == v else plus(self.nothing, v)):
                 for b in members(without(leaves & ~self.adjacent[a], a)):
                     blocked |= self.adjacent[centre] & ~(self.adjacent[a] | self.adjacent[b])
-        closing = crowded(self.adjacent, kept, v)
+        closing = with_two_neighbours(self.adjacent, kept, v)
         for u in members(among & ~blocked & (near | closing)):
-            if (has(closing, u) and closes_hole(self.adjacent, kept, v, u)) or (has(near, u) and self.spoils(kept, u)):
+            if (has(closing, u) and closes_hole(self.adjacent, kept, v, u)) or (
+                has(near, u) and self.makes_claw_net_or_sun(kept, u)
+            ):
                 blocked = plus(blocked, u)
         return among & blocked
 
-    def spoils(self, kept: Bits, u: int) -> bool:
-        """Whether u would be the centre of a claw, or make a net or a 3-sun."""
+    def makes_claw_net_or_sun(self, kept: Bits, u: int) -> bool:
+        """Return whether u would be the centre of a claw, or make a net or a 3-sun."""
         neighbours = self.adjacent[u] & kept
         for a in members(neighbours):
             if plus(self.adjacent[a] & kept, a) == neighbours:
-                return False  # a twin can stand beside a
-            if self.strangers_in(since(neighbours, a + 1) & ~self.adjacent[a]):
+                return False  # A twin of a can stand beside it in the line.
+            if self.non_adjacent_pair(since(neighbours, a + 1) & ~self.adjacent[a]):
                 return True
         return bool(self.net_or_sun(plus(kept, u), u))
 
     def claw(self, chosen: Bits, v: int) -> Bits:
-        """The rest of a claw that has v as a leaf or as its centre."""
+        """Return the rest of a claw that has v as a leaf or as its centre."""
         neighbours = self.adjacent[v] & chosen
         for u in members(neighbours):
-            pair = self.strangers_in(self.adjacent[u] & chosen & ~neighbours)
+            pair = self.non_adjacent_pair(self.adjacent[u] & chosen & ~neighbours)
             if not pair:
-                pair = self.strangers_in(since(neighbours, u + 1) & ~self.adjacent[u])
+                pair = self.non_adjacent_pair(since(neighbours, u + 1) & ~self.adjacent[u])
             if pair:
                 return plus(pair, u)
         return self.nothing
 
-    def strangers_in(self, vertices: Bits) -> Bits:
-        """Two vertices of a set that are not adjacent."""
+    def non_adjacent_pair(self, vertices: Bits) -> Bits:
+        """Return two vertices of a set that are not adjacent, if it has any."""
         for u in members(vertices):
             others = without(vertices & ~self.adjacent[u], u)
             if others:
@@ -146,13 +149,13 @@ class ProperInterval(Induced):
         return self.nothing
 
     def net_or_sun(self, chosen: Bits, v: int) -> Bits:
-        """A triangle next to v with a private neighbour at each corner, or at each side.
+        """Find a triangle next to v with a private neighbour at each corner, or at each side.
 
         Those three make a net or a 3-sun with it or, if two are adjacent, a hole.
         """
         for a in members(self.adjacent[v] & chosen):
             at_a = plus(self.adjacent[a] & chosen, a)
-            corners = self.nothing  # each has a neighbour that a lacks, and lacks one that a has
+            corners = self.nothing  # Each has a neighbour that a lacks, and lacks one that a has.
             for b in members(at_a):
                 at_b = plus(self.adjacent[b] & chosen, b)
                 corners = either(subset(at_a, at_b) | subset(at_b, at_a), corners, plus(corners, b))

@@ -1,6 +1,7 @@
-"""Writes a small graph into the tables of a problem that is there already, as its constructor would have.
+"""Loaders, which write a small graph into the tables of an existing kernel, as its constructor would have.
 
-A refiller stands for certain constructors. A problem with any other has none, and gets a new kernel for each graph.
+`search/small_graphs.py` uses them to search many graphs in one compiled call. Each loader stands for certain
+constructors. A problem with any other constructor has no loader, and gets a new kernel for each graph.
 """
 
 from dataclasses import replace
@@ -22,14 +23,14 @@ from distprox.problems.patterns import MOST_VERTICES
 from distprox.problems.set_free import ConnectedSetFree, SetFree
 from distprox.search.small_graphs import SMALL, TableLoader
 
-# As many vertices, edges, and neighbours of one vertex as a small graph can need room for.
-ROOMY = Instance(SMALL, [*((0, v) for v in range(1, SMALL)), (1, 2)])
+# A graph with as many vertices, edges, and neighbours of one vertex as a small graph can need room for.
+LARGEST = Instance(SMALL, [*((0, v) for v in range(1, SMALL)), (1, 2)])
 
-BEGINS, OCCURS = 1, 2  # what a set of vertices does to some pattern, with its vertices in some order
+BEGINS, OCCURS = 1, 2  # Whether some vertices, in their order, are the beginning of a pattern or a whole one.
 
 
 @compilable
-def first(nothing: Bits, count: int) -> Bits:
+def first_elements(nothing: Bits, count: int) -> Bits:
     for v in range(count):
         nothing = plus(nothing, v)
     return nothing
@@ -43,7 +44,7 @@ def clear(rows: list[Bits], count: int) -> None:
 
 @compilable
 def link(forward: list[Bits], back: list[Bits], order: int, ends: Ints, start: int, stop: int) -> None:
-    """The successors and the predecessors of each vertex; or, if the two tables are one, its neighbours."""
+    """Fill in the successors and the predecessors of each vertex or, if the two tables are one, its neighbours."""
     clear(forward, order)
     clear(back, order)
     for e in range(start, stop):
@@ -54,7 +55,7 @@ def link(forward: list[Bits], back: list[Bits], order: int, ends: Ints, start: i
 
 @compilable
 def attach(leaving: list[Bits], entering: list[Bits], order: int, ends: Ints, start: int, stop: int) -> None:
-    """The same, with the edges at each vertex in place of their other ends."""
+    """Do as `link` does, with the edges at each vertex in place of their other ends."""
     clear(leaving, order)
     clear(entering, order)
     for e in range(start, stop):
@@ -65,19 +66,19 @@ def attach(leaving: list[Bits], entering: list[Bits], order: int, ends: Ints, st
 
 @compilable
 def resize(problem: Any, size: int) -> None:
-    problem.size, problem.everything = size, first(problem.nothing, size)
+    problem.size, problem.everything = size, first_elements(problem.nothing, size)
 
 
 @compilable
-def forget(problem: Any) -> None:
-    """The witnesses were of another graph."""
+def clear_witnesses(problem: Any) -> None:
+    """The cached witnesses were of another graph."""
     clear(problem.witnesses, problem.size)
 
 
 @compilable
 def fill_vertices(problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
     resize(problem, order)
-    forget(problem)
+    clear_witnesses(problem)
     link(problem.adjacent, problem.adjacent, order, ends, start, stop)
 
 
@@ -88,39 +89,39 @@ def number_edges(problem: Any, ends: Ints, start: int, stop: int) -> None:
         problem.ends[end - 2 * start] = ends[end]
 
 
-class Tables(TableLoader):
+class GraphLoader(TableLoader):
     most_vertices: ClassVar[int] = SMALL
 
     def __init__(self, instance: Instance) -> None:
-        """Of one graph, for what all have in common."""
+        """The instance is any one of the graphs, and gives what they all have in common."""
         self.k = instance.k
 
     def make_problem(self, kernel: Any) -> Any:
-        """The problem to refill."""
-        return kernel(replace(ROOMY, k=self.k))
+        """Return a kernel of this class with room for any small graph."""
+        return kernel(replace(LARGEST, k=self.k))
 
 
-class Vertices(Tables):
+class VertexLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
 
 
-class Levels(Tables):
+class ChordalLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
         problem.levels[0] = problem.everything
 
 
-class Conflicts(Tables):
+class ConflictLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         resize(problem, order)
-        forget(problem)
+        clear_witnesses(problem)
         link(problem.conflicts, problem.conflicts, order, ends, start, stop)
         for v in range(order if problem.inverted else 0):
             problem.conflicts[v] = problem.everything & ~plus(problem.conflicts[v], v)
 
 
-class DirectedVertices(Tables):
+class DagLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
         link(problem.successors, problem.predecessors, order, ends, start, stop)
@@ -128,11 +129,11 @@ class DirectedVertices(Tables):
             problem.mutual[v] = problem.successors[v] & problem.predecessors[v]
 
 
-class Arcs(Tables):
+class EdgeDagLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         leaving, entering = problem.leaving, problem.entering
         number_edges(problem, ends, start, stop)
-        forget(problem)
+        clear_witnesses(problem)
         attach(leaving, entering, order, ends, start, stop)
         for e in range(problem.size):
             tail, head = problem.ends[2 * e], problem.ends[2 * e + 1]
@@ -141,38 +142,41 @@ class Arcs(Tables):
             problem.mutual[e] = leaving[head] & entering[tail]
 
 
-class Edges(Tables):
+class EdgeLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         number_edges(problem, ends, start, stop)
-        forget(problem)
+        clear_witnesses(problem)
         attach(problem.incident, problem.incident, order, ends, start, stop)
 
 
-class EdgesAndNeighbours(Tables):
+class EdgeDegenerateLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         number_edges(problem, ends, start, stop)
-        forget(problem)
+        clear_witnesses(problem)
         attach(problem.incident, problem.incident, order, ends, start, stop)
         link(problem.adjacent, problem.adjacent, order, ends, start, stop)
-        problem.vertices = first(problem.nothing, order)
+        problem.vertices = first_elements(problem.nothing, order)
 
 
-class LinkedEdges(Tables):
+class EdgeChordalLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         number_edges(problem, ends, start, stop)
         attach(problem.incident, problem.incident, order, ends, start, stop)
         clear(problem.linked, order)
         clear(problem.prepared, order)
-        problem.vertices = first(problem.nothing, order)
+        problem.vertices = first_elements(problem.nothing, order)
         problem.linked_edges = problem.prepared_edges = problem.nothing
 
 
-class Occurrences(Tables):
-    """It tries the sets of vertices depth first. The *code* of one is a 1, and then a bit for each pair in it."""
+class PatternLoader(GraphLoader):
+    """Finds the occurrences of patterns by trying the sets of vertices depth first.
+
+    The *code* of a set is a 1, followed by a bit for each pair in it that says whether the pair is an edge.
+    """
 
     most_vertices: ClassVar[int] = 16  # with more, the sets to try are too many
 
-    verdicts: Ints  # by code
+    verdicts: Ints  # BEGINS, OCCURS or 0, for each code.
     adjacent: list[Bits]
     # For each depth: the set so far, its code, and the next vertex to try.
     chosen: list[Bits]
@@ -193,7 +197,7 @@ class Occurrences(Tables):
 
     def make_problem(self, kernel: Any) -> Any:
         """No occurrence holds another, so by the LYM inequality this is room for all."""
-        problem, most = kernel(replace(ROOMY, sets=Family.of_blocks([]))), comb(self.most_vertices, MOST_VERTICES)
+        problem, most = kernel(replace(LARGEST, sets=Family.of_blocks([]))), comb(self.most_vertices, MOST_VERTICES)
         problem.rows, problem.through = SetTable([0] * most), ints(MOST_VERTICES * most + 1)
         return problem
 
@@ -202,12 +206,12 @@ class Occurrences(Tables):
 
     def fill(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         resize(problem, order)
-        forget(problem)
+        clear_witnesses(problem)
         link(self.adjacent, self.adjacent, order, ends, start, stop)
         sets, at = self.find(problem.rows, order), 0
         for v in range(order):
             for s in range(sets):
-                problem.through[at] = s  # which stays only if it holds v
+                problem.through[at] = s  # The entry stays only if the set holds v.
                 at += has(problem.rows[s], v)
             problem.firsts[v + 1] = at
 
@@ -231,28 +235,28 @@ class Occurrences(Tables):
         return sets
 
 
-class OccurrencesAndNeighbours(Occurrences):
+class ConnectedPatternLoader(PatternLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         self.fill(problem, order, ends, start, stop)
         link(problem.adjacent, problem.adjacent, order, ends, start, stop)
 
 
-_LOADERS: dict[Any, type[Tables]] = {
-    OnVertices.__init__: Vertices,
-    Degenerate.__init__: Vertices,
-    ProperInterval.__init__: Vertices,
-    Chordal.__init__: Levels,
-    IndependentSet.__init__: Conflicts,
-    Clique.__init__: Conflicts,
-    Dag.__init__: DirectedVertices,
-    EdgeDag.__init__: Arcs,
-    EdgeBipartite.__init__: Edges,
-    EdgeDegenerate.__init__: EdgesAndNeighbours,
-    EdgeChordal.__init__: LinkedEdges,
-    SetFree.__init__: Occurrences,
-    ConnectedSetFree.__init__: OccurrencesAndNeighbours,
+_LOADERS: dict[Any, type[GraphLoader]] = {
+    OnVertices.__init__: VertexLoader,
+    Degenerate.__init__: VertexLoader,
+    ProperInterval.__init__: VertexLoader,
+    Chordal.__init__: ChordalLoader,
+    IndependentSet.__init__: ConflictLoader,
+    Clique.__init__: ConflictLoader,
+    Dag.__init__: DagLoader,
+    EdgeDag.__init__: EdgeDagLoader,
+    EdgeBipartite.__init__: EdgeLoader,
+    EdgeDegenerate.__init__: EdgeDegenerateLoader,
+    EdgeChordal.__init__: EdgeChordalLoader,
+    SetFree.__init__: PatternLoader,
+    ConnectedSetFree.__init__: ConnectedPatternLoader,
 }
 
 
-def loader_for(kernel: Any) -> type[Tables] | None:
+def loader_for(kernel: Any) -> type[GraphLoader] | None:
     return _LOADERS.get(kernel.__init__)

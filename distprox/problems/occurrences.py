@@ -13,11 +13,11 @@ from distprox.errors import InputError
 from distprox.problems.family import MOST_SETS, Family, Numbers, Words, bit_matrix
 from distprox.problems.patterns import Pattern
 
-WORDS_AT_ONCE = 1 << 16  # of choices, so that they stay in the processor's cache
+WORDS_AT_ONCE = 1 << 16  # The most words of choices at a time, so that they stay in the processor's cache.
 
 
 def occurrences(order: int, edges: Numbers, patterns: Sequence[Pattern]) -> Family:
-    """No pattern may hold another."""
+    """Return the occurrences of some patterns in a graph. No pattern may hold another."""
     tails, heads = np.concatenate((edges, edges[:, ::-1])).T
     adjacent, blocks, count = bit_matrix(tails, heads, order, order), [], 0
     for pattern in patterns:
@@ -26,7 +26,7 @@ def occurrences(order: int, edges: Numbers, patterns: Sequence[Pattern]) -> Fami
             count += len(block)
             if count > MOST_SETS:
                 raise InputError(
-                    f"the graph has more than {MOST_SETS:,} occurrences of what is forbidden, which is the limit"
+                    f"The graph has more than {MOST_SETS:,} occurrences of what is forbidden, which is the limit."
                 )
     return Family.of_blocks(blocks)
 
@@ -36,17 +36,17 @@ class Matcher:
         self.adjacent, self.pattern = adjacent, pattern
         # Pairs (i, j) in which j must get the greater vertex, so that of symmetric placings only one is found.
         moves = ([(i, j) for i, j in enumerate(image) if i != j] for image in pattern.symmetries())
-        self.maximizing = {moved[0] for moved in moves if moved}
+        self.increasing = {moved[0] for moved in moves if moved}
 
     def blocks(self) -> Iterator[NDArray[np.uint16]]:
-        """Each has a row for each of some occurrences."""
+        """Yield arrays with a row for each occurrence."""
         order = len(self.adjacent)
         if order >= self.pattern.order:
             anywhere = bit_matrix(np.zeros(order, np.int64), np.arange(order), 1, order)
             yield from self._extend(np.zeros((1, 0), np.uint16), [anywhere] * self.pattern.order)
 
     def _extend(self, placed: NDArray[np.uint16], choices: list[Words]) -> Iterator[NDArray[np.uint16]]:
-        """Both have a row for each placing."""
+        """Place the next vertex in every way. Both arguments have a row for each placing."""
         parents, vertices = _members(choices[0])
         placed = np.column_stack((placed[parents], vertices.astype(np.uint16)))
         if len(choices) == 1:
@@ -68,14 +68,14 @@ class Matcher:
         own_bit = np.uint64(1) << (vertices & 63).astype(np.uint64)
         for j, words in enumerate(later, i + 1):
             words &= neighbours if self.pattern.joins(i, j) else ~neighbours
-            if (i, j) in self.maximizing:
+            if (i, j) in self.increasing:
                 words[np.arange(words.shape[1]) < own_word[1][:, None]] = 0
                 words[own_word] &= -own_bit
             words[own_word] &= ~own_bit
 
 
 def _members(words: Words) -> tuple[Numbers, Numbers]:
-    """The row and the column of each bit that is set."""
+    """Return the row and the column of each bit that is set."""
     filled = np.flatnonzero(words != 0)
     bits = np.flatnonzero(np.unpackbits(words.ravel()[filled].view(np.uint8), bitorder="little").view(np.bool_))
     rows, columns = np.divmod(filled, words.shape[1])

@@ -34,7 +34,7 @@ class IndependentSet(ById, Pairwise):
     def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
         return clique_around(self.conflicts, within, v) if self.conflicts[v] & within else self.nothing, 1
 
-    def load(self, within: Bits, v: int) -> int:
+    def conflict_degree(self, within: Bits, v: int) -> int:
         return size_of(self.conflicts[v] & within)
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
@@ -70,7 +70,7 @@ class Clique(IndependentSet):
         super().__init__(instance)
 
     def conflicts_of(self, instance: Instance) -> Any:
-        """Sets in memory get no table, as it would take longer to make than a sparse graph takes to search."""
+        """A very large graph gets no table, which would take longer to make than a sparse graph takes to search."""
         if instance.order > 64 * MOST_FIXED_WORDS:
             return self.partners
         return SetTable(self.everything & ~plus(neighbours, v) for v, neighbours in enumerate(adjacency(instance)))

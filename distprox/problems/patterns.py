@@ -1,4 +1,4 @@
-"""Patterns: small graphs to forbid, and their names."""
+"""Patterns, which are small graphs to forbid as induced subgraphs, and the names by which users give them."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -55,14 +55,14 @@ class Pattern(NamedTuple):
     @classmethod
     def of(cls, order: int, edges: Iterable[Iterable[int]]) -> "Pattern":
         if not 1 <= order <= MOST_VERTICES:
-            raise InputError(f"a pattern has from 1 to {MOST_VERTICES} vertices, and this one has {order:,}")
+            raise InputError(f"A pattern has from 1 to {MOST_VERTICES} vertices, and this one has {order:,}.")
         return cls(order, frozenset((min(u, v), max(u, v)) for u, v in edges))
 
     def joins(self, u: int, v: int) -> bool:
         return (u, v) in self.edges or (v, u) in self.edges
 
     def on(self, vertices: tuple[int, ...]) -> "Pattern":
-        """The subgraph that these induce, numbered in their order."""
+        """Return the subgraph that these vertices induce, numbered in their order."""
         pairs = combinations(range(len(vertices)), 2)
         return Pattern(len(vertices), frozenset((i, j) for i, j in pairs if self.joins(vertices[i], vertices[j])))
 
@@ -73,7 +73,10 @@ class Pattern(NamedTuple):
         return any(self.on(image) == other for image in permutations(range(self.order), other.order))
 
     def canonical(self) -> "Pattern":
-        """The same for all its numberings. Each vertex has as many earlier neighbours as it can, to suit a search."""
+        """Return a numbering that is the same for all isomorphic patterns.
+
+        Each vertex has as many earlier neighbours as it can, which suits the search for occurrences.
+        """
 
         def links(pattern: Pattern) -> tuple[list[int], list[tuple[int, int]]]:
             earlier = [sum(pattern.joins(u, v) for u in range(v)) for v in range(self.order)]
@@ -83,7 +86,7 @@ class Pattern(NamedTuple):
 
 
 def essential(patterns: Iterable[Pattern]) -> tuple[Pattern, ...]:
-    """Each once, in a fixed order, without those that hold another. So no occurrence lies within another."""
+    """Return each pattern once, in a fixed order, without those that hold another. So no occurrence holds another."""
     kept: list[Pattern] = []
     for pattern in sorted({pattern.canonical() for pattern in patterns}, key=lambda p: (p.order, sorted(p.edges))):
         if not any(pattern.holds(smaller) for smaller in kept if smaller.order < pattern.order):
@@ -92,7 +95,7 @@ def essential(patterns: Iterable[Pattern]) -> tuple[Pattern, ...]:
 
 
 def named(text: str) -> list[Pattern] | None:
-    """The patterns of a class, or the one with a name such as `2K2`, `K1,3`, `P3+K1` or `co-gem`; or else None."""
+    """Return the patterns of a class, or the one with a name such as `2K2`, `K1,3`, `P3+K1` or `co-gem`, or None."""
     text = text.strip().lower()
     if names := CLASSES.get(re.sub("[ _]", "-", text)):
         return [pattern for name in names for pattern in named(name) or ()]
@@ -124,7 +127,7 @@ def _term(term: re.Match[str]) -> Pattern:
     if kind == "p":
         return Pattern.of(order, ((v - 1, v) for v in range(1, order)))
     if order < 3:
-        raise InputError("a cycle has three vertices at least")
+        raise InputError("A cycle has at least three vertices.")
     cycle = [(v, (v + 1) % order) for v in range(order)]
     if kind == "c":
         return Pattern.of(order, cycle)

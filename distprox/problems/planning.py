@@ -1,4 +1,8 @@
-"""What to search: which elements, in which order, and in which independent groups."""
+"""Decides what to search: which elements, in which order, and in which independent groups.
+
+Some elements are in every solution, and some in none. The others fall into groups that share no obstruction, so each
+group can be searched alone. The order of the elements changes no solution, but it can change the time many times over.
+"""
 
 import heapq
 from collections import defaultdict
@@ -15,13 +19,13 @@ from distprox.problems.registry import Spec
 from distprox.search.elimination import MOST_SETS_EACH, narrow_order
 from distprox.search.pairwise import NARROW
 
-PEELED_SHARE = 8  # one vertex in so many goes in each round
-MOST_ELIMINATED = 4096  # elements; with more, the search for a narrow order can take seconds
-SPARSE_PAIRS = 32  # at most, for each element of a sparse family, that it forms with the members of its sets
+PEELED_SHARE = 8  # One vertex in this many is removed in each round of the degeneracy order.
+MOST_ELIMINATED = 4096  # With more elements, the search for an order of small width can take seconds.
+SPARSE_PAIRS = 32  # In a sparse family, an element forms at most this many pairs with the members of its sets.
 
 
 def plan(spec: Spec, instance: Instance, branching: bool = False) -> tuple[list[int], list[list[int]]]:
-    """The elements that are in every solution, and the groups to search, smallest first.
+    """Return the elements that are in every solution, and the groups to search, smallest first.
 
     An element that is in neither is invalid alone, and in no solution. `branching` says that this method leads.
     """
@@ -71,7 +75,7 @@ def _family_order(family: Family, order: int) -> list[int]:
 
 
 def all_valid_alone(spec: Spec, instance: Instance) -> bool:
-    """Whether the problem's kernel may be given the whole of a graph."""
+    """Return whether every element is valid alone, so that the problem's kernel may be given the whole graph."""
     if any(pattern.order == 1 for pattern in instance.patterns):
         return False
     if spec.on_edges and spec.takes_k and not instance.k:
@@ -82,22 +86,24 @@ def all_valid_alone(spec: Spec, instance: Instance) -> bool:
 def _valid_alone(spec: Spec, instance: Instance) -> list[int]:
     if spec.on_edges:
         return [e for e, (u, v) in enumerate(instance.edges) if u != v and (instance.k or not spec.takes_k)]
-    obstacles, (tails, heads) = set(instance.obstacles), instance.ends.T
-    invalid = {*tails[tails == heads].tolist(), *(v for v, point in enumerate(instance.points) if point in obstacles)}
+    tails, heads = instance.ends.T
+    invalid = set(tails[tails == heads].tolist())
+    obstacles = set(instance.obstacles)
+    invalid.update(v for v, point in enumerate(instance.points) if point in obstacles)
     return [v for v in range(instance.order) if v not in invalid]
 
 
 def _groups(spec: Spec, instance: Instance, edges: list[Edge]) -> list[list[int]]:
     assert spec.reduction
     pieces = spec.reduction(edges, instance.k)
-    if not spec.on_edges:  # pieces that share a vertex are one group
+    if not spec.on_edges:  # Pieces that share a vertex are one group.
         return [list(group) for group in nx.connected_components(nx.Graph(e for piece in pieces for e in piece))]
     index = {edge: e for e, edge in enumerate(instance.edges)}
     return [[index[u, v] if (u, v) in index else index[v, u] for u, v in piece] for piece in pieces]
 
 
 def _places(spec: Spec, instance: Instance, edges: list[Edge], searched: set[int]) -> dict[int, tuple[int, ...]]:
-    """A sort key for each searched element. Edges follow their later end."""
+    """Return a sort key for each searched element. Edges are sorted by their later end."""
     if spec.on_edges:
         ends = {e: instance.edges[e] for e in searched}
         at = _positions(_tight_order({v for edge in ends.values() for v in edge}, ends.values()))
@@ -111,7 +117,7 @@ def _positions(order: Sequence[int]) -> dict[int, int]:
 
 
 def _tight_order(vertices: set[int], edges: Iterable[Edge]) -> list[int]:
-    """Most earlier neighbours first, then highest degree. Walks then stay close to the order of ids, and end early."""
+    """Order by most earlier neighbours, then by highest degree. Walks then stay close to that order, and end early."""
     adjacent = defaultdict(list)
     for u, v in edges:
         adjacent[u].append(v)
@@ -131,8 +137,10 @@ def _tight_order(vertices: set[int], edges: Iterable[Edge]) -> list[int]:
 
 
 def _peeling_order(instance: Instance, vertices: list[int]) -> list[int]:
-    """Least degree first, among those left: the degeneracy order, taken a few at a time so that NumPy can do it."""
-    left, (tails, heads), order = np.array(vertices), instance.ends.T, []
+    """Return nearly the degeneracy order. Vertices of least degree are removed a few at a time, so NumPy can do it."""
+    left = np.array(vertices)
+    tails, heads = instance.ends.T
+    order = []
     present = np.ones(instance.order, np.bool_)
     while len(left):
         degrees = np.bincount(tails, minlength=instance.order) + np.bincount(heads, minlength=instance.order)

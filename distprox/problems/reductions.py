@@ -1,4 +1,4 @@
-"""Splitting an instance before the search: elements that are in every solution, and groups that choose apart.
+"""Rules that split a graph before the search, into elements that are in every solution and groups that are independent.
 
 Each rule returns pieces of the graph, as lists of edges, such that every minimal invalid subgraph lies within one
 piece. What is in no piece is in every solution, and pieces that share no element are solved separately.
@@ -14,7 +14,7 @@ Pieces = Iterable[list[Edge]]
 
 
 def components(edges: list[Edge], _k: int) -> Pieces:
-    """For properties whose obstructions are connected and have an edge."""
+    """This serves any property whose obstructions are connected and have an edge."""
     return _inside(nx.connected_components(nx.Graph(edges)), edges)
 
 

@@ -28,10 +28,12 @@ from distprox.problems.instance import Edge
 
 @dataclass(frozen=True)
 class Spec:
+    """All that the other layers need to know of a built-in problem."""
+
     name: str
-    kernel: Any  # a subclass of Searchable, made from an Instance
-    meaning: str  # the solutions are the maximal ...
-    complement: str  # and what they leave out, the minimal ...
+    kernel: Any  # A subclass of `Searchable`, which is made from an `Instance`.
+    meaning: str  # It completes "the solutions are the maximal ...".
+    complement: str  # It completes "what a solution leaves out is a minimal ...".
     reduction: Callable[[list[Edge], int], reductions.Pieces] | None = None
     input: Literal["graph", "digraph", "points", "sets"] = "graph"
     on_edges: bool = False
@@ -40,7 +42,7 @@ class Spec:
     forbids_loops: bool = False  # A loop breaks the property, whatever k is.
     parallel_edges_matter: bool = False  # Parallel edges would be a cycle, or would add to a degree.
     needs_connection: bool = False  # Its points must come with edges or a radius, which say when they are connected.
-    peeled: bool = False  # branching takes the vertices in degeneracy order, so that each has few later neighbours
+    peeled: bool = False  # Branching takes the vertices in degeneracy order, so that each has few later neighbours.
     # The steps of branching that take as long as proximity search does for each element that a solution leaves out.
     # With 0, it branches only if told to: the solutions are few, and even with filters it can take far longer.
     proximity_cost: float = 2
@@ -78,23 +80,23 @@ _HITTING = re.compile(r"(minimal-|minimum-|min-)?(hitting-?sets?|(hypergraph-)?t
 
 
 def built_in(name: str) -> Spec | None:
-    """None for `module:Name`, which is the user's own."""
+    """Return the problem with this name, or None for `module:Name`, which is the user's own."""
     return None if ":" in name else find(name)
 
 
 def find(name: str) -> Spec:
     if name in PROBLEMS:
         return PROBLEMS[name]
-    raise InputError(f"unknown problem {name!r}; {_advice(re.sub('[ _]', '-', name))}")
+    raise InputError(f"There is no problem {name!r}. {_advice(re.sub('[ _]', '-', name))}")
 
 
 def _advice(name: str) -> str:
-    """What to type instead."""
+    """Return a sentence that says what to type in place of an unknown name."""
     if _HITTING.fullmatch(name.lower()):
-        return "minimal hitting sets are what set-free leaves out: use `set-free --complement`"
+        return "Minimal hitting sets are what set-free leaves out, so use `set-free --complement`."
     bare = name.removeprefix("connected-")
-    with contextlib.suppress(InputError):  # a pattern that is too large
+    with contextlib.suppress(InputError):  # The name may be that of a pattern that is too large.
         if bare.lower() in patterns.CLASSES or (bare.endswith("-free") and patterns.named(bare.removesuffix("-free"))):
-            return f"use `{name.removesuffix(bare)}pattern-free --forbid {bare.removesuffix('-free')}`"
+            return f"Use `{name.removesuffix(bare)}pattern-free --forbid {bare.removesuffix('-free')}`."
     close = difflib.get_close_matches(name.lower(), PROBLEMS, n=1)
-    return f"did you mean {close[0]!r}?" if close else "`distprox problems` lists them"
+    return f"Did you mean {close[0]!r}?" if close else "`distprox problems` lists them."

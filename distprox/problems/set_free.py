@@ -1,32 +1,33 @@
-"""Sets that hold none of a family: the user's own, or the occurrences of some patterns in a graph."""
+"""Sets that hold no set of a forbidden family. The family is the user's own, or the occurrences of patterns in a graph.
+
+What a solution leaves out is a minimal hitting set of the family. If the family is small enough, the search filters it
+from node to node, as `search/hitting_sets.py` describes. Otherwise it looks up the sets through an element.
+"""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar, Final
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import ClassVar, Final
 
 from distprox.bits import Bits, Ints, SetTable, around, either, has, ints, plus, size_of, subset, words_for
-from distprox.problems.graphs import Obstructed, adjacency, component
+from distprox.problems.graphs import CompletedByWitnesses, adjacency, component
 from distprox.problems.instance import Instance
-from distprox.search.sifting import Sifted
+from distprox.search.hitting_sets import ListedObstructions
 
-# Of all the sets as rows of bits. Beyond that they stay lists of members, and are not sifted.
+# The most words of all the sets as rows of bits. Beyond that they stay lists of members, and there are no levels.
 MOST_WORDS = 1 << 23
-# Sifting reads those words at each node on the way to a first solution. So many readings take about a second.
-MOST_SIFTED_WORDS = 1 << 32
-MOST_INTERPRETED = 50_000  # sets. An interpreted step takes about a microsecond for each.
+# Levels read those words at each node on the way to a first solution. This many readings take about a second.
+MOST_FILTERED_WORDS = 1 << 32
+MOST_INTERPRETED = 50_000  # With more sets it compiles at once, as an interpreted step takes a microsecond for each.
 
 
-class SetFree(Sifted, Obstructed):
+class SetFree(ListedObstructions, CompletedByWitnesses):
     has_candidates: ClassVar[bool] = False
     listable: ClassVar[bool] = True
 
-    tabled: Final[int]  # whether the sets are in `rows`, or else in `starts` and `members`, as in a `Family`
+    tabled: Final[int]  # Whether the sets are in `rows`. If not, they are in `starts` and `members`, as in a `Family`.
     rows: Final[SetTable]
     starts: Final[Ints]
     members: Final[Ints]
-    through: Final[Ints]  # the sets through v, smallest first, from firsts[v] to firsts[v + 1]
+    through: Final[Ints]  # The sets through v, smallest first, are here from firsts[v] to firsts[v + 1].
     firsts: Final[Ints]
 
     def __init__(self, instance: Instance) -> None:
@@ -34,10 +35,10 @@ class SetFree(Sifted, Obstructed):
         words = len(family) * words_for(order)
         self.tabled = int(words <= MOST_WORDS)
         self.rows = SetTable(family.rows(order) if self.tabled else [])
-        self.starts, self.members = _ints(family.starts), _ints(family.members[: 0 if self.tabled else None])
-        self.through, self.firsts = map(_ints, family.through(order))
-        sifts = self.tabled and not self.connected and words * min(order, len(family)) <= MOST_SIFTED_WORDS
-        super().__init__(order, self.rows if sifts else None)
+        self.starts, self.members = ints(family.starts), ints(family.members[: 0 if self.tabled else None])
+        self.through, self.firsts = map(ints, family.through(order))
+        keeps_levels = self.tabled and not self.connected and words * min(order, len(family)) <= MOST_FILTERED_WORDS
+        super().__init__(order, self.rows if keeps_levels else None)
         self.heavy = len(family) > MOST_INTERPRETED
 
     def row(self, s: int) -> Bits:
@@ -57,7 +58,7 @@ class SetFree(Sifted, Obstructed):
         return at == self.starts[s + 1]
 
     def obstruction(self, within: Bits, v: int) -> Bits:
-        if self.sifted_for(within, self.firsts[v + 1] - self.firsts[v]):
+        if self.level_covers(within, self.firsts[v + 1] - self.firsts[v]):
             return self.open_set(within, v)
         for at in range(self.firsts[v], self.firsts[v + 1]):
             if self.lies_within(self.through[at], within):
@@ -81,7 +82,7 @@ class SetFree(Sifted, Obstructed):
         return blocked & among
 
     def lone_outsider(self, s: int, kept: Bits) -> int:
-        """The only member of a set that is not kept, or -1."""
+        """Return the only member of set s that is not kept, or else -1."""
         outsider = -1
         for at in range(self.starts[s], self.starts[s + 1]):
             if not has(kept, self.members[at]):
@@ -90,13 +91,13 @@ class SetFree(Sifted, Obstructed):
                 outsider = self.members[at]
         return outsider
 
-    def load(self, within: Bits, v: int) -> int:
-        if self.sifted_for(within, self.firsts[v + 1] - self.firsts[v]):
+    def conflict_degree(self, within: Bits, v: int) -> int:
+        if self.level_covers(within, self.firsts[v + 1] - self.firsts[v]):
             return self.open_degree(within, v)
-        load = 0
+        conflict_degree = 0
         for at in range(self.firsts[v], self.firsts[v + 1]):
-            load += self.lies_within(self.through[at], within)
-        return load
+            conflict_degree += self.lies_within(self.through[at], within)
+        return conflict_degree
 
 
 class ConnectedSetFree(SetFree):
@@ -113,9 +114,3 @@ class ConnectedSetFree(SetFree):
 
     def trim(self, candidate: Bits, v: int) -> Bits:
         return component(self.adjacent, candidate, v)
-
-
-def _ints(values: NDArray[Any]) -> Ints:
-    made = ints(0)
-    made.frombytes(values.astype(np.int64).tobytes())
-    return made

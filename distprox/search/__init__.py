@@ -1,1 +1,1 @@
-"""The problem contract, and the kernels that list or count the solutions of any problem that meets it."""
+"""What a problem must provide, and the kernels that list or count the solutions of any problem that provides it."""

@@ -1,4 +1,8 @@
-"""Branching under a floor: a node is given up once its ceiling shows that nothing below it weighs enough."""
+"""Branch and bound: branching that wants only the solutions of some least weight.
+
+A node is given up once an upper bound, from `upper_bound.py`, shows that nothing below it is heavy enough. The worker
+also runs this kernel in two other modes, to get the bound of the root and to find cuts for its linear program.
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -10,21 +14,22 @@ from distprox.search.hereditary import Hereditary
 from distprox.search.sink import Sink, weigh
 from distprox.search.upper_bound import UpperBound
 
-SEARCH, APPRAISE, GATHER = range(3)
+SEARCH, COMPUTE_BOUND, FIND_CUTS = range(3)
 
 
 class BoundedSearch(BranchingSearch):
-    """Independent groups are decided one after another, so only one of them needs a ceiling at a time."""
+    """Independent groups are decided one after another, so only one of them needs an upper bound at a time."""
 
     upper_bound: Final[UpperBound]
-    least: Final[int]  # a floor besides the sink's
-    first: Final[Ints]  # for each element: where its group begins and ends, and the most that later groups weigh
+    least: Final[int]  # A least weight besides the sink's.
+    # For each element: where its group begins and ends, and the most that all later groups can weigh.
+    first: Final[Ints]
     stop: Final[Ints]
     later: Final[Ints]
-    guide: Bits  # a solution to head for first
-    mode: int  # what `run` does. Except to search, it looks at the bottom node, and leaves its answer here:
-    bound: int
-    gathered: Rows
+    guide: Bits  # A solution to head for first.
+    mode: int  # What `run` does. Except when it searches, it looks at the bottom node of the stack.
+    bound: int  # The answer of COMPUTE_BOUND.
+    gathered: Rows  # The answer of FIND_CUTS: a cut for each element, and how much of each cut can be kept.
     rooms: Ints
 
     def __init__(
@@ -36,7 +41,7 @@ class BoundedSearch(BranchingSearch):
         least: int,
         groups: Sequence[tuple[int, int]],
     ) -> None:
-        """`groups` has the size of each, and the weight of its best solution."""
+        """`groups` has the size of each independent group, and the weight of its best solution."""
         super().__init__(problem, sink, words)
         self.upper_bound, self.least = UpperBound(problem, weights, words), least
         self.first, self.stop, self.later = ints(0), ints(0), ints(0)
@@ -51,50 +56,52 @@ class BoundedSearch(BranchingSearch):
     def run(self) -> None:
         if self.mode == SEARCH:
             self.search()
-        elif self.mode == APPRAISE:
-            self.appraise(self.nodes[0], self.nodes[1])
+        elif self.mode == COMPUTE_BOUND:
+            self.compute_bound(self.nodes[0], self.nodes[1])
         else:
-            self.gather(self.nodes[0], self.nodes[1])
+            self.find_cuts(self.nodes[0], self.nodes[1])
 
-    def appraise(self, kept: Bits, undecided: Bits) -> None:
+    def compute_bound(self, kept: Bits, undecided: Bits) -> None:
         total = weigh(self.upper_bound.weights, kept | undecided)
-        loss = max(
-            self.upper_bound.loss(kept, undecided, total, False), self.upper_bound.loss(kept, undecided, total, True)
-        )
-        self.bound = (total - loss) // self.upper_bound.scale
+        by_cuts = self.upper_bound.loss(kept, undecided, total, False)
+        by_surplus = self.upper_bound.loss(kept, undecided, total, True)
+        self.bound = (total - max(by_cuts, by_surplus)) // self.upper_bound.scale
 
-    def gather(self, kept: Bits, undecided: Bits) -> None:
-        """A fresh cut for each undecided element, if it has one."""
+    def find_cuts(self, kept: Bits, undecided: Bits) -> None:
+        """Find a fresh cut through each undecided element that has one."""
         for v in members(undecided):
             self.problem.witnesses[v] = self.problem.nothing
             self.gathered[v], self.rooms[v] = self.problem.cut(kept | undecided, v)
 
     def branch(self, kept: Bits, undecided: Bits, owed: Bits, near: Bits, v: int) -> None:
-        upper_bound, min_weight, u = self.upper_bound, max(self.least, self.sink.min_weight), lowest(undecided)
+        upper_bound = self.upper_bound
+        min_weight = max(self.least, self.sink.min_weight)
+        u = lowest(undecided)
         upto = self.problem.everything & ~since(self.problem.everything, self.stop[u])
         group = since(upto, self.first[u])
         if min_weight > self.later[u]:
-            spare = (
-                weigh(upper_bound.weights, (kept | undecided) & upto) - (min_weight - self.later[u]) * upper_bound.scale
-            )
-            for turn in range(2 if self.problem.dense else 1):
-                loss = upper_bound.loss(kept & group, undecided & group, spare, self.problem.dense and turn == 0)
+            needed = (min_weight - self.later[u]) * upper_bound.scale
+            spare = weigh(upper_bound.weights, (kept | undecided) & upto) - needed  # The weight that may yet be lost.
+            for turn in range(2 if self.problem.has_surplus else 1):
+                loss = upper_bound.loss(kept & group, undecided & group, spare, self.problem.has_surplus and turn == 0)
                 if loss > spare:
                     return
-                dear = upper_bound.dear(undecided & group, spare - loss)
-                if dear:
-                    self.keep_all(kept, undecided, owed, dear)
+                indispensable = upper_bound.indispensable(undecided & group, spare - loss)
+                if indispensable:
+                    self.keep_all(kept, undecided, owed, indispensable)
                     return
-        v, base = self.busiest(kept | undecided, undecided & group & near), self.top
+        v = self.most_in_conflict(kept | undecided, undecided & group & near)
+        base = self.top
         self.divide(kept, undecided, owed, v)
         if self.top == base + 2 and not has(self.guide, v):
-            for at in range(SETS * base, SETS * base + SETS):  # drop it first
+            for at in range(SETS * base, SETS * base + SETS):  # Swap the children, so that v is dropped first.
                 self.nodes[at], self.nodes[at + SETS] = self.nodes[at + SETS], self.nodes[at]
 
-    def busiest(self, within: Bits, among: Bits) -> int:
+    def most_in_conflict(self, within: Bits, among: Bits) -> int:
+        """Return the element with the most conflicts for its weight."""
         best, most = 0, -1.0
         for v in members(among):
-            score = self.problem.load(within, v) / (self.upper_bound.weights[v] + 1)
+            score = self.problem.conflict_degree(within, v) / (self.upper_bound.weights[v] + 1)
             if score > most:
                 best, most = v, score
         return best

@@ -6,8 +6,8 @@ The work left is a stack of *nodes*, each a task in its own right. A node is thr
     undecided   each addable to `kept`
     owed        dropped, and not yet blocked by `kept`, as a solution must block them
 
-It can take exponentially many nodes to find few solutions. So it runs on *credit*: each node costs one step, each
-solution earns some, and it stops at the very node at which none is left, wherever its slices end.
+It can take exponentially many nodes to find few solutions. So the search has a *budget*: each node costs one step, and
+each solution earns some. It stops at the very node at which none is left, wherever its slices end.
 """
 
 from typing import Final
@@ -16,30 +16,30 @@ from distprox.bits import Bits, Kernel, Rows, Timer, has, lowest, members, plus,
 from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.sink import Sink
 
-SETS = 3
-REWARD_SCALE = 4
-UNLIMITED = 1 << 62  # a credit that never runs out
-FEW = 128  # elements, among which the harmless ones are as quickly kept one by one
+SETS = 3  # The sets of one node.
+REWARD_SCALE = 4  # Rewards are counted in this fraction of a step.
+UNLIMITED = 1 << 62  # A budget that never runs out.
+FEW = 128  # With at most this many elements, the harmless ones are as quickly kept one by one.
 
 
 class BranchingSearch(Kernel):
     problem: Final[Hereditary]
     sink: Final[Sink]
     timer: Final[Timer]
-    nodes: Rows  # a slice adds at most one more node than there are elements
-    top: int
-    quota: int  # stop once the sink keeps this many
-    level: int  # if not 0: only lay the children of this many nodes, from the bottom, on top of the stack
+    nodes: Rows  # The stack. A slice adds at most one more node than there are elements.
+    top: int  # The number of nodes on it.
+    quota: int  # The search pauses once the sink keeps this many solutions.
+    level: int  # If not 0: only visit this many nodes from the bottom, and push their children. Estimates do that.
     budget: int
-    reward: int  # of a solution, in quarters of a step for each element that it leaves out
-    universe: int  # the elements that it could hold
+    reward: int  # What a solution earns for each element that it leaves out, times REWARD_SCALE.
+    universe: int  # The elements that a solution could hold.
 
     def __init__(self, problem: Hereditary, sink: Sink, words: int) -> None:
         self.problem, self.sink, self.timer = problem, sink, Timer()
         self.nodes = Rows.zeros(SETS, words)
         self.top = self.quota = self.level = 0
         self.budget, self.reward, self.universe = UNLIMITED, 0, problem.size
-        self.burst = 1  # the most solutions of one step
+        self.overshoot = 1  # The most solutions that one step can emit.
 
     def run(self) -> None:
         self.search()
@@ -56,11 +56,14 @@ class BranchingSearch(Kernel):
         return self.budget <= 0 or self.sink.count >= self.quota or self.timer.expired()
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
-        """A subclass may go further than to the node's children."""
+        """Work on a node that has left the stack. A subclass may go further than to its children."""
         self.visit(kept, undecided, owed)
 
     def visit(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
-        problem, near, debts = self.problem, self.problem.everything, owed
+        """Emit a node's solution, or give the node up, or push its children."""
+        problem = self.problem
+        near = problem.everything  # The elements that may be kept next.
+        debts = owed  # The dropped elements that could extend a solution.
         self.budget -= 1
         if problem.connected:
             if kept:
@@ -73,7 +76,7 @@ class BranchingSearch(Kernel):
             debts = owed & near if kept else kept
         if size_of(kept | undecided) < self.sink.min_size or size_of(kept) + bool(undecided) > self.sink.max_size:
             return
-        v = problem.pressing(kept, undecided, debts, near)
+        v = problem.choose_element(kept, undecided, debts, near)
         if v == LEAF:
             self.budget += self.reward * (self.universe - size_of(kept)) // REWARD_SCALE
             self.sink.emit(kept)
@@ -81,11 +84,11 @@ class BranchingSearch(Kernel):
             self.branch(kept, undecided, owed, near, v)
 
     def branch(self, kept: Bits, undecided: Bits, owed: Bits, near: Bits, v: int) -> None:
-        """A subclass may choose another element near `kept`."""
+        """Push the children of a node by deciding v. A subclass may choose another element of `near`."""
         self.divide(kept, undecided, owed, v)
 
     def divide(self, kept: Bits, undecided: Bits, owed: Bits, v: int) -> None:
-        """Drop v, if anything could block it; and keep it."""
+        """Push the child that drops v, if anything could block v, and the child that keeps it."""
         free = not self.droppable(kept, undecided, v)
         if not free:
             self.settle(kept, without(undecided, v), plus(owed, v), v)
@@ -95,7 +98,7 @@ class BranchingSearch(Kernel):
         return (self.problem.connected and not kept) or bool(self.problem.witness(kept | undecided, v))
 
     def keep(self, kept: Bits, undecided: Bits, owed: Bits, v: int, among: Bits) -> None:
-        """`among` holds all that v could block."""
+        """Push the child that keeps v. `among` holds all the elements that v could block."""
         kept, undecided = plus(kept, v), without(undecided, v)
         if among:
             blocked = self.problem.blocked(kept, v, among)
@@ -106,15 +109,17 @@ class BranchingSearch(Kernel):
         self.settle(kept, undecided, owed, v)
 
     def settle(self, kept: Bits, undecided: Bits, owed: Bits, v: int) -> None:
-        """Push a node, with what its decision on v implies."""
+        """Push a node, after deciding what its decision on v implies."""
         problem = self.problem
         if problem.implies and kept:
-            keepers, losers = problem.implied(kept, owed & problem.touching(kept) if problem.connected else owed, v)
+            debts = owed & problem.touching(kept) if problem.connected else owed
+            keepers, losers = problem.implied(kept, debts, v)
             self.keep_all(kept, undecided & ~losers, owed | undecided & losers, undecided & keepers)
         else:
             self.push(kept, undecided, owed)
 
     def keep_all(self, kept: Bits, undecided: Bits, owed: Bits, keepers: Bits) -> None:
+        """Push the node that also keeps all of `keepers`, unless they cannot be kept together."""
         for v in members(keepers):
             if not has(undecided, v):
                 return

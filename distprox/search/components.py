@@ -1,15 +1,16 @@
-"""Components: every solution at once, as a circuit of decisions. See docs/algorithms.md.
+"""The kernel of the components method, which counts all solutions at once, as model counters do.
 
-A solution drops a minimal set that hits every obstruction. What is left to decide is some lists of sets, each list
-ended by an empty set:
+See docs/algorithms.md.
+
+A solution drops a minimal set that hits every obstruction. The kernel decides one element at a time, and records its
+decisions in a circuit. What is left to decide is some lists of sets, each list ended by an empty set:
 
     first        the obstructions that are not hit yet, less what is kept
-    then each    a *debt* of a dropped element: its *ways*, one of which must be kept whole to block it
+    then each    a *debt*: the *blockers* of a dropped element, one of which must be kept whole
 
-No set of a list holds another, and no way holds an obstruction. Lists that share no element are *components*, which
-choose apart. Each becomes a node of the circuit once, however often it arises.
-
-An element here is a class of interchangeable ones. The cache knows a component by a fingerprint of 124 bits.
+No set of a list holds another, and no blocker holds an obstruction. Lists that share no element are *components*, which
+are counted apart. A cache knows each by a fingerprint of 124 bits, so it becomes a node of the circuit once, however
+often it arises. An element here is a class of interchangeable ones.
 """
 
 import random
@@ -35,11 +36,13 @@ from distprox.bits import (
 )
 from distprox.search.circuit import LEAF, Circuit
 
-# A frame is a component: where it lies in `sets`, its fingerprint, and how far its count has come.
+# The fields of a frame, which is a component being counted: where it lies in `sets`; the halves of its fingerprint;
+# which child is being counted; the element decided; the top of `sets` and where each child's factors begin; and the
+# work when it began. FRAME is their number.
 START, STOP, LOW, HIGH, PHASE, ELEMENT, TOP, FIRST, SECOND, BEGAN, FRAME = range(11)
 WAITING, DROPPING, KEEPING = range(3)
-ENTRY = 3  # of the cache: a fingerprint, and its node
-HALF = (1 << 62) - 1  # of a fingerprint. Two of them add up within a signed word.
+ENTRY = 3  # The words of an entry of the cache: a fingerprint, and its node.
+HALF = (1 << 62) - 1  # The mask of half a fingerprint. Two halves add up within a signed word.
 
 
 @compilable
@@ -51,7 +54,7 @@ def mixed(value: int) -> int:
 
 @compilable
 def holds_any(chosen: Bits, sets: list[Bits], start: int, stop: int) -> bool:
-    for at in range(start, stop):  # noqa: SIM110  generators do not compile
+    for at in range(start, stop):  # noqa: SIM110  Generators do not compile.
         if subset(sets[at], chosen):
             return True
     return False
@@ -61,39 +64,42 @@ class ComponentCounter(Kernel):
     """It stops before a step that might overrun an array, for the caller to lengthen them."""
 
     size: Final[int]
+    # If not, there are no debts, and the circuit also holds sets that are not maximal.
     checks_maximality: Final[int]
     nothing: Final[Bits]
     everything: Final[Bits]
     salt: Final[Bits]
     timer: Final[Timer]
     circuit: Final[Circuit]
-    worth: Final[Ints]  # of a set of each size, to its elements
-    favour: Final[Ints]
+    worth: Final[Ints]  # What a set of each size adds to the score of its elements.
+    bias: Final[Ints]  # A factor on the score of each element.
     scores: Ints
-    lists: list[Bits]  # being simplified. The caller gives it room for each obstruction twice, and the ends.
+    # The lists being simplified. The caller leaves room for each obstruction twice, and for the ends.
+    lists: list[Bits]
     length: int
-    given: int  # if not 0: `lists` holds a new task, in which `kept` is kept
+    given: int  # If not 0, `lists` holds a new task, in which `kept` is kept.
     kept: Bits
-    heads: Ints  # where each debt begins in `lists`
-    spans: list[Bits]  # the elements of each
+    heads: Ints  # Where each debt begins in `lists`.
+    spans: list[Bits]  # The elements of each debt.
     debts: int
-    parts: list[Bits]
-    sets: list[Bits]  # of the frames
+    parts: list[Bits]  # The elements of each component.
+    sets: list[Bits]  # The lists of the frames, up to `top`.
     top: int
     frames: Ints
     depth: int
-    factors: Ints  # of the products that are not finished. In the end, of the task's own.
+    factors: Ints  # Those of the unfinished products, up to `held`. In the end, those of the whole task.
     held: int
     cache: Ints
-    slots: int  # a power of two
+    slots: int  # The size of the cache, which is a power of two.
     entries: int
-    old_cache: Ints  # to be entered again
+    old_cache: Ints  # After the cache has grown: the entries to put in again.
     old_slots: int
+    # The values of `top`, `held` and the circuit's `used` up to which one more step is safe.
     most_top: int
     most_held: int
-    most_used: int  # of the circuit
-    work: int  # the sets handled so far
-    most_work: int  # it takes no step beyond this
+    most_used: int
+    work: int  # The sets handled so far.
+    most_work: int  # It takes no step beyond this.
 
     def __init__(self, classes: Sequence[int], checks_maximality: bool) -> None:
         size = self.size = len(classes)
@@ -101,7 +107,7 @@ class ComponentCounter(Kernel):
         self.nothing, self.everything, self.kept = 0, (1 << size) - 1, 0
         self.salt = random.Random(0).getrandbits(size)
         self.worth = ints((1 << 30) // max(1, length) ** 2 for length in range(size + 1))
-        self.favour = ints(512 * size // (size + 7 * v) for v in range(size))
+        self.bias = ints(512 * size // (size + 7 * v) for v in range(size))
         self.scores, self.heads, self.frames = ints(size), ints(size + 2), ints(FRAME * (size + 1))
         self.lists, self.sets, self.spans, self.parts = [], [], [0] * (size + 1), [0] * (size + 1)
         self.factors, self.cache, self.old_cache = ints(0), ints(0), ints(0)
@@ -116,28 +122,29 @@ class ComponentCounter(Kernel):
                 self.remember(self.old_cache[at], self.old_cache[at + 1], self.old_cache[at + 2])
         self.old_slots = 0
         while (self.given or self.depth) and self.work < self.most_work:
-            if self.cramped() or self.timer.expired():
+            if self.needs_room() or self.timer.expired():
                 return
-            self.timer.countdown = 0  # one step can be long
+            self.timer.countdown = 0  # One step can be long, so it looks at the clock each time.
             if self.given:
                 self.given = 0
                 self.expand(self.kept, self.nothing)
             else:
                 self.step(FRAME * (self.depth - 1))
 
-    def cramped(self) -> bool:
+    def needs_room(self) -> bool:
         if self.top > self.most_top or self.held > self.most_held or self.circuit.used > self.most_used:
             return True
         return 2 * self.entries >= self.slots
 
     def step(self, at: int) -> None:
+        """Take the top frame one phase further: look it up, count it with its element dropped, and then kept."""
         frame = self.frames
         if frame[at + PHASE] == WAITING:
             node = self.cache[self.slot(frame[at + LOW], frame[at + HIGH]) + 2]
             if node:
                 self.finish(node)
                 return
-            frame[at + ELEMENT], frame[at + BEGAN] = self.busiest(frame[at + START], frame[at + STOP]), self.work
+            frame[at + ELEMENT], frame[at + BEGAN] = self.choose_element(frame[at + START], frame[at + STOP]), self.work
             frame[at + TOP], frame[at + FIRST] = self.top, self.held
         elif frame[at + PHASE] == DROPPING:
             self.close(frame[at + FIRST])
@@ -146,14 +153,15 @@ class ComponentCounter(Kernel):
             self.close(frame[at + SECOND])
             node = self.circuit.add(self.factors, frame[at + FIRST], frame[at + SECOND], self.held)
             self.remember(frame[at + LOW], frame[at + HIGH], node)
-            self.top, self.held, self.entries = frame[at + TOP], frame[at + FIRST], self.entries + 1
+            self.entries += 1
+            self.top, self.held = frame[at + TOP], frame[at + FIRST]
             self.finish(node)
             return
         frame[at + PHASE] += 1
         self.decide(frame[at + START], frame[at + STOP], frame[at + ELEMENT], frame[at + PHASE] == DROPPING)
 
-    def busiest(self, start: int, stop: int) -> int:
-        """The element in the most short sets. Early ones are favoured, which keeps the decisions close together."""
+    def choose_element(self, start: int, stop: int) -> int:
+        """Return the element in the most short sets. A bias for early ones keeps the decisions close together."""
         span = self.nothing
         for at in range(start, stop):
             worth, span = self.worth[size_of(self.sets[at])], span | self.sets[at]
@@ -161,13 +169,13 @@ class ComponentCounter(Kernel):
                 self.scores[v] += worth
         best, most = lowest(span), 0
         for v in members(span):
-            if self.scores[v] * self.favour[v] > most:
-                best, most = v, self.scores[v] * self.favour[v]
+            if self.scores[v] * self.bias[v] > most:
+                best, most = v, self.scores[v] * self.bias[v]
             self.scores[v] = 0
         return best
 
     def decide(self, start: int, stop: int, v: int, drop: bool) -> None:
-        """To drop v leaves a debt, whose ways are the rests of its obstructions."""
+        """Keep or drop v. To drop it leaves a debt, whose blockers are the rests of its obstructions."""
         length, alone = stop - start, plus(self.nothing, v)
         for at in range(length):
             self.lists[at] = self.sets[start + at]
@@ -183,13 +191,13 @@ class ComponentCounter(Kernel):
         self.expand(self.nothing if drop else alone, alone if drop else self.nothing)
 
     def expand(self, kept: Bits, dropped: Bits) -> None:
-        """Begin a product: of what must be dropped, and of the components that are left."""
+        """Begin a product, whose factors are the elements that must be dropped and the components that are left."""
         while True:
             self.work += self.length
             at = 0
             while self.lists[at]:
                 rest = self.lists[at] & ~kept
-                if size_of(rest) == 1:  # the rest of that obstruction blocks it
+                if size_of(rest) == 1:  # All the others of this obstruction are kept, and block it.
                     dropped |= rest
                 at += 1
             alive, kept = self.simplify(kept, dropped)
@@ -200,22 +208,25 @@ class ComponentCounter(Kernel):
                 break
         for v in members(dropped):
             self.hold(LEAF * v)
-        self.forgive()
+        self.drop_implied_debts()
         for part in range(self.separate()):
             self.push(self.parts[part])
 
     def simplify(self, kept: Bits, dropped: Bits) -> tuple[bool, Bits]:
-        """Return whether solutions may remain, and the elements that are in all ways of some debt."""
-        lists, live, needed = self.lists, self.nothing, self.nothing
-        at, shrunk, out = self.sift(0, 0, dropped, kept, 0)
+        """Apply decisions to the lists. Return whether solutions may remain, and what else must now be kept."""
+        lists = self.lists
+        live = needed = self.nothing
+        at, shrunk, out = self.filter_list(0, 0, dropped, kept, 0)
         if out < 0:
             return False, needed
         for i in range(out):
             live |= lists[i]
-        lists[out], out, self.debts = self.nothing, out + 1, 0
-        kept = self.everything & ~live  # what is in no obstruction could never be blocked
+        lists[out] = self.nothing
+        out += 1
+        self.debts = 0
+        kept = self.everything & ~live  # An element in no obstruction could never be blocked.
         while at < self.length:
-            at, _, stop = self.sift(at, out, dropped, kept, shrunk)
+            at, _, stop = self.filter_list(at, out, dropped, kept, shrunk)
             if stop == out:
                 return False, needed
             if stop > 0:
@@ -223,16 +234,22 @@ class ComponentCounter(Kernel):
                 for i in range(out, stop):
                     span, common = span | lists[i], common & lists[i]
                 self.heads[self.debts], self.spans[self.debts] = out, span
-                lists[stop], out, needed, self.debts = self.nothing, stop + 1, needed | common, self.debts + 1
+                self.debts += 1
+                needed |= common
+                lists[stop] = self.nothing
+                out = stop + 1
         self.length = self.heads[self.debts] = out
         return True, needed
 
-    def sift(self, at: int, first: int, dropped: Bits, kept: Bits, barred: int) -> tuple[int, int, int]:
-        """Move a list down to `first`, without the sets that are hit, or hold another or one of the first `barred`.
+    def filter_list(self, at: int, first: int, dropped: Bits, kept: Bits, barred: int) -> tuple[int, int, int]:
+        """Move the list at `at` down to `first`, and take the kept elements out of its sets.
 
-        Return where the next list is, where the sets that shrank end, and where all do: -1 if one was kept whole.
+        A set is left out if it is hit, or holds another set of its list or one of the first `barred` sets. Return where
+        the next list is, where the sets that shrank end, and where all end. The last is -1 if a set was kept whole.
         """
-        lists, shrunk, stop, whole = self.lists, first, first, False
+        lists = self.lists
+        shrunk = stop = first
+        whole = False
         while lists[at]:
             chosen = lists[at]
             at += 1
@@ -240,7 +257,9 @@ class ComponentCounter(Kernel):
                 lists[stop] = chosen
                 if meets(chosen, kept):
                     lists[stop] = lists[shrunk]
-                    lists[shrunk], shrunk, whole = chosen & ~kept, shrunk + 1, subset(chosen, kept)
+                    lists[shrunk] = chosen & ~kept
+                    shrunk += 1
+                    whole = subset(chosen, kept)
                 stop += 1
         if whole or shrunk == first:
             return at + 1, first, -1 if whole else stop
@@ -255,8 +274,8 @@ class ComponentCounter(Kernel):
         self.work += (least - first) * (stop - first) >> 5
         return at + 1, least, out
 
-    def forgive(self) -> None:
-        """Clear the span of each debt that paying another would pay."""
+    def drop_implied_debts(self) -> None:
+        """Clear the span of each debt that is blocked whenever some other debt is."""
         heads, spans = self.heads, self.spans
         for debt in range(self.debts):
             for other in range(self.debts):
@@ -278,6 +297,7 @@ class ComponentCounter(Kernel):
         return count
 
     def merge(self, span: Bits, count: int) -> int:
+        """Join a set with those of the first `count` parts that it meets, and return the new number of parts."""
         out = 0
         for part in range(count):
             if meets(self.parts[part], span):
@@ -288,7 +308,10 @@ class ComponentCounter(Kernel):
         return out + 1
 
     def push(self, part: Bits) -> None:
-        """A component's fingerprint is a sum over its lists, and theirs over their sets, so order does not matter."""
+        """Make a frame for a component.
+
+        Its fingerprint is a sum over lists and sets, so their order does not matter.
+        """
         at, frame = FRAME * self.depth, self.frames
         frame[at + START], frame[at + PHASE] = self.top, WAITING
         low, high = self.copy(0, part)
@@ -300,6 +323,7 @@ class ComponentCounter(Kernel):
         self.depth += 1
 
     def copy(self, at: int, part: Bits) -> tuple[int, int]:
+        """Append to `sets` those sets of the list at `at` that lie in a component, and return their fingerprint."""
         low, high, top = 0, 0, self.top
         while self.lists[at]:
             chosen = self.lists[at]
@@ -316,7 +340,7 @@ class ComponentCounter(Kernel):
         self.held += 1
 
     def finish(self, node: int) -> None:
-        """The top frame is this node. If that has no solution, the other factors no longer matter."""
+        """Replace the top frame by its node. If that has no solution, the other factors no longer matter."""
         self.hold(node)
         self.depth -= 1
         if node == self.circuit.dead:
@@ -324,6 +348,7 @@ class ComponentCounter(Kernel):
                 self.depth -= 1
 
     def close(self, first: int) -> None:
+        """End the product that begins at `first`. If its last factor is dead, only that one stays."""
         if self.factors[self.held - 1] == self.circuit.dead:
             self.factors[first], self.held = self.circuit.dead, first + 1
 

@@ -1,11 +1,10 @@
-"""Exact ceilings for a *narrow* family, by eliminating its elements one at a time.
+"""Exact upper bounds for a *narrow* family of forbidden sets, which is one of small treewidth, by variable elimination.
 
-The last element goes first. An element's *scope* is the earlier ones that share a set with it, or a later element's
-scope. Nothing else about the earlier decisions matters to it. So a table over its scope can hold its *regret*: how much
-more is lost in the end by dropping it than by keeping it, if all later decisions are the best ones.
+The last element is eliminated first. An element's *scope* is the earlier ones that share a set with it, or a later
+element's scope. Nothing else about the earlier decisions matters to it. So a table over its scope can hold its
+*regret*: how much more is lost in the end by dropping it than by keeping it, if all later decisions are the best ones.
 
-The next to be eliminated is the one that links the fewest new pairs. The search decides them in the reverse order, and
-subtracts the regret of each worse choice from the optimum.
+The search decides the elements from the first on, and subtracts the regret of each worse choice from the optimum.
 """
 
 import heapq
@@ -31,12 +30,12 @@ from distprox.bits import (
     size_of,
     without,
 )
-from distprox.search.sifting import Sifted, SiftingSearch
+from distprox.search.hitting_sets import HittingSetSearch, ListedObstructions
 from distprox.search.sink import Sink, weigh
 
-MOST_WIDTH = 24  # all the tables have at most 2 to this power entries: 128 MiB, made in about a second
-ELEMENTS_A_DOUBLING = 3  # and fewer for few elements, which a plain search would settle sooner
-MOST_SETS_EACH = 32  # for each element. Each set takes a pass over part of a table.
+MOST_WIDTH = 24  # All tables together have at most 2 to this power entries: 128 MiB, made in about a second.
+ELEMENTS_A_DOUBLING = 3  # Few elements get fewer entries, since a plain search would settle them sooner.
+MOST_SETS_EACH = 32  # The most sets for each element. Each set takes a pass over part of a table.
 
 
 def most_entries(size: int) -> int:
@@ -44,7 +43,7 @@ def most_entries(size: int) -> int:
 
 
 def narrow_order(elements: Sequence[int], sets: Iterable[Bits]) -> list[int] | None:
-    """An order with small scopes, or None. Next to go is the element whose scope has the fewest new pairs."""
+    """Return an order with small scopes, or None. It eliminates next the element that links the fewest new pairs."""
     linked = [0] * (max(elements, default=0) + 1)
     for found in sets:
         for v in members(found):
@@ -57,7 +56,9 @@ def narrow_order(elements: Sequence[int], sets: Iterable[Bits]) -> list[int] | N
         return sum(size_of(linked[v] & ~linked[u]) - 1 for u in members(linked[v])), width, v
 
     costs = {v: cost(v) for v in elements}
-    heap, order, entries = sorted(costs.values()), [], 0
+    heap = sorted(costs.values())
+    order = []
+    entries = 0
     while costs:
         least = heapq.heappop(heap)
         if costs.get(v := least[-1]) != least:
@@ -77,22 +78,24 @@ def narrow_order(elements: Sequence[int], sets: Iterable[Bits]) -> list[int] | N
 
 
 class Regrets(Kernel):
-    """For the solutions below one node."""
+    """The tables of regrets, for the solutions below one node."""
 
     undecided: Final[Bits]
     scopes: Final[SetTable]
-    starts: Final[Ints]  # of each element's table
+    starts: Final[Ints]  # Where each element's table begins.
     tables: Final[Ints]
-    best: Final[int]  # the weight of the heaviest valid set
+    best: Final[int]  # The weight of the heaviest valid set.
 
     def __init__(
         self, kept: Bits, undecided: Bits, sets: Sequence[Bits], scopes: Sequence[Bits], weights: Sequence[int]
     ) -> None:
-        """The sets are the open ones, less what is kept."""
-        self.undecided, self.scopes, self.starts, self.tables = undecided, SetTable(scopes), ints(len(scopes)), ints(0)
+        """`sets` are the forbidden sets that are yet to be hit, less what is kept."""
+        self.undecided, self.scopes = undecided, SetTable(scopes)
+        self.starts, self.tables = ints(len(scopes)), ints(0)
         kind = np.min_scalar_type(-sum(weights) - 1)
-        # By their last element: the sets, and tables of the least that later elements lose, each with its scope.
-        ending, losses = defaultdict(list), defaultdict[int, list[tuple[Bits, NDArray[Any]]]](list)
+        ending = defaultdict(list)  # The sets, by their last element.
+        # Tables of the least that later elements lose, each with its scope, by the last element of that scope.
+        losses: defaultdict[int, list[tuple[Bits, NDArray[Any]]]] = defaultdict(list)
         for found in sets:
             ending[found.bit_length() - 1].append(found)
         for v in sorted(members(undecided), reverse=True):
@@ -101,7 +104,7 @@ class Regrets(Kernel):
             for scope, table in losses.pop(v, ()):
                 loss += table.reshape([1 + has(scope, u) for u in (v, *axes)])
             if_kept, if_dropped = loss[:1], loss[1:] + weights[v]
-            for found in ending[v]:  # it cannot be kept with all the rest of a set
+            for found in ending[v]:  # It cannot be kept along with all the rest of a set.
                 place = _all_kept(found, (v, *axes))
                 if_kept[place] = if_dropped[place]
             self._store(v, if_dropped - if_kept)
@@ -113,7 +116,7 @@ class Regrets(Kernel):
         self.tables.frombytes(table.astype(np.int64).tobytes())
 
     def of(self, v: int, dropped: Bits) -> int:
-        """All the earlier elements must be decided."""
+        """Return the regret of v. All the earlier elements must be decided."""
         at, stride = self.starts[v], 1
         for u in members(self.scopes[v]):
             at += stride * has(dropped, u)
@@ -121,7 +124,7 @@ class Regrets(Kernel):
         return self.tables[at]
 
     def upper_bound(self, dropped: Bits, first: int) -> int:
-        """The most that a valid set can weigh, given the decisions on all the elements before the first."""
+        """Return the most that a valid set can weigh, given the decisions on all the elements before `first`."""
         most = self.best
         for v in members(before(self.undecided, first)):
             regret = self.of(v, dropped)
@@ -134,7 +137,7 @@ def _all_kept(found: Bits, axes: Sequence[int]) -> tuple[int | slice, ...]:
 
 
 def scopes_of(size: int, sets: Iterable[Bits]) -> list[Bits] | None:
-    """None if the tables would be too large."""
+    """Return the scope of each element, or None if the tables would be too large."""
     scopes, entries = [0] * size, 0
     for found in sets:
         _join(scopes, found)
@@ -152,18 +155,19 @@ def _join(scopes: list[Bits], linked: Bits) -> None:
         scopes[last] |= without(linked, last)
 
 
-class RegretSearch(SiftingSearch):
+class RegretSearch(HittingSetSearch):
     """Decides the elements in order, the better way first."""
 
     regrets: Final[Regrets]
-    least: Final[int]  # a floor besides the sink's
+    least: Final[int]  # A least weight besides the sink's.
 
-    def __init__(self, problem: Sifted, sink: Sink, words: int, regrets: Regrets, least: int) -> None:
+    def __init__(self, problem: ListedObstructions, sink: Sink, words: int, regrets: Regrets, least: int) -> None:
         super().__init__(problem, sink, words)
         self.regrets, self.least = regrets, least
 
     def hit(self, kept: Bits, undecided: Bits, owed: Bits, tightest: Bits) -> None:
-        v, dropped = lowest(undecided), self.problem.everything & ~(kept | undecided)
+        v = lowest(undecided)
+        dropped = self.problem.everything & ~(kept | undecided)
         spare = self.regrets.upper_bound(dropped, v) - max(self.least, self.sink.min_weight)
         regret, undecided = self.regrets.of(v, dropped), without(undecided, v)
         if 0 <= regret <= spare:

@@ -1,7 +1,11 @@
-"""The contract of a problem that branching serves: subsets, or connected subsets, of its valid sets are valid.
+"""What branching asks of a problem. The problem must be *hereditary*: subsets of its valid sets are valid.
 
-An *obstruction* is a minimal invalid set, connectivity aside. A *witness* for v is any invalid set that was found in
-looking for an obstruction through v.
+In a connected problem, that holds for connected subsets. An *obstruction* is a minimal invalid set, connectivity aside,
+such as a chordless cycle in a forest. A *witness* for v is any invalid set that was found in looking for an obstruction
+through v. A set *blocks* v if it is invalid with v. A *debt* is a dropped element that is yet to be blocked, as it must
+be in a maximal set.
+
+A subclass must define `obstruction`. The other methods have defaults, which it may replace by faster ones.
 """
 
 from collections.abc import Iterator
@@ -10,37 +14,41 @@ from typing import ClassVar
 from distprox.bits import Bits, Ints, has, lowest, members, plus, size_of, subset, without
 from distprox.search.problem import Searchable
 
+# What `choose_element` returns for a node with no solution, and for a node that is one.
 DEAD, LEAF = -1, -2
 
 
 class Hereditary(Searchable):
-    implies: ClassVar[bool] = False  # it has `implied`
-    dense: ClassVar[bool] = False  # it has `surplus`
-    listable: ClassVar[bool] = False  # it has `obstructions`
+    implies: ClassVar[bool] = False  # Whether it defines `implied`.
+    has_surplus: ClassVar[bool] = False  # Whether it defines `surplus`.
+    listable: ClassVar[bool] = False  # Whether it defines `obstructions`.
 
-    witnesses: list[Bits]  # the last one for each element: a cache, so nothing is undone, sent or saved
+    witnesses: list[Bits]  # The last one for each element. It is only a cache, so it is never undone or saved.
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
         self.witnesses = [0] * size
 
     def obstruction(self, within: Bits, v: int) -> Bits:
-        """An invalid part of `within`, which holds v. It may be nothing only if no obstruction there goes through v.
+        """Return an invalid part of `within`, which holds v. It may be empty only if no obstruction there has v.
 
         Any such part keeps a search exact. A small one that needs v makes it fast.
         """
         raise NotImplementedError
 
     def obstructions(self) -> Iterator[Bits]:
-        """For counting by components: each once, with empty sets between them if it may be long. It is not compiled."""
+        """Yield each obstruction once, for the components method. This is never compiled.
+
+        If finding the next one may take long, it yields empty sets meanwhile, so that the caller can stop.
+        """
         raise NotImplementedError
 
     def touching(self, chosen: Bits) -> Bits:
-        """In a connected problem: the elements next to a set."""
+        """In a connected problem, return the elements next to a set."""
         return self.everything
 
     def witness(self, within: Bits, v: int) -> Bits:
-        """An invalid part of within + v, as `obstruction` promises. The last one usually serves again."""
+        """Return an invalid part of within + v, as `obstruction` does. The last one usually serves again."""
         within, found = plus(within, v), self.witnesses[v]
         if not (found and subset(found, within)):
             found = self.obstruction(within, v)
@@ -49,39 +57,45 @@ class Hereditary(Searchable):
         return found
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        """Those of some elements that cannot join `kept`, which is valid. All could before v did."""
+        """Return the elements of `among` that cannot join `kept`, which is valid. All could before v joined it."""
         for u in members(among):
             if not self.witness(kept, u):
                 among = without(among, u)
         return among
 
     def implied(self, kept: Bits, debts: Bits, v: int) -> tuple[Bits, Bits]:
-        """Elements that every solution must keep, and must drop, now that v is kept or a debt."""
+        """Return the elements that every solution must keep, and those that it must drop, now that v is decided."""
         return self.nothing, self.nothing
 
     def cut(self, within: Bits, v: int) -> tuple[Bits, int]:
-        """For ceilings: a small part of `within`, as `obstruction` promises, and how much of it can be kept."""
+        """For upper bounds: return a small invalid part of `within`, and how many of its elements can be kept."""
         found = self.witness(within, v)
         return found, size_of(found) - 1
 
     def surplus(self, within: Bits, relief: Ints) -> tuple[Bits, int]:
-        """For ceilings: some elements, and a sum that the `relief` of those dropped must reach. It fills that in."""
+        """For upper bounds: return some elements, and how far they are over a limit, such as the edges of a forest.
+
+        It also fills in `relief`, which is the most that dropping each of them can take off that surplus.
+        """
         return self.nothing, 0
 
-    def load(self, within: Bits, v: int) -> int:
-        """How much dropping v would help."""
+    def conflict_degree(self, within: Bits, v: int) -> int:
+        """Return a measure of how many obstructions dropping v would remove. It only guides the search."""
         return 1
 
     def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
-        """Now that v is kept: some undecided elements that nothing could block, and that can block nothing."""
+        """Now that v is kept, return some undecided elements that nothing could block and that can block nothing."""
         return self.nothing
 
-    def openings(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
-        """For a debt that its witness does not need: elements to decide in its place, or nothing if it is lost."""
+    def alternatives(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
+        """Return the elements to decide for a debt u whose witness does not hold it.
+
+        Return the empty set if u can no longer be blocked.
+        """
         return witness
 
-    def pressing(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
-        """The element near `kept` to decide next. It is DEAD if some debt can no longer be blocked.
+    def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
+        """Return the element of `near` to decide next, or DEAD if some debt can no longer be blocked, or LEAF.
 
         It comes from the witness that is closest to being kept whole.
         """
@@ -89,7 +103,7 @@ class Hereditary(Searchable):
         for u in members(debts):
             found = self.witness(kept | undecided, u)
             if found and not has(found, u):
-                found = self.openings(kept, undecided, u, found)
+                found = self.alternatives(kept, undecided, u, found)
             if not found:
                 return DEAD
             found &= undecided

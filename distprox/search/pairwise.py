@@ -31,7 +31,7 @@ class Pairwise(Hereditary):
         conflicts: Bits = self.conflicts[v]
         return among & conflicts
 
-    def pressing(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
+    def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
         """Tomita's pivot: a solution holds each element or one of its conflicts, so take the element with fewest."""
         choice, fewest, tries = undecided, self.size + 1, WIDE_PIVOTS if self.size > NARROW else NARROW
         for u in members(debts if debts else undecided):
@@ -73,7 +73,7 @@ class NarrowingSearch(BranchingSearch):
     def __init__(self, problem: Pairwise, sink: Sink, words: int) -> None:
         super().__init__(problem, sink, words)
         self.narrow, self.elements, self.places = PatchSearch(), ints(NARROW), ints(problem.size)
-        self.burst = BURST
+        self.overshoot = BURST
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         self.close_in(kept, undecided, owed)

@@ -30,9 +30,9 @@ class Partners(Kernel):
         tails, heads = pairs.T.astype(np.uint32)
         keys = np.sort(np.concatenate((tails << 16 | heads, heads << 16 | tails))).astype(np.int64)
         firsts = np.arange(size + 1) << 16
-        self.everything, self.items = (1 << size) - 1, _ints(keys & 0xFFFF)
+        self.everything, self.items = (1 << size) - 1, ints(keys & 0xFFFF)
         starts, laters = keys.searchsorted(firsts), keys.searchsorted(firsts[:-1] + np.arange(size))
-        self.starts, self.laters = _ints(starts), _ints(laters)
+        self.starts, self.laters = ints(starts), ints(laters)
         self.largest = 1 + int((starts[1:] - laters).max(initial=0))  # no solution has more elements
 
     def row(self, v: int) -> Bits:
@@ -40,12 +40,6 @@ class Partners(Kernel):
         return self.everything & ~plus(listed(self.everything, self.items, self.starts[v], self.starts[v + 1]), v)
 
     __getitem__ = row
-
-
-def _ints(values: NDArray[np.int64]) -> Ints:
-    numbers = ints(0)
-    numbers.frombytes(values.astype(np.int64).tobytes())
-    return numbers
 
 
 class ListSink(Sink):
@@ -105,7 +99,7 @@ class PartnerSearch(NarrowingSearch):
         super().__init__(problem, sink, words)
         partnered: Any = problem
         self.roles, self.chosen = ints(problem.size), ints(partnered.partners.largest)
-        self.burst *= 1 + partnered.partners.largest
+        self.overshoot *= 1 + partnered.partners.largest
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         if kept:

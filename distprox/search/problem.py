@@ -1,6 +1,8 @@
-"""The problem contract: what a traversal may ask of a problem.
+"""What every problem provides, and what proximity search with a visited set asks of it.
 
-The universe is the elements 0 to size − 1, each valid alone. A *solution* is a maximal valid set.
+The *universe* is the elements 0 to size − 1, each of which is valid alone. A *solution* is a maximal valid set.
+Proximity search goes from one solution to the next by adding an element v, dropping enough others to get a valid
+*candidate*, and completing that. `hereditary.py` and `ranked.py` add what branching and reverse search need.
 """
 
 import sys
@@ -8,15 +10,15 @@ from typing import Any, ClassVar, Final
 
 from distprox.bits import Bits, Kernel
 
-UNBOUNDED = sys.maxsize  # the `most_candidates` of a problem that cannot say; it must run interpreted
+UNBOUNDED = sys.maxsize  # The `most_candidates` of a problem that cannot say. Such a problem must run interpreted.
 
 
 class Candidates(Kernel):
-    """Where a problem puts its candidates. It holds one page of them, so none can overrun it."""
+    """Where a problem puts its candidates. It holds a window of them, called a page, so none can overrun it."""
 
     capacity: Final[int]
     sets: list[Bits]
-    offered: int  # from the start of the page, so negative until the page begins
+    offered: int  # Counted from the start of the page, so it is negative until the page begins.
 
     def __init__(self, capacity: int) -> None:
         growing: Any = {}
@@ -35,8 +37,8 @@ class Searchable(Kernel):
     """What every problem has, and what the visited-set traversal needs."""
 
     compiles: ClassVar[bool] = True
-    connected: ClassVar[bool] = False
-    has_candidates: ClassVar[bool] = True  # it has candidates, so proximity search serves it
+    connected: ClassVar[bool] = False  # Whether a valid set must also be connected.
+    has_candidates: ClassVar[bool] = True  # If not, proximity search cannot serve it.
 
     size: Final[int]
     nothing: Final[Bits]
@@ -44,8 +46,8 @@ class Searchable(Kernel):
 
     def __init__(self, size: int) -> None:
         self.size, self.nothing, self.everything = size, 0, (1 << size) - 1
-        self.width = size  # the most elements in any set that the kernel handles
-        self.heavy = False  # one interpreted step can take long, however few the elements
+        self.width = size  # The most elements in any set that the kernel handles.
+        self.heavy = False  # Whether one interpreted step can take long, however few the elements are.
 
     def prepare(self, solution: Bits) -> None:
         """Compute what `candidates` needs to know of this solution, once for all v."""
@@ -62,5 +64,5 @@ class Searchable(Kernel):
         return candidate
 
     def complete(self, chosen: Bits) -> Bits:
-        """A solution that contains a valid, non-empty set."""
+        """Return a solution that contains a valid set, which must not be empty."""
         raise NotImplementedError

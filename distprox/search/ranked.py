@@ -1,7 +1,9 @@
-"""The contract of a problem that also runs in polynomial space: a rank, and the walks that follow it.
+"""What reverse search asks of a problem: a rank, and the walks that follow it. docs/algorithms.md gives the argument.
 
 A *rank* orders the elements, given those chosen so far. To *walk* a valid set is to take its best-ranked remaining
-element, again and again; the elements of the universe that outranked a pick are *skipped*.
+element, again and again. The elements of the universe that outranked a pick are *skipped*. A solution's *last
+deviation* is the last pick w of its walk before which a skipped element z could have been added. The part of the walk
+before w is the *core*, and the solution's parent is the completion of core + z.
 
 These tests spare the reverse search work, and change no parent:
 
@@ -21,16 +23,16 @@ from typing import NamedTuple
 from distprox.bits import Bits, before, compilable, has, lowest, members, plus, since, without
 from distprox.search.problem import Searchable
 
-NONE = -1  # no element
+NONE = -1  # No element.
 
 
 class Prefix(NamedTuple):
     """The start of a walk, with what a problem wants to carry along it."""
 
     chosen: Bits
-    blocked: Bits  # known not to be addable
-    near: Bits  # touching the component being grown
-    side: Bits  # for the problem's own use
+    blocked: Bits  # Elements that are known not to be addable.
+    near: Bits  # The elements that touch the component being grown.
+    side: Bits  # For the problem's own use.
 
 
 class Ranked(Searchable):
@@ -40,32 +42,32 @@ class Ranked(Searchable):
     takes a new version of the result format.
     """
 
-    most_candidates = 1  # for one solution and one v
+    most_candidates = 1  # The most that one solution has through one element.
 
     def start(self) -> Prefix:
         return Prefix(self.nothing, self.nothing, self.nothing, self.nothing)
 
     def best(self, prefix: Prefix, among: Bits) -> int:
-        """The best-ranked element of a set. NONE if it is empty or, in a connected problem, out of touch."""
+        """Return the best-ranked element of a set, or NONE if it has none that a connected problem could add."""
         raise NotImplementedError
 
     def outranking(self, prefix: Prefix, v: int) -> Bits:
-        """The elements ranked better than v. Chosen ones may be among them."""
+        """Return the elements ranked better than v. Chosen ones may be among them."""
         raise NotImplementedError
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
         raise NotImplementedError
 
     def unblocked(self, prefix: Prefix, among: Bits) -> Bits:
-        """The elements of a set that may be addable, by bit tests alone."""
+        """Return the elements of a set that may be addable, as far as quick tests can tell."""
         return among & ~prefix.blocked
 
     def fits(self, chosen: Bits, v: int) -> bool:
-        """Whether an unblocked element is addable."""
+        """Return whether an unblocked element is addable."""
         return True
 
     def follows(self, chosen: Bits, v: int) -> bool:
-        """`fits`, for the best-ranked element after a walk that has skipped nothing addable."""
+        """Do what `fits` does, for the best-ranked element after a walk that has skipped nothing addable."""
         return self.fits(chosen, v)
 
     def first_addable(self, prefix: Prefix, among: Bits) -> int:
@@ -75,7 +77,7 @@ class Ranked(Searchable):
         return NONE
 
     def finish(self, prefix: Prefix, within: Bits) -> Bits:
-        """Add the best-ranked addable element while there is one. Give nothing if one lies outside `within`."""
+        """Add the best-ranked addable element while there is one. Return the empty set if one is outside `within`."""
         free = self.everything & ~prefix.chosen
         while True:
             free = self.unblocked(prefix, free)
@@ -89,11 +91,11 @@ class Ranked(Searchable):
                 prefix = self.add(prefix, v)
 
     def begin(self, seed: int) -> Prefix:
-        """Where a walk starts: at the seed in a connected problem, and otherwise at the empty set."""
+        """Return the start of a walk: the seed in a connected problem, and otherwise the empty set."""
         return self.add(self.start(), seed) if self.connected else self.start()
 
     def seeds(self, candidate: Bits, w: int) -> Bits:
-        """In a connected problem: the elements that can be the smallest of a child reached through w."""
+        """In a connected problem, return the elements that can be the smallest of a child reached through w."""
         return before(candidate, w)
 
     def walk(self, candidate: Bits, seed: int, w: int) -> tuple[Prefix, Bits]:
@@ -111,16 +113,16 @@ class Ranked(Searchable):
                 return prefix, skipped & ~candidate
             prefix = self.add(prefix, v)
 
-    def barren(self, solution: Bits, candidate: Bits, w: int) -> bool:
-        """Unless the problem is connected: whether a candidate of the prepared solution is sure to give no child."""
+    def gives_no_child(self, solution: Bits, candidate: Bits, w: int) -> bool:
+        """Return whether a candidate of the prepared solution surely gives no child. Connected problems use `seeds`."""
         return False
 
     def hopeless(self, prefix: Prefix, skipped: Bits, w: int) -> bool:
-        """Whether this walk is bound to end in a core that does not complete to the prepared solution."""
+        """Return whether this walk is bound to end in a core that does not complete to the prepared solution."""
         return False
 
     def completes_to(self, core: Prefix, z: int, solution: Bits) -> bool:
-        """Whether core + z completes to the solution. It must leave the walk of the core as it is."""
+        """Return whether core + z completes to the solution. The walk of the core must be left as it is."""
         return self.complete(plus(core.chosen, z)) == solution
 
     def extenders(self, solution: Bits) -> Bits:
@@ -129,10 +131,7 @@ class Ranked(Searchable):
         return self.everything & ~solution
 
     def last_deviation(self, solution: Bits) -> tuple[Bits, int, int]:
-        """The last pick w of a solution's walk before which a skipped element was addable.
-
-        Return the core (the prefix before w), w, and the smallest such element; w is NONE for a root.
-        """
+        """Return the core, w and z of a solution's last deviation. For a root, which has none, w is NONE."""
         prefix, missed = self.begin(lowest(solution)), self.nothing
         core, w, z = self.nothing, NONE, NONE
         while prefix.chosen != solution:
@@ -164,7 +163,7 @@ class ById(Ranked):
         return self.finish(self.add(core, z), solution) == solution
 
     def extenders(self, solution: Bits) -> Bits:
-        """The outsiders after the last deviation: the elements before it complete to another solution."""
+        """Only elements after the last deviation qualify, since those before it complete to another solution."""
         outsiders = since(self.everything & ~solution, self.last_deviation(solution)[1] + 1)
         self.prepare(solution)
         return outsiders
@@ -172,7 +171,7 @@ class ById(Ranked):
 
 @compilable
 def prefix_of(problem: Ranked, chosen: Bits) -> Prefix:
-    """Add the elements by id."""
+    """Return the prefix that holds a valid set, with its elements added by id."""
     prefix = problem.start()
     for v in members(chosen):
         prefix = problem.add(prefix, v)

@@ -1,14 +1,17 @@
-"""Reverse search: every solution once, in polynomial space. docs/algorithms.md gives the argument.
+"""Reverse search: every solution once, in polynomial space, by walking a forest in which each solution has one parent.
 
-The work left is a stack of *frames*, each a task in its own right. A frame holds a solution and four numbers:
+`ranked.py` defines the parent, and docs/algorithms.md gives the argument. The work left is a stack of *frames*, each a
+task in its own right. A frame holds a solution and four numbers:
 
     cursor, end   its children through the elements w in [cursor, end) are yet to be found
     climb         this many of its ancestors are unfinished too, and not on the stack; `end` is then the highest one's
-    owed          the solution is yet to be emitted
+    unemitted     the solution is to be emitted when the frame is finished
 
 The empty set stands for the parent of all roots. Children go on the stack while it has room. When it has none, the
 frame itself descends and `parent` recovers the way up, so memory does not depend on the depth of the forest.
-Neighbouring frames, and the steps of a climb, are owed in turn, so some solution is emitted in any few expansions.
+
+Adjacent frames, and the steps of a climb, emit their solutions on entry and on exit in turn. So some solution is
+emitted in any few expansions, which bounds the delay.
 """
 
 from typing import Final
@@ -18,7 +21,7 @@ from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, Ranked
 from distprox.search.sink import Sink
 
-CURSOR, END, CLIMB, OWED = range(4)
+CURSOR, END, CLIMB, UNEMITTED = range(4)
 NUMBERS = 4
 
 
@@ -30,28 +33,28 @@ class ReverseSearch(Kernel):
     capacity: Final[int]
     solutions: Rows
     numbers: Ints
-    top: int  # the frames on the stack
-    quota: int  # stop once the sink keeps this many; one step may add `capacity` more
-    once: int  # stop after one frame
-    elder: Bits  # children up to this one are ignored, unless it is empty
-    eldest: Bits  # the first of the others
+    top: int  # The number of frames on the stack.
+    quota: int  # The search pauses once the sink keeps this many solutions. One step may add `capacity` more.
+    once: int  # If not 0, the search pauses after one frame.
+    last_done: Bits  # Unless it is empty, the children up to this one in lexicographic order are ignored.
+    first_child: Bits  # The first of the other children.
 
     def __init__(self, problem: Ranked, sink: Sink, words: int, capacity: int) -> None:
         self.problem, self.sink, self.timer = problem, sink, Timer()
         self.out = Candidates(problem.most_candidates)
         self.capacity, self.solutions, self.numbers = capacity, Rows.zeros(capacity, words), ints(NUMBERS * capacity)
-        self.top = self.quota = self.once = self.elder = self.eldest = 0
+        self.top = self.quota = self.once = self.last_done = self.first_child = 0
 
     def run(self) -> None:
         while self.top:
             self.top -= 1
             at = NUMBERS * self.top
             cursor, end = self.numbers[at + CURSOR], self.numbers[at + END]
-            climb, owed = self.numbers[at + CLIMB], self.numbers[at + OWED]
-            if not self.expand(self.solutions[self.top], cursor, end, climb, owed) or self.once:
+            climb, unemitted = self.numbers[at + CLIMB], self.numbers[at + UNEMITTED]
+            if not self.expand(self.solutions[self.top], cursor, end, climb, unemitted) or self.once:
                 return
 
-    def expand(self, solution: Bits, cursor: int, end: int, climb: int, owed: int) -> bool:
+    def expand(self, solution: Bits, cursor: int, end: int, climb: int, unemitted: int) -> bool:
         """Work on a frame that has left the stack. Return False if it is back because the slice is over."""
         problem = self.problem
         stop = problem.size if climb else end
@@ -59,44 +62,46 @@ class ReverseSearch(Kernel):
             todo = since(problem.extenders(solution) if solution else problem.everything, cursor)
             for w in members(todo & ~since(todo, stop)):
                 if self.sink.count >= self.quota or self.timer.expired():
-                    self.push(solution, w, end, climb, owed)
+                    self.push(solution, w, end, climb, unemitted)
                     return False
                 base = self.top
                 self.children(solution, w)
                 if self.top == base:
                     continue
-                if self.top >= self.capacity:  # the last place is this frame's
+                if self.top >= self.capacity:  # The children do not fit, as the last place is this frame's.
                     self.top = base
-                    self.enter(self.eldest, end, climb + 1, 1 - owed)
+                    self.enter(self.first_child, end, climb + 1, 1 - unemitted)
                     return True
                 self.open_frames(base)
-        if owed:
+        if unemitted:
             self.sink.emit(solution)
         if climb:
-            self.ascend(solution, end, climb, owed)
+            self.ascend(solution, end, climb, unemitted)
         return self.sink.count < self.quota and not self.timer.expired()
 
     def open_frames(self, base: int) -> None:
         """Make frames of the children that lie on the stack from `base` up."""
         stop, self.top = self.top, base
         for i in range(base, stop):
-            self.enter(self.solutions[i], self.problem.size, 0, 1 - self.numbers[NUMBERS * (i - 1) + OWED] if i else 0)
+            unemitted = 1 - self.numbers[NUMBERS * (i - 1) + UNEMITTED] if i else 0
+            self.enter(self.solutions[i], self.problem.size, 0, unemitted)
 
-    def ascend(self, solution: Bits, end: int, climb: int, owed: int) -> None:
+    def ascend(self, solution: Bits, end: int, climb: int, unemitted: int) -> None:
         """Go on to the next sibling through the same element, or else back to the parent."""
         parent, w = self.parent(solution)
         if parent:
             self.problem.extenders(parent)
-        base, self.elder = self.top, solution
+        base, self.last_done = self.top, solution
         self.children(parent, w)
-        found, self.top, self.elder = self.top > base, base, self.problem.nothing
+        found = self.top > base
+        self.top, self.last_done = base, self.problem.nothing
         if found:
-            self.enter(self.eldest, end, climb, owed)
+            self.enter(self.first_child, end, climb, unemitted)
         else:
-            self.push(parent, w + 1, end, climb - 1, 1 - owed)
+            self.push(parent, w + 1, end, climb - 1, 1 - unemitted)
 
     def parent(self, solution: Bits) -> tuple[Bits, int]:
-        """The parent, and the element through which the solution is its child."""
+        """Return the parent, and the element through which the solution is its child."""
         problem = self.problem
         core, w, z = problem.last_deviation(solution)
         if w == NONE:
@@ -104,13 +109,13 @@ class ReverseSearch(Kernel):
         return problem.complete(plus(core, z)), w
 
     def children(self, parent: Bits, w: int) -> None:
-        """Hand the children through w to `adopt`."""
+        """Hand the children through w to `add_child`."""
         problem, out, base = self.problem, self.out, self.top
         if not parent:
             if problem.connected or w == 0:
                 root = problem.finish(problem.begin(w), since(problem.everything, w))
                 if root:
-                    self.adopt(root, base)
+                    self.add_child(root, base)
             return
         out.offered = 0
         problem.candidates(parent, w, out)
@@ -120,16 +125,17 @@ class ReverseSearch(Kernel):
             if problem.connected:
                 for seed in members(problem.seeds(out.sets[i], w)):
                     self.try_child(parent, w, i, seed, base)
-            elif not problem.barren(parent, out.sets[i], w):
+            elif not problem.gives_no_child(parent, out.sets[i], w):
                 self.try_child(parent, w, i, 0, base)
 
     def try_child(self, parent: Bits, w: int, i: int, seed: int, base: int) -> None:
+        """Add the child that candidate i leads to from a seed, if there is one and this is its parent."""
         problem = self.problem
         core, skipped = problem.walk(self.out.sets[i], seed, w)
         dropped = skipped & parent
         if not dropped:
             return
-        z = lowest(dropped)  # addable to the core, as the parent holds both; it must be the first such
+        z = lowest(dropped)  # It is addable to the core, as the parent holds both. It must be the first such.
         if problem.first_addable(core, before(skipped, z)) != NONE:
             return
         prefix = problem.add(core, w)
@@ -141,27 +147,27 @@ class ReverseSearch(Kernel):
         if problem.completes_to(core, z, parent):
             child = problem.finish(prefix, since(problem.everything, seed))
             if child:
-                self.adopt(child, base)
+                self.add_child(child, base)
 
-    def adopt(self, child: Bits, base: int) -> None:
-        """Lay a child on the stack if it fits, count it anyway, and remember the eldest."""
-        elder, eldest = self.elder, self.eldest
-        if elder and (child == elder or has(child, lowest(child ^ elder))):
+    def add_child(self, child: Bits, base: int) -> None:
+        """Lay a child on the stack if it fits, count it in any case, and remember the first child."""
+        last_done, first_child = self.last_done, self.first_child
+        if last_done and (child == last_done or has(child, lowest(child ^ last_done))):
             return
-        if self.top == base or has(child, lowest(child ^ eldest)):
-            self.eldest = child
+        if self.top == base or has(child, lowest(child ^ first_child)):
+            self.first_child = child
         if self.top < self.capacity:
             self.solutions[self.top] = child
         self.top += 1
 
-    def enter(self, solution: Bits, end: int, climb: int, owed: int) -> None:
-        if not owed:
+    def enter(self, solution: Bits, end: int, climb: int, unemitted: int) -> None:
+        if not unemitted:
             self.sink.emit(solution)
-        self.push(solution, 0, end, climb, owed)
+        self.push(solution, 0, end, climb, unemitted)
 
-    def push(self, solution: Bits, cursor: int, end: int, climb: int, owed: int) -> None:
+    def push(self, solution: Bits, cursor: int, end: int, climb: int, unemitted: int) -> None:
         at = NUMBERS * self.top
         self.solutions[self.top] = solution
         self.numbers[at + CURSOR], self.numbers[at + END] = cursor, end
-        self.numbers[at + CLIMB], self.numbers[at + OWED] = climb, owed
+        self.numbers[at + CLIMB], self.numbers[at + UNEMITTED] = climb, unemitted
         self.top += 1

@@ -8,17 +8,18 @@ from distprox.bits import Bits, Ints, Kernel, Rows, compilable, ints, meets, mem
 
 @dataclass(frozen=True)
 class Filter:
-    """Which solutions count."""
+    """Says which solutions count."""
 
     min_size: int = 0
     max_size: int = 1 << 62
     containing: Bits = 0
     avoiding: Bits = 0
     weights: tuple[int, ...] = ()
-    min_weight: int = 0  # the least weight
-    maximizing: bool = False  # only the heaviest is wanted, so each solution that passes lifts the floor above itself
-    tallied: bool = False  # count the solutions that hold each element, too
-    # If there are any: only the solutions that hold the first set of some pair, and lie within its second.
+    min_weight: int = 0
+    # Only the heaviest is wanted, so each solution that passes raises `min_weight` above its own.
+    maximizing: bool = False
+    tallied: bool = False  # Whether to count the solutions that hold each element, too.
+    # If there are any, a solution must hold the first set of some pair, and lie within its second.
     spans: tuple[tuple[Bits, Bits], ...] = ()
 
     def weight(self, solution: Bits) -> int:
@@ -37,22 +38,24 @@ def weigh(weights: Ints, chosen: Bits) -> int:
 
 
 class Sink(Kernel):
+    """A filter in the form that kernels use, with the counts of the solutions that have passed it."""
+
     min_size: Final[int]
     max_size: Final[int]
     containing: Final[Bits]
     avoiding: Final[Bits]
     spans: Final[Rows]
-    bounds: Final[int]  # the sets in `spans`
+    bounds: Final[int]  # The number of sets in `spans`.
     weights: Final[Ints]
     maximizing: Final[int]
     min_weight: int
-    sizes: Ints  # how many solutions passed, by size
+    sizes: Ints  # How many solutions of each size have passed.
     tallied: Final[int]
-    holding: Ints  # and by member
-    examples: Rows  # the first of each size
-    keep: int  # whether the solutions that pass go into `kept`
+    holding: Ints  # How many of them hold each element.
+    examples: Rows  # The first of each size.
+    keep: int  # Whether the solutions that pass go into `kept`.
     kept: Rows
-    count: int  # of those
+    count: int  # The number of solutions in `kept`.
 
     def __init__(self, size: int, words: int, wanted: Filter) -> None:
         self.min_size, self.max_size = wanted.min_size, wanted.max_size
@@ -65,7 +68,7 @@ class Sink(Kernel):
         self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
 
     def emit(self, solution: Bits) -> bool:
-        """Return whether the solution passed."""
+        """Take a solution, and return whether it passed."""
         size = size_of(solution)
         if size < self.min_size or size > self.max_size:
             return False

@@ -1,7 +1,8 @@
-"""One search after another, over many small graphs, in a single call.
+"""Searches many small graphs, one after another, in a single call of compiled code.
 
-The problem's kernel is made once, with room for any small graph, and a *refiller* writes each graph into its tables.
-The traversals are the usual ones, with a way to begin again. All solutions are kept, in one run of rows.
+For a graph with a few vertices, setting up a search takes far longer than the search. So the problem's kernel is made
+once, with room for any small graph, and a *loader* writes each graph into its tables. The traversals are the usual
+ones, with a way to begin again. The solutions of all the graphs are kept in one array.
 """
 
 from typing import Any, ClassVar
@@ -17,20 +18,21 @@ from distprox.search.sink import Sink
 from distprox.search.store import Inserter
 from distprox.search.visited import FIRST, VisitedSearch
 
-SMALL = 64  # the most vertices, and the most elements: a set is one word
-BURST = 1024  # steps between two looks at the clock
-MOST_SOLUTIONS = 1 << 19  # of one graph
-ROWS_AT_ONCE = 1 << 16  # no graph is begun once there are so many
-OVERRUN = 1024  # the most solutions that a traversal keeps beyond its quota
-SLOTS = 1 << 15  # of the visited set
+SMALL = 64  # The most vertices, and the most elements, so that a set is one word.
+BURST = 1024  # The steps between two looks at the clock.
+MOST_SOLUTIONS = 1 << 19  # A graph with more is given up.
+ROWS_AT_ONCE = 1 << 16  # No graph is begun once the sink keeps this many solutions.
+OVERSHOOT = 1024  # The most solutions that a traversal keeps beyond its quota.
+SLOTS = 1 << 15  # The size of the visited set.
+# How the search of a graph can end.
 FINISHED, LIMITED, GIVEN_UP = range(3)
 
 
 class TableLoader(Kernel):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
-        """Make the problem what its constructor would, for the edges `start` to `stop`. Edge e ends at 2e and 2e + 1.
+        """Give the problem the tables that its constructor would, for the edges from `start` to `stop`.
 
-        There is at least one element, no loop, and no repeated edge.
+        Edge e has its ends at 2e and 2e + 1. There is at least one element, no loop, and no repeated edge.
         """
         raise NotImplementedError
 
@@ -53,7 +55,7 @@ class RestartableBranching(BranchingSearch):
 
 class RestartableReverse(ReverseSearch):
     def __init__(self, problem: Ranked, sink: Sink) -> None:
-        super().__init__(problem, sink, 1, OVERRUN // 2)
+        super().__init__(problem, sink, 1, OVERSHOOT // 2)
 
     def restart(self) -> None:
         self.top = 0
@@ -87,12 +89,12 @@ class RestartableVisited(VisitedSearch):
                 slot = (slot + 1) % SLOTS
         for slot in range(self.slots):
             self.recent[slot] = nothing
-        self.problem.prepare(nothing)  # or the last graph's solution would steer the first completion
+        self.problem.prepare(nothing)  # Or the last graph's solution would steer the first completion.
         self.position, self.skip, self.stop, self.known = FIRST, 0, 0, 0
 
     def advance(self) -> bool:
         if 4 * self.known > 3 * SLOTS:
-            self.timer.countdown = 0  # with a full table, it lets its steps run out
+            self.timer.countdown = 0  # With a full table, it lets its steps run out.
             return False
         self.sent = 0
         self.run()
@@ -106,22 +108,22 @@ class RestartableVisited(VisitedSearch):
 
 
 class SmallGraphSearch(Kernel):
-    """Graphs of one order. What it does with each depends on no clock, unless the graph outlasts its `patience`."""
+    """Searches graphs of one order. No clock affects the answer for a graph, unless it outlasts the `patience`."""
 
-    thaws: ClassVar[bool] = True
+    rewrites_tables: ClassVar[bool] = True
 
     loader: TableLoader
     traversal: Any
     timer: Timer
     order: int
     ends: Ints
-    starts: Ints  # the first edge of each graph, and then the number of edges
-    steps: int  # for each graph
-    limit: int  # of its solutions
-    patience: int  # in nanoseconds
-    at: int  # the graph at hand
+    starts: Ints  # The first edge of each graph, and then the number of edges.
+    steps: int  # The most steps for one graph.
+    limit: int  # The most solutions that are wanted of one graph.
+    patience: int  # The most nanoseconds for one graph.
+    at: int  # The graph at hand.
     stop: int
-    left: int  # of its steps; 0 if it is yet to begin
+    left: int  # The steps that it has left, or 0 if it is yet to begin.
     # For each graph: where its solutions begin in the sink, how its search ended, and the nanoseconds that it took.
     firsts: Ints
     endings: Ints
@@ -129,7 +131,7 @@ class SmallGraphSearch(Kernel):
 
     def __init__(self, loader: TableLoader, traversal: Any, most_graphs: int) -> None:
         self.loader, self.traversal, self.timer = loader, traversal, Timer()
-        traversal.sink.keep, traversal.sink.kept = 1, Rows.zeros(ROWS_AT_ONCE + MOST_SOLUTIONS + OVERRUN, 1)
+        traversal.sink.keep, traversal.sink.kept = 1, Rows.zeros(ROWS_AT_ONCE + MOST_SOLUTIONS + OVERSHOOT, 1)
         self.ends, self.starts = ints(0), ints(0)
         self.firsts, self.endings, self.took = (ints(most_graphs + 1) for _ in range(3))
         self.order = self.steps = self.limit = self.patience = self.at = self.stop = self.left = 0
@@ -141,7 +143,7 @@ class SmallGraphSearch(Kernel):
                 if self.traversal.sink.count >= ROWS_AT_ONCE:
                     return
                 self.begin()
-            finished, before = self.burst(), clock
+            finished, before = self.take_steps(), clock
             clock = nanoseconds()
             self.took[self.at] += clock - before
             self.judge(finished)
@@ -155,15 +157,15 @@ class SmallGraphSearch(Kernel):
         traversal.quota = traversal.sink.count + min(self.limit + 1, MOST_SOLUTIONS)
         self.left, self.took[at] = self.steps, 0
 
-    def burst(self) -> bool:
-        timer = self.traversal.timer  # whose deadline is always past
+    def take_steps(self) -> bool:
+        timer = self.traversal.timer  # Its deadline is always past, so it expires when its countdown ends.
         timer.countdown = BURST
         finished: bool = self.traversal.advance()
         self.left -= BURST - timer.countdown
         return finished
 
     def judge(self, finished: bool) -> None:
-        """End the graph, unless it should have another burst."""
+        """End the graph, unless it should take more steps."""
         found = self.traversal.sink.count - self.firsts[self.at]
         if found > self.limit:
             self.end(LIMITED, self.limit)

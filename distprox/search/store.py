@@ -1,16 +1,16 @@
-"""The visited set: open-addressed tables of whole solutions, one table for each shard."""
+"""The visited set, which stores whole solutions in hash tables with open addressing. Each shard has one table."""
 
 from typing import Final
 
 from distprox.bits import Bits, Ints, Kernel, Rows, compilable, ints, scramble
 from distprox.search.sink import Sink
 
-MOST_SLOTS = 1 << 32  # a 31-bit hash times this still fits a signed word
+MOST_SLOTS = 1 << 32  # A 31-bit hash times this still fits a signed word.
 
 
 @compilable
 def shard_of(solution: Bits, shards: int) -> int:
-    """The owner of a solution. It takes the high bits of the hash, and a table takes the low ones."""
+    """Return the shard that owns a solution. It takes the high bits of the hash, and a table takes the low ones."""
     return (scramble(solution) >> 32) * shards >> 31
 
 
@@ -20,13 +20,13 @@ class Inserter(Kernel):
     sink: Final[Sink]
     table: Rows
     slots: int
-    vacancies: int  # stop after this many new solutions, so that the table can grow
+    vacancies: int  # It stops after this many new solutions, so that the table can grow.
     batch: Rows
     position: int
     stop: int
-    silent: int  # the solutions are old: do not emit them
-    unwanted: Rows  # new solutions that the sink's filter refused
-    places: Ints  # for each of those: the solutions that were kept before it
+    silent: int  # If not 0, the solutions are old ones, which are not emitted.
+    unwanted: Rows  # The new solutions that the sink's filter refused.
+    places: Ints  # For each of those: the number of solutions that were kept before it.
     refused: int
 
     def __init__(self, sink: Sink, words: int) -> None:
@@ -52,6 +52,7 @@ class Inserter(Kernel):
         return (scramble(solution) & 0x7FFFFFFF) * self.slots >> 31
 
     def insert(self, solution: Bits) -> bool:
+        """Put a solution into the table, and return whether it was new."""
         slot = self.home(solution)
         while True:
             there = self.table[slot]

@@ -1,4 +1,8 @@
-"""The rank that takes touching elements first, so that a walk grows one component at a time."""
+"""The rank that takes touching elements first, so that a walk grows one component at a time.
+
+`ranked.py` defines ranks, walks and deviations. The bipartite problems, forests, trees and connected hulls use this
+one.
+"""
 
 from distprox.bits import Bits, Ints, before, either, has, ints, lowest, meets, plus, subset, without
 from distprox.search.ranked import NONE, Prefix, Ranked
@@ -11,7 +15,7 @@ class TouchingFirst(Ranked):
     # walk, which no element before `barrier` can extend.
     late: Bits = 0
     barrier: int = NONE
-    picked_at: Ints  # when the walk picks each of its elements
+    picked_at: Ints  # When the walk picks each of its elements.
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
@@ -34,7 +38,7 @@ class TouchingFirst(Ranked):
     def complete_within(self, chosen: Bits, within: Bits) -> Bits:
         """Run `finish` from the start, taking in each component of `chosen` as soon as it is touched.
 
-        Give nothing once an element lies outside `within`.
+        Return the empty set once an element lies outside `within`.
         """
         prefix = self.add(self.start(), lowest(chosen))
         while prefix.chosen != chosen:
@@ -43,7 +47,7 @@ class TouchingFirst(Ranked):
             return self.finish(prefix, within)
         free = self.unblocked(prefix, self.everything & ~chosen)
         if subset(chosen, prefix.near) and not before(free, lowest(chosen)):
-            return self.finish(prefix, within)  # starting again would only retrace these steps
+            return self.finish(prefix, within)  # Starting again would only retrace these steps.
         prefix = self.start()
         while True:
             v = self.best(prefix, either(meets(chosen, prefix.near), chosen, chosen | free))
@@ -69,7 +73,9 @@ class TouchingFirst(Ranked):
     def extenders(self, solution: Bits) -> Bits:
         """Also find `barrier`: the largest pick, up to the last deviation, in that deviation's component."""
         prefix, missed = self.begin(lowest(solution)), self.nothing
-        record, early, barrier, late, turn = NONE, self.nothing, NONE, solution, 0
+        record, early = NONE, self.nothing  # The largest pick in the component so far, and the picks before it.
+        barrier, late = NONE, solution
+        turn = 0
         while prefix.chosen != solution:
             v = self.best(prefix, solution & ~prefix.chosen)
             if v > record or not has(prefix.near, v):
@@ -77,7 +83,9 @@ class TouchingFirst(Ranked):
             missed = self.unblocked(prefix, missed | self.outranking(prefix, v) & ~solution)
             if missed:
                 barrier, late = record, solution & ~early
-            prefix, self.picked_at[v], turn = self.add(prefix, v), turn, turn + 1
+            prefix = self.add(prefix, v)
+            self.picked_at[v] = turn
+            turn += 1
         self.barrier, self.late = barrier, late
         self.prepare(solution)
         return (prefix.near if self.connected else self.everything) & ~solution

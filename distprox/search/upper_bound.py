@@ -1,9 +1,11 @@
-"""How much weight a node must still lose. docs/algorithms.md gives the argument.
+"""Bounds the weight that a node of branching must still lose. docs/algorithms.md gives the argument.
 
 A *cut* is a set of elements with *room* for only some of them. Give cuts prices, and charge each undecided element the
 price of every cut that it lies in. If no element is charged more than it weighs, a solution loses at least each cut's
-price for each element too many. Any prices at all give a true bound, once overcharges are refunded. So they are a
-cache, and the integers here check whatever proposed them.
+price for each element too many. The prices are a solution of the dual linear program.
+
+Any prices at all give a true bound, once overcharges are refunded. So they may come from floating point or from an
+earlier node: the integers here check whatever proposed them.
 """
 
 from collections.abc import Sequence
@@ -19,13 +21,13 @@ FINE = 1 << 36
 class UpperBound(Kernel):
     problem: Final[Hereditary]
     scale: Final[int]
-    weights: Final[Ints]  # scaled
-    left: Ints  # what an element weighs beyond its charges: dropping it loses that much more than `loss` said
-    relief: Ints
-    cuts: Rows
+    weights: Final[Ints]  # They are multiplied by `scale`.
+    left: Ints  # What an element weighs beyond its charges. Dropping it loses that much more than `loss` said.
+    relief: Ints  # Scratch for the problem's `surplus`.
+    cuts: Rows  # The cuts that the worker has priced, with their rooms and their prices.
     rooms: Ints
     prices: Ints
-    priced: int  # the cuts
+    priced: int  # Their number.
 
     def __init__(self, problem: Hereditary, weights: Sequence[int], words: int) -> None:
         self.problem, self.scale = problem, max(1, FINE // max(1, sum(weights)))
@@ -34,14 +36,19 @@ class UpperBound(Kernel):
         self.cuts, self.rooms, self.prices, self.priced = Rows.zeros(0, words), ints(0), ints(0), 0
 
     def loss(self, kept: Bits, undecided: Bits, enough: int, by_surplus: bool) -> int:
-        """Charge the surplus or else the priced cuts, and then new cuts. It may stop at any loss above `enough`."""
+        """Return a weight that every solution below a node loses. It may stop at any loss above `enough`.
+
+        It first charges the problem's surplus, or else the priced cuts, and then packs new cuts greedily.
+        """
         left, within = self.left, kept | undecided
         for v in members(undecided):
             left[v] = self.weights[v]
         loss = self.charge_surplus(within, undecided) if by_surplus else self.charge_priced(within, undecided)
         for v in members(undecided):
             if left[v] <= 0:
-                loss, left[v], within = loss + left[v], 0, without(within, v)
+                loss += left[v]  # This refunds an overcharge.
+                left[v] = 0
+                within = without(within, v)
         most = 2
         while loss <= enough and undecided & within:
             for v in members(undecided & within):
@@ -50,7 +57,7 @@ class UpperBound(Kernel):
                     if not cut:
                         within = without(within, v)
                     elif size_of(cut & undecided) > most * (size_of(cut) - room):
-                        break  # those with fewer to charge come first
+                        break  # Cuts with fewer elements to charge come first.
                     else:
                         price = self.cheapest(cut & undecided)
                         loss += price * (size_of(cut) - room)
@@ -69,7 +76,7 @@ class UpperBound(Kernel):
         return loss
 
     def charge_surplus(self, within: Bits, undecided: Bits) -> int:
-        """The price of a unit of relief is that of the last element needed, taking the cheapest first."""
+        """Charge for relief, at the price of the last element needed when the cheapest are dropped first."""
         core, surplus = self.problem.surplus(within, self.relief)
         unused, needed, price = core & undecided, surplus, 0
         while needed > 0 and unused:
@@ -91,7 +98,7 @@ class UpperBound(Kernel):
         return price
 
     def charge(self, payers: Bits, price: int) -> Bits:
-        """Return those with nothing left."""
+        """Charge a price to some elements, and return those that have nothing left."""
         spent = self.problem.nothing
         for v in members(payers):
             self.left[v] -= price
@@ -99,8 +106,8 @@ class UpperBound(Kernel):
                 spent = plus(spent, v)
         return spent
 
-    def dear(self, undecided: Bits, spare: int) -> Bits:
-        """After `loss`: the elements that cannot be dropped without losing more than `spare` on top."""
+    def indispensable(self, undecided: Bits, spare: int) -> Bits:
+        """After `loss`: return the elements that cannot be dropped without losing more than `spare` on top."""
         for v in members(undecided):
             if self.left[v] <= spare:
                 undecided = without(undecided, v)

@@ -1,8 +1,9 @@
-"""The visited-set traversal: the half that turns solutions into neighbours. `store` is the half that drops repeats.
+"""Proximity search with a visited set: the half that turns solutions into neighbours. `store.py` drops the repeats.
 
 Work is a range of *positions*: position p is element p % size of solution p // size. Any solution that contains a
 candidate serves as its neighbour, so a candidate inside one that is already on its way is not completed again.
-That depends on the page of candidates, so slices end between pages, and the order of the solutions depends on no clock.
+
+Candidates are compared a *page* at a time. Slices end between pages, so the order of the solutions depends on no clock.
 """
 
 from typing import Final
@@ -11,27 +12,27 @@ from distprox.bits import Bits, Ints, Kernel, Rows, Timer, ints, members, plus, 
 from distprox.search.problem import Candidates, Searchable
 from distprox.search.store import shard_of
 
-FIRST = -1  # the position whose one neighbour is the first solution
-PAGE = 128  # candidates compared with one another; more would cost more than the completions saved
+FIRST = -1  # The position whose one neighbour is the first solution.
+PAGE = 128  # To compare more candidates with one another would cost more than the completions saved.
 
 
 class VisitedSearch(Kernel):
     problem: Final[Searchable]
     timer: Final[Timer]
     out: Final[Candidates]
-    frontier: Rows
+    frontier: Rows  # The solutions to expand.
     position: int
-    skip: int  # the candidates at `position` that are done
+    skip: int  # The candidates at `position` that are done.
     stop: int
-    replay: int  # send the solutions themselves, not their neighbours
-    completed: list[Bits]  # the neighbours from this page of candidates
-    recent: Rows  # a lossy memory of sets that lie within a solution that was sent
+    replay: int  # If not 0, it sends the solutions themselves, and not their neighbours.
+    completed: list[Bits]  # The neighbours from this page of candidates.
+    recent: Rows  # A lossy hash table of sets that lie within a solution that was sent.
     slots: Final[int]
     outbox: Rows
-    owners: Ints  # the shard of each
+    owners: Ints  # The shard of each set in the outbox.
     shards: int
-    room: Final[int]  # the last page may overrun it
-    hurried: Final[int]  # a page takes so long that a slice may end within it
+    room: Final[int]  # The size of the outbox. The last page may go beyond it.
+    hurried: Final[int]  # If not 0, a page takes so long that a slice may end within it.
     sent: int
 
     def __init__(self, problem: Searchable, words: int, slots: int, room: int, hurried: bool) -> None:
@@ -92,7 +93,7 @@ class VisitedSearch(Kernel):
         return True
 
     def dominated(self, i: int, count: int, done: int) -> bool:
-        """Whether a candidate lies within a later one, or within the neighbour made from an earlier one."""
+        """Return whether a candidate lies within a later one, or within the neighbour made from an earlier one."""
         candidate, found = self.out.sets[i], False
         for j in range(i + 1, count):
             found |= subset(candidate, self.out.sets[j])

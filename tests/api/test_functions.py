@@ -88,7 +88,7 @@ def test_loops_parallel_edges_and_directions():
 @pytest.mark.parametrize(
     ("problem", "options", "message"),
     [
-        ("forrest", {}, "did you mean 'forest'"),
+        ("forrest", {}, "Did you mean 'forest'"),
         ("degenerate", {}, "needs k"),
         ("degenerate", {"k": -1}, "whole number"),
         ("forest", {"k": 1}, "takes no k"),

@@ -91,7 +91,7 @@ def test_a_cell_out_of_time_runs_again_only_with_more(cli):
     [
         ("problems = [\n?", "line 2"),
         ("problem = 'forest'", "unknown key `problem`"),
-        ("problems = 'forrest'\ninputs = 'nx:bull_graph'", "did you mean"),
+        ("problems = 'forrest'\ninputs = 'nx:bull_graph'", "Did you mean"),
         ("problems = 'forest'\ninputs = '*.gml'", "no file matches"),
         ("problems = 'forest'\ninputs = { generator = 'path_graph', n = { from = 3 } }", "range of `n`"),
         ("problems = 'forest'\ninputs = { generator = 'path_graph', n = { from = 1, to = 1e12 } }", "limit"),

@@ -138,7 +138,7 @@ def test_the_users_problem(cli):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["count", "bipartit", PETERSEN], "did you mean 'bipartite'"),
+        (["count", "bipartit", PETERSEN], "Did you mean 'bipartite'"),
         (["count", "forest", "absent.txt"], "absent.txt"),
         (["count", "forest", "bad.col", "-o", "r.msgpack"], "line 3"),
         (["count", "forest", "nx:os.system('x')"], "generator"),

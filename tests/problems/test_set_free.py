@@ -64,8 +64,8 @@ def test_a_family_of_edges_gives_the_independent_sets():
     assert distprox.count(nx.cycle_graph(20).edges, "set-free", **PYTHON) == perrin(20)
 
 
-@pytest.mark.parametrize("limit", ["MOST_WORDS", "MOST_SIFTED_WORDS"])
-def test_a_family_too_large_to_sift(limit, monkeypatch):
+@pytest.mark.parametrize("limit", ["MOST_WORDS", "MOST_FILTERED_WORDS"])
+def test_a_family_too_large_for_levels(limit, monkeypatch):
     monkeypatch.setattr(set_free, limit, 0)
     chance = random.Random(0)
     for case in random_cases("set-free", 15):
@@ -73,7 +73,7 @@ def test_a_family_too_large_to_sift(limit, monkeypatch):
         assert_best(case, case.expected(), chance, **PYTHON)
 
 
-def test_exact_ceilings_lose_nothing(monkeypatch):
+def test_exact_upper_bounds_lose_nothing(monkeypatch):
     monkeypatch.setattr(elimination, "most_entries", lambda _: 1 << 12)
     monkeypatch.setattr(roots, "NODES_EACH", 3)
     chance = random.Random(0)

@@ -107,7 +107,7 @@ def test_a_guess_of_the_program_is_taken_as_a_solution(problem, monkeypatch):
     def checking(worker):
         leaf = rounded(worker)
         kept, undecided, owed = (int(word) for word in leaf[0])
-        taken.append(worker.problem.pressing(kept, undecided, owed, worker.problem.everything) == branching.LEAF)
+        taken.append(worker.problem.choose_element(kept, undecided, owed, worker.problem.everything) == branching.LEAF)
         return leaf
 
     monkeypatch.setattr(bounded.BoundedWorker, "_rounded", checking)

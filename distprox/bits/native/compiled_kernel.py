@@ -1,4 +1,8 @@
-"""The compiled twin of a kernel object."""
+"""Copies a kernel's state into memory that compiled code can read, and stands in for the kernel from then on.
+
+That memory is a *block* of 64-bit words, with one slot for each attribute. An integer is stored in its slot, and
+anything else by its address. Arrays are not copied, so Python and compiled code see the same data.
+"""
 
 import functools
 from array import array
@@ -17,24 +21,25 @@ from distprox.bits.sets import Bits
 
 @functools.cache
 def _made(kind: Any, *arguments: int) -> Any:
-    """Numba takes long to find that it has a type already."""
+    """Return a Numba type. It is cached here, since Numba takes long to find that it has a type already."""
     return kind(*arguments)
 
 
 class CompiledKernel:
-    """Stands in for a kernel and goes on from its state: the same attributes, and a compiled `run`."""
+    """It has the attributes of the kernel that it was made from, and a compiled `run`."""
 
-    def __init__(self, kernel: Kernel, words: int, thawed: bool = False) -> None:
-        """In a `thawed` one nothing is final, and tables may be written to."""
-        hints, thawed = kernel.fields(), thawed or kernel.thaws
-        # Padded, so that the hot counters of two threads never share a cache line.
+    def __init__(self, kernel: Kernel, words: int, mutable: bool = False) -> None:
+        """In a `mutable` kernel nothing is final, and tables may be written to."""
+        hints = kernel.fields()
+        mutable = mutable or kernel.rewrites_tables
+        # The block is padded, so that the hot counters of two threads never share a cache line.
         block = np.zeros(len(hints) + 32, np.int64)[16:]
         block[0] = words
-        vars(self).update(_block=block, _words=words, _thawed=thawed, _fields={}, _held={})
+        vars(self).update(_block=block, _words=words, _mutable=mutable, _fields={}, _held={})
         for slot, (name, (hint, final)) in enumerate(hints.items(), 1):
-            kind = self._place(name, slot, Rows if thawed and hint is SetTable else hint, getattr(kernel, name))
-            self._fields[name] = Field(kind, slot, final and not thawed)
-        vars(self)["_type"] = KernelType(type(kernel), self._width, self._fields, thawed)
+            kind = self._place(name, slot, Rows if mutable and hint is SetTable else hint, getattr(kernel, name))
+            self._fields[name] = Field(kind, slot, final and not mutable)
+        vars(self)["_type"] = KernelType(type(kernel), self._width, self._fields, mutable)
 
     @property
     def _width(self) -> int:
@@ -46,18 +51,19 @@ class CompiledKernel:
             self._block[slot] = value
             return types.int64
         if isinstance(value, Kernel):
-            value = CompiledKernel(value, value.own_words or self._words, self._thawed)
+            value = CompiledKernel(value, value.own_words or self._words, self._mutable)
             kind, address = value._type, value._block.ctypes.data
         elif isinstance(value, array):
             kind, address = _made(IntsType), value.buffer_info()[0]
         else:
-            kind = _made(SetType if hint == Bits else TableType if hint is SetTable else ScratchType, self._width)
+            kind = _made({Bits: SetType, SetTable: TableType}.get(hint, ScratchType), self._width)
             if isinstance(value, SetTable):
                 value = value.rows(self._words, index_of)
             elif not isinstance(value, Rows):
                 value = Rows.of([value] if hint == Bits else value, self._words)
             address = value.words.ctypes.data
-        self._held[name], self._block[slot] = value, address
+        self._held[name] = value  # This keeps the memory at that address alive.
+        self._block[slot] = address
         return kind
 
     def __getattr__(self, name: str) -> Any:
@@ -68,7 +74,10 @@ class CompiledKernel:
 
     def __setattr__(self, name: str, value: Any) -> None:
         kind, slot, _ = self._fields[name]
-        self._place(name, slot, int if kind is types.int64 else Bits if type(kind) is SetType else Rows, value)
+        if kind is types.int64:
+            self._block[slot] = value
+        else:
+            self._place(name, slot, Bits if type(kind) is SetType else Rows, value)
 
     def compile(self) -> None:
         vars(self)["_run"] = entry_point(self._type)

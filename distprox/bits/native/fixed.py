@@ -1,4 +1,4 @@
-"""Sets in registers: one machine integer up to 128 elements, one vector of words beyond.
+"""Emits LLVM code for sets that live in registers: one machine integer up to 128 elements, one vector of words beyond.
 
 Each method emits the function of `bits.sets`, or the operator, with the same name.
 """
@@ -27,7 +27,7 @@ class Fixed:
         return I64(self.count)
 
     def spill(self, bits: Value) -> tuple[Value, Value]:
-        """The set in memory: a pointer to its words, and their number."""
+        """Store a set in memory. Return a pointer to its words, and their number."""
         slot = cgutils.alloca_once(self.builder, self.type)
         self.builder.store(bits, slot)
         return self.builder.bitcast(slot, I64.as_pointer()), I64(self.count)
@@ -107,12 +107,12 @@ class Vector(Fixed):
         return self.builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), self.count)(None))
 
     def lanes(self, comparison: str, v: Value) -> Value:
-        """The lanes whose index compares so with the index of v's word."""
+        """Return a mask of the lanes whose index compares in this way with the index of v's word."""
         indices = self.type([I64(i) for i in range(self.count)])
         return self.builder.icmp_unsigned(comparison, indices, self.splat(word_of(self.builder, v)))
 
     def occupied(self, bits: Value) -> Value:
-        """One bit for each word that is not zero."""
+        """Return an integer with one bit for each word that is not zero."""
         nonzero = self.builder.icmp_unsigned("!=", bits, self.type(None))
         return self.builder.zext(self.builder.bitcast(nonzero, ir.IntType(self.count)), I64)
 

@@ -1,4 +1,4 @@
-"""Pieces of LLVM IR that the set representations share."""
+"""Helpers for emitting LLVM code, which the narrow and the wide representations of sets share."""
 
 from typing import Any
 
@@ -23,21 +23,22 @@ def word_at(builder: Builder, words: Value, index: Value) -> Value:
 
 
 def word_of(builder: Builder, v: Value) -> Value:
-    """The index of the word that holds element v."""
+    """Return the index of the word that holds element v."""
     return builder.lshr(v, I64(6))
 
 
 def bit_of(builder: Builder, v: Value) -> Value:
-    """Element v within its word."""
+    """Return the bit of element v within its word."""
     return builder.shl(I64(1), builder.and_(v, I64(63)))
 
 
 def first_in(builder: Builder, index: Value, word: Value) -> Value:
-    """The smallest element in the non-zero word at `index`."""
+    """Return the smallest element in the word at `index`, which must not be zero."""
     return builder.add(builder.shl(index, I64(6)), builder.cttz(word, cgutils.true_bit))
 
 
 def scramble_words(builder: Builder, words: Value, count: Value) -> Value:
+    """Emit `bits.sets.scramble`."""
     total = cgutils.alloca_once_value(builder, I64(0))
     with cgutils.for_range(builder, count) as loop:
         weight = builder.add(builder.mul(loop.index, I64(2 * SCRAMBLERS[0] & WORD)), I64(1))

@@ -1,8 +1,9 @@
-"""`Pieces.lines`, compiled."""
+"""The compiled form of `LineJoiner.lines`, which `bits/joining.py` describes."""
 
 # Numba has no type annotations.
 # mypy: allow-untyped-decorators
 
+from collections.abc import Sequence
 from typing import Any
 
 import numba
@@ -13,15 +14,22 @@ from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 from distprox.bits.batches import Listed
-from distprox.bits.joining import SLACK
 from distprox.bits.native.compiler import compiled
 from distprox.bits.native.ir import I64, Builder
 
+SLACK = 32  # The bytes that are copied at a time. So many must follow the table and the text.
 _ARGUMENTS = types.uint8[::1], types.int64[::1], types.uint16[::1], types.int64[::1], types.int64, types.int64
 
 
 def usable() -> bool:
     return not numba.config.DISABLE_JIT
+
+
+def table_of(pieces: Sequence[bytes], opening: bytes, closing: bytes) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+    """Return the bytes of all these strings in turn, and where each of them begins and ends."""
+    strings = [*pieces, opening, closing]
+    bounds = np.cumsum([0, *map(len, strings)], dtype=np.int64)
+    return np.frombuffer(b"".join(strings) + bytes(SLACK), np.uint8), bounds
 
 
 def lines(pool: NDArray[np.uint8], bounds: NDArray[np.int64], lists: Listed, stride: int) -> NDArray[np.uint8]:
@@ -39,7 +47,7 @@ def _join(pool: Any, bounds: Any, items: Any, sizes: Any, stride: int, text: int
         length = _append(text, length, source + bounds[opening], source + bounds[opening + 1])
         skip = 1
         for i in range(size):
-            code = np.uint64(items[np.uint64(first + i)] + stride * i)  # unsigned, it is not tested for wrapping
+            code = np.uint64(items[np.uint64(first + i)] + stride * i)  # Numba does not test an unsigned index.
             start, stop = bounds[code], bounds[code + np.uint64(1)]
             filled = stop > start
             length = _append(text, length, source + start + (skip & filled), source + stop)

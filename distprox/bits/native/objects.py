@@ -1,4 +1,8 @@
-"""Teaches Numba kernels: a kernel is a pointer to a block of words that holds its attributes."""
+"""Teaches Numba what a kernel is: a pointer to a block of words that holds its attributes.
+
+An attribute is read from its slot of the block, and a method is compiled for each class that inherits it. So a call of
+a method is a direct call, which LLVM can inline, and a flag of the class is a constant.
+"""
 
 # Numba has no type annotations.
 # mypy: allow-subclassing-any, allow-untyped-decorators
@@ -46,15 +50,15 @@ class IntsType(types.Type):
 
 class Field(NamedTuple):
     kind: Any
-    slot: int  # of the block. Slot 0 holds the words in a set; all but integers are stored as addresses.
+    slot: int  # Its place in the block. Slot 0 holds the words in a set. All but integers are stored as addresses.
     final: bool
 
 
 class KernelType(types.Type):
-    def __init__(self, cls: type, words: int, fields: dict[str, Field], thawed: bool) -> None:
+    def __init__(self, cls: type, words: int, fields: dict[str, Field], mutable: bool) -> None:
         self.cls, self.words, self.fields = cls, words, fields
         parts = "".join(f" {field.kind}" for field in fields.values() if isinstance(field.kind, KernelType))
-        super().__init__(f"{cls.__module__}.{cls.__qualname__}({words}{' thawed' * thawed}{parts})")
+        super().__init__(f"{cls.__module__}.{cls.__qualname__}({words}{' mutable' if mutable else ''}{parts})")
 
 
 @register_model(KernelType)
@@ -76,7 +80,7 @@ def unbox_address(_kind: KernelType, address: Value, c: Any) -> Any:
 
 
 @infer_getattr
-class Attributes(AttributeTemplate):
+class KernelAttributes(AttributeTemplate):
     key = KernelType
 
     def generic_resolve(self, kernel: KernelType, name: str) -> Any:
@@ -110,7 +114,7 @@ def method_template(method: Callable[..., Any]) -> type:
 
 def read_slot(builder: Builder, block: Value, slot: int, constant: bool) -> Value:
     word = builder.load(builder.gep(block, [I64(slot)]))
-    if constant:  # lets LLVM keep it in a register across stores
+    if constant:  # LLVM may then keep it in a register across stores.
         word.set_metadata("invariant.load", builder.module.add_metadata([]))
     return word
 

@@ -21,7 +21,7 @@ from distprox.bits.native.ir import I64, Builder, Value, call, first_in, scrambl
 from distprox.bits.native.wide import Wide
 from distprox.bits.timer import nanoseconds
 
-ANY_WIDTH = 0  # the `words` of a set that lives in memory
+ANY_WIDTH = 0  # The `words` of a set that lives in memory.
 
 
 class Sized(types.Type):
@@ -37,7 +37,7 @@ class SetType(Sized):
 
 
 class ComplementType(Sized):
-    """`~b`, which holds b itself: only `a & ~b` gives it a meaning."""
+    """The type of `~b`. Its value is b itself, and only `a & ~b` gives it a meaning."""
 
 
 class MembersType(types.SimpleIteratorType):
@@ -92,7 +92,7 @@ def declare(function: Any, parameters: tuple[Any, ...], returns: Any) -> None:
 
 
 def define(function: Any, parameters: tuple[Any, ...], returns: Any, emit: Callable[..., Value] | str) -> None:
-    """Give a function a compiled twin: a method of the emitter, or `emit(emitter, *arguments)`."""
+    """Give a function a compiled form: a method of the emitter, or `emit(emitter, *arguments)`."""
     declare(function, parameters, returns)
 
     @lower_builtin(function, *parameters)
@@ -100,7 +100,7 @@ def define(function: Any, parameters: tuple[Any, ...], returns: Any, emit: Calla
         words = next(kind.words for kind in typed.args if isinstance(kind, Sized))
         target = emitter(context, builder, words)
         result = getattr(target, emit)(*arguments) if isinstance(emit, str) else emit(target, *arguments)
-        if function in (operator.invert, sets.either):  # these return an argument, not a new set
+        if function in (operator.invert, sets.either):  # These return an argument, and not a new set.
             return impl_ret_borrowed(context, builder, typed.return_type, result)
         return result
 
@@ -148,7 +148,7 @@ def start_members(context: Any, builder: Builder, typed: Any, arguments: Any) ->
 @iternext_impl(RefType.UNTRACKED)
 def next_member(context: Any, builder: Builder, typed: Any, arguments: Any, result: Any) -> None:
     cursor = context.make_helper(builder, typed.args[0], arguments[0])
-    if typed.args[0].words in (1, 2):  # the spilled integer is itself the cursor, which takes no branch
+    if typed.args[0].words in (1, 2):  # The integer is itself the cursor, which takes no branch.
         target = emitter(context, builder, typed.args[0].words)
         rest = target.load(cursor.words, None, False)
         result.set_valid(target.truth(rest))

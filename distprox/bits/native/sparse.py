@@ -1,7 +1,7 @@
-"""`listed`, `around` and `shared`, compiled. On a wide table the last two pass over only the words that are not zero.
+"""The compiled forms of `listed`, `around` and `shared`. On a wide table, the last two skip the words that are zero.
 
-Such a table has an *index*, whose address lies just before its first word. For a table of n rows, index[v] to
-index[v + 1] is where row v has its entries in the same array, each the place of a word and then the word.
+Such a table has an *index*, whose address lies just before its first word. Row v has its entries from index[v] to
+index[v + 1] in that same array. An entry is two numbers: the place of a word in the row, and then the word.
 """
 
 # Numba has no type annotations.
@@ -21,12 +21,12 @@ from distprox.bits.native.objects import OPTIONS, TableType
 from distprox.bits.native.operations import ANY_WIDTH, SetType
 from distprox.bits.native.wide import Wide
 
-SPARSE = 4  # a table is indexed if at most one word in so many is not zero
+SPARSE = 4  # A table is indexed if at most one word in this many is not zero.
 WORDS = types.CPointer(types.int64)
 
 
 def index_of(rows: Rows) -> Any:
-    """None for a dense table."""
+    """Return the index of a table, or None if the table is dense."""
     if SPARSE * np.count_nonzero(rows.words) > rows.words.size:
         return None
     numbers, places = rows.words.nonzero()
@@ -35,7 +35,7 @@ def index_of(rows: Rows) -> Any:
 
 
 def _gather(rows: Any, index: Any, indexed: bool, chosen: Any, count: int, once: Any, twice: Any) -> None:
-    """`twice` may be `once`, if it is not wanted."""
+    """Write the results of `shared` to `once` and `twice`. If only the first is wanted, both may be the same memory."""
     for i in range(count):
         once[i] = twice[i] = 0
     for i in range(count):

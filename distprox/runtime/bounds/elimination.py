@@ -12,7 +12,7 @@ from distprox.runtime.stealing.roots import root_of
 from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.search.elimination import MOST_SETS_EACH, Regrets, RegretSearch, scopes_of
 from distprox.search.hereditary import Hereditary
-from distprox.search.sifting import Sifted
+from distprox.search.hitting_sets import ListedObstructions
 
 _shared = weakref.WeakValueDictionary[Hashable, Regrets]()  # by the threads of a process
 _making = threading.Lock()
@@ -21,7 +21,11 @@ _making = threading.Lock()
 def regrets_of(job: Job) -> Regrets | None:
     """None unless the job's obstructions are a narrow family."""
     problem = job.problem()
-    if not (isinstance(problem, Sifted) and problem.sifts and problem.length(0) <= MOST_SETS_EACH * job.size):
+    if not (
+        isinstance(problem, ListedObstructions)
+        and problem.keeps_levels
+        and problem.length(0) <= MOST_SETS_EACH * job.size
+    ):
         return None
     kept, undecided, _ = root_of(problem, job.wanted) or (0, 0, 0)
     sets = tuple(found & undecided for found in problem.obstructions() if subset(found, kept | undecided))
@@ -39,7 +43,9 @@ class EliminationWorker(BranchingWorker):
         super().__init__(job)
 
     def kernel(self, problem: Hereditary) -> RegretSearch:
-        return RegretSearch(cast(Sifted, problem), self.sink, self.words, self.regrets, self.job.least_weight)
+        return RegretSearch(
+            cast(ListedObstructions, problem), self.sink, self.words, self.regrets, self.job.least_weight
+        )
 
     def answer(self, request: Search) -> Searched:
         wanted = self.job.wanted

@@ -12,9 +12,9 @@ from distprox.runtime.stealing.nodes import BranchingWorker, stack_of
 from distprox.runtime.stealing.roots import keep, root_of
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.workers.worker import LARGE
-from distprox.search.bounded import APPRAISE, GATHER, SEARCH, BoundedSearch
+from distprox.search.bounded import COMPUTE_BOUND, FIND_CUTS, SEARCH, BoundedSearch
 from distprox.search.hereditary import Hereditary
-from distprox.search.sifting import BoundedSiftingSearch, Sifted
+from distprox.search.hitting_sets import BoundedHittingSetSearch, ListedObstructions
 
 if TYPE_CHECKING:
     from distprox.runtime.bounds.pricing import Program
@@ -41,8 +41,8 @@ class BoundedWorker(BranchingWorker):
 
     def kernel(self, problem: Hereditary) -> BoundedSearch:
         job = self.job
-        sifts = isinstance(problem, Sifted) and problem.sifts
-        kind: type[BoundedSearch] = BoundedSiftingSearch if sifts else BoundedSearch
+        keeps_levels = isinstance(problem, ListedObstructions) and problem.keeps_levels
+        kind: type[BoundedSearch] = BoundedHittingSetSearch if keeps_levels else BoundedSearch
         return kind(problem, self.sink, self.words, self.weights, job.least_weight, job.groups or [(job.size, 0)])
 
     def answer(self, request: Search) -> Searched:
@@ -53,7 +53,7 @@ class BoundedWorker(BranchingWorker):
             if maximizing:  # a solution found twice does no harm here
                 stack = np.concatenate((stack, self._rounded()))
         if maximizing and self.bound is None:
-            self.bound = self._run_in_mode(APPRAISE, self.root[1]).bound
+            self.bound = self._run_in_mode(COMPUTE_BOUND, self.root[1]).bound
         self.search.sink.min_weight = max(self.job.wanted.min_weight, request.min_weight)
         if self.search.sink.min_weight > self.heaviest:
             stack = stack[:0]
@@ -102,7 +102,7 @@ class BoundedWorker(BranchingWorker):
         return stack_of([node], self.job.size)
 
     def _gather(self, undecided: Bits) -> Iterator[tuple[Bits, int]]:
-        search = self._run_in_mode(GATHER, undecided)
+        search = self._run_in_mode(FIND_CUTS, undecided)
         cuts, rooms = search.gathered, search.rooms
         return ((cut, rooms[v]) for v in members(undecided) if (cut := cuts[v]))
 

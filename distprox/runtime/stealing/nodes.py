@@ -18,9 +18,9 @@ from distprox.runtime.stealing.worker import ListingWorker
 from distprox.runtime.workers.worker import BATCH_BYTES
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
+from distprox.search.hitting_sets import HittingSetSearch, ListedObstructions
 from distprox.search.pairwise import NARROW, NarrowingSearch, Pairwise
 from distprox.search.partners import ListSink, PartnerSearch, taken_from
-from distprox.search.sifting import Sifted, SiftingSearch
 
 HEIGHTS = 2  # In a descent: the number of heights for each doubling of a node's undecided elements.
 
@@ -49,10 +49,10 @@ class BranchingWorker(ListingWorker):
         if job.keep and isinstance(self.sink, ListSink):
             self.batch_rows = BATCH_BYTES // 8
             self.search.quota = self.first_quota
-            self.sink.make_room(self.batch_rows + self.search.burst)
+            self.sink.make_room(self.batch_rows + self.search.overshoot)
         elif job.keep:
             self.sink.keep = 1
-            self.sink.kept = Rows.zeros(self.batch_rows + self.search.burst, self.words)
+            self.sink.kept = Rows.zeros(self.batch_rows + self.search.overshoot, self.words)
 
     def kernel(self, problem: Hereditary) -> BranchingSearch:
         """Return the fastest form of the search that serves the problem."""
@@ -61,8 +61,8 @@ class BranchingWorker(ListingWorker):
                 return NarrowingSearch(problem, self.sink, self.words)
             self.sink = ListSink(problem.size, self.words, self.job.wanted)
             return PartnerSearch(problem, self.sink, self.words)
-        if isinstance(problem, Sifted) and problem.sifts:
-            return SiftingSearch(problem, self.sink, self.words)
+        if isinstance(problem, ListedObstructions) and problem.keeps_levels:
+            return HittingSetSearch(problem, self.sink, self.words)
         return BranchingSearch(problem, self.sink, self.words)
 
     def solutions_in(self, sink: Any) -> Sets:

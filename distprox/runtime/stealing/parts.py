@@ -15,7 +15,7 @@ import numpy as np
 from distprox.bits.batches import as_rows
 from distprox.runtime.stealing.stacks import Search, Stack
 from distprox.runtime.workers.worker import Worker
-from distprox.search.reverse import NUMBERS, OWED
+from distprox.search.reverse import NUMBERS, UNEMITTED
 
 # Subtrees differ widely in size, so a part needs many. But each costs every part two expansions, which take time in
 # the square of the universe. These bounds keep that to about ten seconds.
@@ -50,7 +50,7 @@ def part_of_forest(worker: Worker, top: Stack, part: int, parts: int, go_on: Cal
         *_, depth, largest = heapq.heappop(subtrees)
         found, new = worker.answer(Search(np.frombuffer(largest, np.int64)[None], NO_HURRY))[:2]
         frames = np.zeros((len(found.solutions), width), np.int64)
-        frames[:, OWED] = 1
+        frames[:, UNEMITTED] = 1
         frames[:, NUMBERS:].view(np.uint8)[:, : job.row_bytes] = as_rows(found.solutions, job.size)
         singles.append(frames)
     left = np.frombuffer(b"".join(frame for *_, frame in sorted(subtrees)), np.int64).reshape(-1, width)

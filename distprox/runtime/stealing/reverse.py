@@ -22,7 +22,7 @@ from distprox.runtime.stealing.worker import ListingWorker
 from distprox.runtime.workers.worker import LARGE
 from distprox.search.problem import Searchable
 from distprox.search.ranked import Ranked
-from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, OWED, ReverseSearch
+from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, UNEMITTED, ReverseSearch
 from distprox.search.sink import Filter
 
 
@@ -62,7 +62,7 @@ class Reverse(Stealing):
         cuts = [cursor + (stop - cursor) * share // shares for share in range(shares)]
         pieces = np.repeat(stack, shares, axis=0)
         for piece, (start, end) in zip(pieces, pairwise(cuts), strict=False):
-            piece[[CURSOR, END, CLIMB, OWED]] = start, end, 0, 0
+            piece[[CURSOR, END, CLIMB, UNEMITTED]] = start, end, 0, 0
         pieces[-1, CURSOR] = cuts[-1]
         return np.split(pieces, shares)
 
