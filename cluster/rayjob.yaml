@@ -1,4 +1,4 @@
-# One count on Kubernetes, with KubeRay 1.6 or newer. Build cluster/Dockerfile, push it, put its name in both `image`
+# One count on Kubernetes, with KubeRay 1.5.1 or newer. Build cluster/Dockerfile, push it, put its name in both `image`
 # fields and your job in `entrypoint`, then:
 #   kubectl apply -f cluster/rayjob.yaml
 apiVersion: v1

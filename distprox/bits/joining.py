@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distprox.bits.batches import Listed
+from distprox.bits.compiling import try_native
 
 # How many strings a process joins before it changes to compiled code.
 BEFORE_LOADING = 1 << 20  # Numba has been imported already.
@@ -37,12 +38,16 @@ class LineJoiner:
         global _joined
         _joined += len(lists.items)
         if _joined > (BEFORE_LOADING if "numba" in sys.modules else BEFORE_NUMBA):
-            from distprox.bits.native import joining as native
-
-            if native.usable():
-                self._table = self._table or native.table_of(self.pieces, self.opening, self.closing)
-                return native.lines(*self._table, lists, stride)
+            text = try_native(lambda: self._compiled(lists, stride))
+            if text is not None:
+                return text
         return np.frombuffer(self._interpreted(lists, stride), np.uint8)
+
+    def _compiled(self, lists: Listed, stride: int) -> NDArray[np.uint8]:
+        from distprox.bits.native import joining as native
+
+        self._table = self._table or native.table_of(self.pieces, self.opening, self.closing)
+        return native.lines(*self._table, lists, stride)
 
     def _interpreted(self, lists: Listed, stride: int) -> bytes:
         owners = lists.owners()

@@ -15,9 +15,9 @@ COUNT = (
 ROOT = Path(distprox.__file__).parents[1]
 
 
-def count_with(cache, root=ROOT):
+def count_with(cache, root=ROOT, **variables):
     """Count in a new process, with the package in `root`. Return whether the kernel came from the cache."""
-    environment = {**os.environ, "DISTPROX_CACHE": str(cache), "NUMBA_DEBUG_CACHE": "1"}
+    environment = {**os.environ, "DISTPROX_CACHE": str(cache), "NUMBA_DEBUG_CACHE": "1", **variables}
     done = subprocess.run([sys.executable, "-c", COUNT], cwd=root, env=environment, capture_output=True, text=True)
     assert (done.returncode, done.stderr, done.stdout.splitlines()[-1:]) == (0, "", ["36"])
     return "data loaded" in done.stdout
@@ -43,6 +43,13 @@ def test_an_edit_to_any_kernel_source_is_noticed(tmp_path):
     with open(tmp_path / "distprox/problems/pairwise.py", "a") as source:
         source.write("# edited\n")
     assert not count_with(tmp_path / "cache", tmp_path)
+
+
+def test_nothing_is_cached_outside_our_folder(tmp_path):
+    """There a kernel would outlive an upgrade of the source."""
+    shutil.copytree(ROOT / "distprox", tmp_path / "distprox")
+    assert not count_with(tmp_path / "cache", tmp_path, NUMBA_CACHE_LOCATOR_CLASSES="InTreeCacheLocator")
+    assert not list((tmp_path / "distprox").rglob("*.nb[ci]"))
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):

@@ -39,6 +39,15 @@ def test_without_ray_threads_work_and_the_flag_explains(cli, monkeypatch):
     assert "Ray is not installed" in cli("count", "tree", PETERSEN, "--ray", "local", status=1).err
 
 
+def test_if_a_private_part_of_numba_has_moved_it_warns_and_runs_interpreted():
+    source = "import numba.core.runtime as part; del part.rtsys; from distprox.cli.main import main; main()"
+    command = [sys.executable, "-c", source, "count", "tree", PETERSEN, "--kernel", "compiled", "--workers", "2"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (0, "35\n"), run.stderr
+    assert run.stderr.count("so it runs interpreted") == 1
+    assert "Numba 0.61 to" in run.stderr
+
+
 @pytest.mark.parametrize("space", ["polynomial", "exponential"])
 def test_with_numba_disabled_it_runs_interpreted(space):
     command = [*COMMAND, "count", "tree", PETERSEN, "--kernel", "compiled", "--space", space]

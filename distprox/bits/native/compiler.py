@@ -1,4 +1,8 @@
-"""Compiles a kernel's `run`, through a cache on disk."""
+"""Compiles a kernel's `run`, through a cache on disk.
+
+Numba's own cache would run stale or damaged machine code. So each kernel gets a folder that is named for all that its
+code depends on, and a file in it is loaded only if its hash has been recorded.
+"""
 
 import contextlib
 import functools
@@ -21,13 +25,13 @@ _compiled: dict[str, Callable[..., Any]] = {}
 
 
 def entry_point(kernel: KernelType) -> Callable[[int], None]:
-    """A function that takes the address of a kernel's block and calls its `run`."""
+    """Return a function that takes the address of a kernel's block and calls its `run`."""
     return compiled(_run, (kernel,), str(kernel))
 
 
 def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], name: str) -> Callable[..., Any]:
-    """It runs without the GIL, and does not check the types of its arguments."""
-    if name in _compiled:  # without the lock, which another thread may hold for seconds
+    """Return the compiled function. It runs without the GIL, and does not check the types of its arguments."""
+    if name in _compiled:  # This needs no lock, which another thread may hold for seconds.
         return _compiled[name]
     with _lock:
         if name not in _compiled:
@@ -66,19 +70,23 @@ def _checked(compile_in: Callable[[Path], Any], folder: Path) -> Any:
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path | None) -> Any:
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:  # Numba reads the setting here, and only here
+    try:  # Numba reads the setting here, and only here.
         dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
     if folder is not None:
+        if not Path(dispatcher.stats.cache_path).resolve().is_relative_to(folder.resolve()):
+            # Numba's settings have put its cache elsewhere, where it would outlive an upgrade of our source.
+            return _compile(function, arguments, None)
         _load(dispatcher, arguments)
     return functools.partial(_call, dispatcher, dispatcher.compile(arguments))
 
 
 def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
-    """Numba's own way first imports all that it can compile, and SciPy, which takes ten times as long as this.
+    """Load a kernel from the cache, if it is there.
 
-    If its private parts change, or the cache has nothing, `compile` goes that way.
+    Numba's own way first imports all that it can compile, and SciPy, which takes ten times as long as this. If its
+    private parts change, `compile` still goes that way.
     """
     with contextlib.suppress(AttributeError, TypeError), global_compiler_lock:
         rtsys.initialize(dispatcher.targetctx)
@@ -92,7 +100,7 @@ def _call(_owner: Any, entry: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def _cache_folder(name: str) -> Path | None:
-    """A writable folder for this kernel alone, or None.
+    """Return a writable folder for this kernel alone, or None.
 
     Processes that add different entries to one of Numba's indexes at once can mix them up, hence a folder for each
     kernel and processor.

@@ -6,7 +6,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
@@ -19,10 +18,6 @@ from distprox.bits.native.ir import I64, Builder
 
 SLACK = 32  # The bytes that are copied at a time. So many must follow the table and the text.
 _ARGUMENTS = types.uint8[::1], types.int64[::1], types.uint16[::1], types.int64[::1], types.int64, types.int64
-
-
-def usable() -> bool:
-    return not numba.config.DISABLE_JIT
 
 
 def table_of(pieces: Sequence[bytes], opening: bytes, closing: bytes) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:

@@ -1,1 +1,1 @@
-"""Where workers run."""
+"""The back ends, which give workers somewhere to run: threads, Ray's actors, or the caller's own thread."""

@@ -8,7 +8,7 @@ from distprox.runtime.contract.messages import Done, Event, Joined, Transport
 from distprox.runtime.contract.pace import Pace
 from distprox.runtime.workers.worker import WorkerHost
 
-SLICE_SECONDS = 0.02  # no one can end a slice early, so this is how far a time limit may be overrun
+SLICE_SECONDS = 0.02  # No one can end a slice early, so this is how far a time limit may be overrun.
 
 
 class Inline:

@@ -1,8 +1,13 @@
-"""The workers of a back end, from one job to the next: it loads jobs into them and gives them time to compile."""
+"""The pool, which keeps the workers of a back end from one job to the next.
+
+A coordinator only sends requests and receives reports. The pool does the rest: it loads the current job into a worker
+before its first request, gives a worker time to compile when that asks for it, and drops replies to earlier jobs.
+"""
 
 import contextlib
 import importlib.util
 import time
+import warnings
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,44 +19,51 @@ from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Done, Event, Joined, Lost
 from distprox.runtime.contract.pace import Pace
 
-NOTICE_SECONDS = 1.0  # a worker that prepares for longer is compiling
+NOTICE_SECONDS = 1.0  # A worker that takes longer than this to prepare is compiling.
 NO_RAY = (
-    "Ray is not installed: it comes with distprox only on Linux (x86-64 or ARM64) and on Macs with Apple silicon. "
-    "Leave out --ray to run on threads, and use --part to share a job among machines"
+    "Ray is not installed. It comes with distprox only on Linux (x86-64 or ARM64) and on Macs with Apple silicon. "
+    "Leave out --ray to run on threads, and use --part to share a job among machines."
 )
 
 
 class Backend(Protocol):
-    """A back end. `Done` carries a worker's `Reply`, or the exception that it raised."""
+    """Somewhere for workers to run. Each has a `WorkerHost`, which answers its requests in order."""
 
     pace: Pace
 
-    def share(self, job: Job) -> Any: ...
+    def share(self, job: Job) -> Any:
+        """Return what to submit to each worker in order to give it a job."""
 
     def submit(self, worker: int, request: Any) -> None: ...
 
-    def poll(self, timeout: float) -> Event | None: ...
+    def poll(self, timeout: float) -> Event | None:
+        """Return the next event, if one comes in time. `Done` carries a worker's `Reply`, or its exception."""
 
     def close(self) -> None: ...
 
 
 @dataclass
 class _Record:
+    """What the pool knows of one worker."""
+
     node: str
-    job: int = -1  # the last one sent
-    requests: deque[tuple[int, bool]] = field(default_factory=deque)  # each one's job, and whether it only prepares
-    due: bool = False  # to compile before its next slice. A run that ends first is spared that.
+    job: int = -1  # The number of the last job that was sent to it.
+    # For each unanswered request: the number of its job, and whether it only prepares the worker.
+    requests: deque[tuple[int, bool]] = field(default_factory=deque)
+    due: bool = False  # Whether it is to compile before its next slice. A run that ends first is spared that.
 
 
 class Pool:
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
         self.workers: dict[int, _Record] = {}
-        self.participants: dict[int, str] = {}  # the node of each worker that has reported
-        self.nodes: Counter[str] = Counter()  # the workers on each node of a cluster
+        self.participants: dict[int, str] = {}  # The node of each worker that has reported.
+        self.nodes: Counter[str] = Counter()  # The number of workers on each node of a cluster.
         self._searching: set[int] = set()
-        self._preparing: dict[int, float] = {}  # since when
-        self._job, self._shared = -1, None
+        self._preparing: dict[int, float] = {}  # The workers that are loading a job or compiling, and since when.
+        self._job = -1  # The number of the current job.
+        self._shared = None  # What gives a worker that job.
+        self._warned = False
 
     @property
     def busy(self) -> int:
@@ -63,7 +75,8 @@ class Pool:
 
     def begin(self, job: Job) -> list[Joined]:
         """Change to a job, and return the workers so far. What they were doing is dropped."""
-        self._job, self._shared = self._job + 1, self.backend.share(job)
+        self._job += 1
+        self._shared = self.backend.share(job)
         self._searching.clear()
         return [Joined(worker, record.node) for worker, record in self.workers.items()]
 
@@ -78,7 +91,7 @@ class Pool:
         self._submit(worker, request, False)
 
     def poll(self, timeout: float) -> Event | None:
-        """The next event of this job, if one comes in time. A worker's exception is raised here."""
+        """Return the next event of the current job, if one comes in time. A worker's exception is raised here."""
         match event := self.backend.poll(timeout):
             case Joined(worker, node):
                 self.workers[worker] = _Record(node)
@@ -96,6 +109,9 @@ class Pool:
                 if isinstance(reply, BaseException):
                     raise reply
                 record.due |= reply.due
+                if reply.warning and not self._warned:
+                    self._warned = True
+                    warnings.warn(reply.warning, RuntimeWarning, stacklevel=1)
                 if prepared:
                     return None
                 self.participants[worker] = record.node
@@ -108,6 +124,7 @@ class Pool:
         self.backend.submit(worker, request)
 
     def _observe(self, worker: int) -> None:
+        """Note whether a worker is now preparing, searching or neither, from its oldest unanswered request."""
         requests = self.workers[worker].requests
         self._searching.discard(worker)
         if requests and requests[0][1]:
@@ -120,7 +137,7 @@ class Pool:
 
 @contextlib.contextmanager
 def open_pool(workers: int | None, ray: Any, lazy: bool = False) -> Iterator[Pool]:
-    """Threads, one by default; or actors on the Ray at an address, by default one for each of its CPUs.
+    """Open a pool of threads, one by default, or of actors on the Ray at an address, by default one for each CPU.
 
     The pool of a `lazy` run stays open while the caller's own code runs, so it reserves no CPUs.
     """
@@ -134,7 +151,7 @@ def open_pool(workers: int | None, ray: Any, lazy: bool = False) -> Iterator[Poo
             from distprox.runtime.backends.ray.session import ray_session
 
             stack.enter_context(ray_session(ray, workers))
-            from distprox.runtime.backends.ray.actors import Actors  # Ray reads its settings on import
+            from distprox.runtime.backends.ray.actors import Actors  # Ray reads its settings on import.
 
             backend = Actors(workers, lazy)
         stack.callback(backend.close)

@@ -1,4 +1,7 @@
-"""The back end on this machine's cores. Compiled kernels release the GIL."""
+"""The back end with a thread for each worker.
+
+Compiled kernels release the GIL, so they use all of the machine's cores.
+"""
 
 import contextlib
 import functools
@@ -19,7 +22,7 @@ class Threads:
     def __init__(self, workers: int) -> None:
         self.pace = Pace()
         self._hosts = [WorkerHost(Transport()) for _ in range(workers)]
-        self._threads = [ThreadPoolExecutor(1, "distprox") for _ in range(workers)]  # each starts on first use
+        self._threads = [ThreadPoolExecutor(1, "distprox") for _ in range(workers)]  # Each starts on first use.
         self._latest: dict[int, Future[Reply]] = {}
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         for worker in range(workers):

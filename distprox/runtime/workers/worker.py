@@ -13,6 +13,7 @@ import numpy as np
 
 from distprox.bits import Rows, words_for
 from distprox.bits.batches import Sets
+from distprox.bits.compiling import failure, try_native
 from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
 from distprox.runtime.contract.job import Job
@@ -74,16 +75,16 @@ class Worker:
         policy.settle()
 
     def compiled_copy(self, kernel: Any) -> Any:
-        """Return an object that goes on from a kernel's state in compiled code."""
-        import numba
+        """Return an object that goes on from a kernel's state in compiled code, or else the kernel itself."""
 
-        if numba.config.DISABLE_JIT:
-            return kernel
-        from distprox.bits.native.compiled_kernel import CompiledKernel
+        def make() -> Any:
+            from distprox.bits.native.compiled_kernel import CompiledKernel
 
-        copy = CompiledKernel(kernel, self.words)
-        copy.compile()
-        return copy
+            copy = CompiledKernel(kernel, self.words)
+            copy.compile()
+            return copy
+
+        return try_native(make) or kernel
 
     def answer(self, request: Any) -> Any:
         """Do what the coordinator asks, and return a report."""
@@ -160,6 +161,7 @@ class Reply(NamedTuple):
 
     report: Any
     due: bool  # Whether the worker should be given time to compile before its next slice.
+    warning: str | None = None  # For the user, who would not see one that was given on another machine.
 
 
 class WorkerHost:
@@ -179,7 +181,7 @@ class WorkerHost:
             return Reply(self.worker.answer(request), self.worker.due)
         if self.worker.due and not self.cancelled:
             self.worker.compile()
-        return Reply(None, False)
+        return Reply(None, False, failure())
 
     def cancel(self) -> None:
         """Stop for good, from another thread."""

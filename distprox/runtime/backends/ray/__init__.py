@@ -1,1 +1,1 @@
-"""All that imports Ray."""
+"""The back end on Ray, and the connection to a cluster. No other package imports Ray."""

@@ -1,6 +1,8 @@
-"""The back end on Ray: one actor for each worker, replaced when it dies, and more of them when nodes join."""
+"""The back end on Ray: one actor for each worker, replaced when it dies, and more of them when nodes join.
 
-import contextlib
+A new actor first *greets* the driver with the build of distprox on its node. It joins the run only if that is ours.
+"""
+
 import itertools
 import math
 import os
@@ -23,6 +25,7 @@ from ray.exceptions import (
 from distprox.batch.dealing.messages import Play
 from distprox.bits.batches import Packed
 from distprox.errors import ClusterError, DistproxError, explain, place_of
+from distprox.runtime.backends.ray import internals
 from distprox.runtime.backends.ray.scaling import ReservedCpus, SharedCpus, cluster_cpus
 from distprox.runtime.backends.ray.session import check_cluster
 from distprox.runtime.backends.ray.shipping import by_value
@@ -32,12 +35,12 @@ from distprox.runtime.contract.pace import RAY_PACE
 from distprox.runtime.workers.worker import Reply, WorkerHost
 from distprox.version import build
 
-CENSUS_SECONDS = 2.0
+CENSUS_SECONDS = 2.0  # How often it looks for new CPUs and replaces dead actors.
 # How long a run waits with no worker at all. DISTPROX_WAIT overrides it, for clusters that scale up from nothing.
 PATIENCE_SECONDS = 30.0
-FETCH_SECONDS = 10.0  # a reply that is ready is on this node already
-BATCHES = 24  # of neighbours from one slice: about what the longest finds
-MOST_IDLE = 0.1  # of the workers of a run that could use more
+FETCH_SECONDS = 10.0  # A reply that is ready is on this node already.
+BATCHES = 24  # The batches of neighbours from one slice, which is about what the longest slice finds.
+MOST_IDLE = 0.1  # A run could use more workers if at most this share of them is idle.
 _DEATHS = (RayActorError, ActorUnschedulableError, OutOfMemoryError, GetTimeoutError, ObjectLostError)
 
 
@@ -50,14 +53,17 @@ class Actors:
         self._class = _actor_class()
         self._actors: dict[int, Any] = {}
         self._places: dict[int, str] = {}
-        self._replies: dict[int, deque[Any]] = {}  # awaited, in order
+        self._replies: dict[int, deque[Any]] = {}  # The replies that each actor owes, in order.
         self._joined: set[int] = set()
         self._ready: deque[int] = deque()
-        self._census, self._alone, self._trouble = -math.inf, 0.0, ""
+        self._census = -math.inf  # When it last looked for new CPUs.
+        self._alone = 0.0  # For how many seconds it has had no worker.
+        self._trouble = ""  # Why the last actor was lost.
+        self._connection = internals.own_node()
         try:
             self._patience = float(os.environ.get("DISTPROX_WAIT") or PATIENCE_SECONDS)
         except ValueError:
-            raise ClusterError("DISTPROX_WAIT must be a number of seconds") from None
+            raise ClusterError("DISTPROX_WAIT must be a number of seconds.") from None
 
     def share(self, job: Job) -> Any:
         return ray.put(by_value(job, job.modules))
@@ -76,12 +82,15 @@ class Actors:
         return self._receive(self._ready.popleft()) if self._ready else None
 
     def close(self) -> None:
-        with contextlib.suppress(ClusterError):
-            check_cluster()  # without a head, the calls below would block
-            if ray.is_initialized():
-                self._scaling.close()
-                while self._actors:  # the last first, or one that waits would take the CPU of one that is killed
-                    ray.kill(self._actors.popitem()[1])
+        connected = ray.is_initialized() and internals.own_node() is self._connection
+        try:
+            check_cluster()
+        except ClusterError:  # Without a head, any call of Ray would block.
+            connected = False
+        self._scaling.close(connected)
+        # The last goes first, or an actor that is waiting would take the CPU of one that is killed.
+        while connected and self._actors:
+            ray.kill(self._actors.popitem()[1])
 
     def _recruit(self) -> None:
         self._census = time.monotonic()
@@ -93,15 +102,18 @@ class Actors:
         if not self._joined and self._alone > self._patience:
             cpus = cluster_cpus()
             cause = self._trouble or (f"none of its {cpus} CPUs is free" if cpus else "it has no CPU")
-            advice = "set DISTPROX_WAIT to the seconds to wait, if nodes are on their way"
-            raise ClusterError(f"the Ray cluster gave no worker in {self._patience:g} s: {cause}; {advice}")
+            raise ClusterError(
+                f"The Ray cluster gave no worker in {self._patience:g} s: {cause}. "
+                "If nodes are on their way, set DISTPROX_WAIT to the seconds to wait."
+            )
 
     def _wait(self, timeout: float) -> None:
-        start, heads = time.monotonic(), {replies[0]: worker for worker, replies in self._replies.items() if replies}
+        start = time.monotonic()
+        heads = {replies[0]: worker for worker, replies in self._replies.items() if replies}
         if not heads:
             time.sleep(timeout)
         elif ready := ray.wait(list(heads), timeout=timeout)[0]:
-            if len(heads) > 1:  # a wait costs time for each reference, so take all that one can give
+            if len(heads) > 1:  # A wait costs time for each reference, so it takes all that are ready.
                 ready = ray.wait(list(heads), num_returns=len(heads), timeout=0)[0]
             self._ready.extend(heads[reference] for reference in ready)
         waited, joined = time.monotonic() - start, len(self._joined)
@@ -116,7 +128,7 @@ class Actors:
         except RayTaskError as error:
             if worker not in self._joined:
                 raise ClusterError(
-                    f"a Ray node cannot load distprox ({error.cause}); install it on every node"
+                    f"A Ray node cannot load distprox ({error.cause}). Install it on every node."
                 ) from None
             if isinstance(error.cause, RayError):
                 return self._dismiss(worker, error)
@@ -130,7 +142,7 @@ class Actors:
         theirs, node, address = reply
         if theirs != build():
             raise ClusterError(
-                f"the Ray node at {address} runs distprox {theirs}, and this is {build()}; install one version on all"
+                f"The Ray node at {address} runs distprox {theirs}, and this is {build()}. Install one version on all."
             )
         self._joined.add(worker)
         return Joined(worker, node)
@@ -172,7 +184,7 @@ def _actor_class() -> Any:
 
 
 class RemoteWorkerHost:
-    """One whose parcels wait in its node's object store until their shard fetches them."""
+    """A host whose batches of neighbours wait in its node's object store until their shard fetches them."""
 
     def __init__(self) -> None:
         self._host = WorkerHost(Transport(ray.put, _fetch, BATCHES))
@@ -181,7 +193,7 @@ class RemoteWorkerHost:
         try:
             return self._host.answer(request() if callable(request) else request)
         except (Exception, SystemExit) as error:
-            vars(error)["raised_at"] = place_of(error)  # a traceback does not travel
+            vars(error)["raised_at"] = place_of(error)  # A traceback does not survive pickling.
             if isinstance(error, Exception) and _travels(error):
                 raise
             raise DistproxError(explain(error)) from None

@@ -16,11 +16,11 @@ CONNECT_SECONDS = 30
 DISCONNECT_SECONDS = 1.5
 
 _SETTINGS = {
-    "RAY_task_events_shutdown_flush_timeout_ms": "200",  # or Ray waits 5 s to hand its task log to a dead head
-    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # or Ray 2.55 warns about GPUs
+    "RAY_task_events_shutdown_flush_timeout_ms": "200",  # Or Ray waits 5 s to hand its task log to a dead head.
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # Or Ray 2.55 warns about GPUs.
 }
 _SET_BY_RAY = ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")
-_one_at_a_time = threading.Lock()  # a connection waits for the last one's thread, which its caller may not have done
+_one_at_a_time = threading.Lock()  # A connection waits for the last one's thread, which its caller may not have done.
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def ray_driver(address: str, variables: Mapping[str, str]) -> Iterator[None]:
         try:
             connected.result(CONNECT_SECONDS)
         except Exception as error:
-            raise ClusterError(f"cannot connect to Ray at {address}: {str(error) or 'no answer'}") from error
+            raise ClusterError(f"The connection to Ray at {address} failed: {str(error) or 'no answer'}") from error
         yield
     finally:
         leave.set()

@@ -3,7 +3,7 @@
 Ray is imported within the functions, since it reads its environment on import.
 """
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 
@@ -27,14 +27,18 @@ def tame_driver(undo: ExitStack) -> None:
     """Turn off what a driver should not do, and note in `undo` how to turn it on again. Ray may be imported already."""
     from ray._private import ray_constants, worker
 
-    for module, switch, value in (
-        (ray_constants, "ENABLE_RAY_CLUSTER", False),  # or a loopback address becomes the machine's outward one
-        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),  # or Ray's C++ dumps a stack on SIGTERM
-        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),  # or under `uv run` the working folder is uploaded
-        (worker, "_worker_logs_enabled", False),  # or dead workers and nodes are reported on standard output
-    ):
-        undo.callback(setattr, module, switch, getattr(module, switch))
-        setattr(module, switch, value)
+    def switch(module: Any, name: str, value: bool) -> None:
+        undo.callback(setattr, module, name, getattr(module, name))
+        setattr(module, name, value)
+
+    # These two keep addresses and files on this machine, so a run does not go on without them.
+    switch(ray_constants, "ENABLE_RAY_CLUSTER", False)  # Or a loopback address becomes the machine's outward one.
+    switch(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False)  # Or `uv run` uploads the working folder.
+    # These two only keep Ray quiet.
+    with suppress(AttributeError):
+        switch(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True)  # Or Ray dumps a stack on SIGTERM.
+    with suppress(AttributeError):
+        switch(worker, "_worker_logs_enabled", False)  # Or dead workers and nodes are reported on standard output.
 
 
 def reread_environment() -> None:
@@ -46,19 +50,22 @@ def reread_environment() -> None:
 
 
 def own_node() -> Any:
-    """The driver's node, a new object for each connection, or None. Public calls would ask a head that may be dead."""
+    """Return the driver's node, which is a new object for each connection, or None.
+
+    Public calls would ask a head that may be dead.
+    """
     from ray._private.worker import global_worker
 
     return global_worker.node
 
 
 def endpoints(node: Any) -> tuple[str, tuple[str, int]]:
-    """The address of a node's head, and its own host and port."""
+    """Return the address of a node's head, and the node's own host and port."""
     return node.gcs_address, (node.node_ip_address, node.node_manager_port)
 
 
 def auto_address() -> str:
-    """What `auto` stands for. It raises ConnectionError if nothing."""
+    """Return the address that `auto` stands for, or raise ConnectionError."""
     from ray._private import services
 
     return str(services.get_ray_address_from_environment("auto", None))
@@ -77,7 +84,7 @@ class Head:
         self._versions = get_cluster_metadata(self._client)
 
     def other_versions(self) -> tuple[str, str] | None:
-        """Its versions of Ray and Python, if they do not go with ours."""
+        """Return the head's versions of Ray and Python, if they do not go with ours."""
         from ray._private.utils import check_version_info
 
         if versions := self._versions:

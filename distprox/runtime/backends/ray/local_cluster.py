@@ -21,19 +21,19 @@ START_SECONDS = 120
 LONGEST_TEMP_PATH = 64
 
 _OFFLINE = {
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system: do not look for the machine's outward address
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # On any system, Ray then seeks no outward address.
     "RAY_USAGE_STATS_ENABLED": "0",
 }
 _SYSTEM_CONFIG = {
     "enable_metrics_collection": False,
-    "prestart_worker_first_driver": False,  # or ray.init, which cannot be interrupted, waits for a worker per CPU
+    "prestart_worker_first_driver": False,  # Or ray.init, which cannot be interrupted, waits for workers.
 }
 # Set for some other cluster, these would tie the private one to it.
 _FOREIGN = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_GCS_SERVER_PORT")
 
 
 def python_path() -> str:
-    """The PYTHONPATH with which another process imports what this one does."""
+    """Return the PYTHONPATH with which another process imports what this one does."""
     return os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
 
 
@@ -44,9 +44,11 @@ class LocalNode:
         roomy = len(os.fsencode(tempfile.gettempdir())) <= LONGEST_TEMP_PATH
         self.folder = Path(tempfile.mkdtemp(prefix="distprox-ray-", dir=None if roomy else "/tmp"))
         self._log = self.folder / "node.log"
-        argument = json.dumps({"parent": os.getpid(), "folder": str(self.folder), **settings})
+        # The node gets our standard error too, for the one message that we could not give ourselves.
+        stderr = os.dup(sys.__stderr__.fileno()) if sys.__stderr__ else os.open(os.devnull, os.O_WRONLY)
+        argument = json.dumps({"parent": os.getpid(), "stderr": stderr, "folder": str(self.folder), **settings})
         inherited = {name: value for name, value in os.environ.items() if name not in _FOREIGN}
-        with self._log.open("wb") as log:
+        with open(stderr, "wb"), self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 [*launcher, sys.executable, "-P", ray_node.__file__, argument],
                 env={**inherited, **environment, "PYTHONPATH": python_path()},
@@ -54,7 +56,8 @@ class LocalNode:
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
-                start_new_session=True,  # also keeps a terminal's Ctrl-C away from Ray
+                pass_fds=[stderr],
+                start_new_session=True,  # This also keeps a terminal's Ctrl-C away from Ray.
             )
 
     @property
@@ -69,16 +72,16 @@ class LocalNode:
             poller = select.poll()
             poller.register(pipe, select.POLLIN)
             if not poller.poll(1000 * START_SECONDS):
-                raise ClusterError(f"the local Ray did not start within {START_SECONDS} s")
+                raise ClusterError(f"The local Ray did not start within {START_SECONDS} s.")
             answer: dict[str, str] = json.loads(pipe.readline() or "{}")
         if "address" not in answer:
             problem = answer.get("problem") or self._log.read_text(errors="replace").strip() or "it was killed"
-            raise ClusterError(f"the local Ray did not start: {problem}")
+            raise ClusterError(f"The local Ray did not start: {problem}")
         return answer["address"]
 
     def kill(self) -> None:
         """End the node at once, as a power cut would."""
-        if self._process.returncode is None:  # until it is waited for, the leader's id cannot be given to another
+        if self._process.returncode is None:  # Until it is waited for, no other process can get the leader's id.
             ray_node.remove_node(self.pid, self.folder)
             self._process.wait()
 
@@ -104,7 +107,7 @@ class LocalCluster:
                 self.variables, launcher, cpus=cpus, ip=ip, head=self.address or None, system_config=config
             )
         except OSError as error:
-            raise ClusterError(f"the local Ray did not start: {error}") from error
+            raise ClusterError(f"The local Ray did not start: {error}") from error
         self.nodes.append(node)
         self.address = node.wait_until_up()
         return node

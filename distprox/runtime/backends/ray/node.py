@@ -2,6 +2,9 @@
 
 It is started as a script, as the leader of a new POSIX session, with its settings as JSON in its one argument. It
 prints the cluster's address, or a problem, as JSON.
+
+If the node's raylet dies, as it does with any of its agents, Ray ends the parent from C++, with no word and no way to
+catch that. So this program then tells the user, on the parent's standard error.
 """
 
 import json
@@ -20,10 +23,14 @@ from distprox.runtime.backends.ray import internals
 
 # Slices are small messages, and Ray's default would reserve 30% of the machine's memory.
 OBJECT_STORE_BYTES = 256 * 2**20
-# The parcels of the visited-set search need more on a large machine. Ray refuses over 2 GiB on a Mac.
+# The batches of the visited-set search need more on a large machine. Ray refuses over 2 GiB on a Mac.
 STORE_BYTES_A_CPU, MOST_STORE_BYTES = 48 * 2**20, 2 * 10**9
 # How soon an orphaned node notices.
-PARENT_POLL_SECONDS = 0.2
+PARENT_POLL_SECONDS = 0.05
+LAST_WORDS = (
+    b"Error: The local Ray has died, and has ended this program. Any output is incomplete. "
+    b"A result file can be finished with `distprox resume`.\n"
+)
 
 
 def remove_node(leader: int, folder: Path) -> None:
@@ -74,9 +81,29 @@ def _start_ray(folder: Path, cpus: int, ip: str, head: str | None, system_config
     )
 
 
-def _main(parent: int, folder: str, **settings: Any) -> None:
+def _outlive(parent: int, stderr: int) -> None:
+    """Wait until the parent has ended. If the raylet ended first, say so."""
+    raylet = None
+    while os.getppid() == parent:
+        raylet = raylet or _find_raylet()
+        time.sleep(PARENT_POLL_SECONDS if raylet else 4 * PARENT_POLL_SECONDS)
+    if raylet and not _runs_in_session(raylet, os.getpid()):
+        with suppress(OSError):
+            os.write(stderr, LAST_WORDS)
+
+
+def _find_raylet() -> int | None:
+    with suppress(psutil.Error):
+        for process in psutil.Process().children(recursive=True):
+            if process.name() == "raylet":
+                return process.pid
+    return None
+
+
+def _main(parent: int, stderr: int, folder: str, **settings: Any) -> None:
     # Ray runs in a child, so that this process is free to clean up at any moment of Ray's start.
     if os.fork() == 0:
+        os.close(stderr)
         with open(os.dup(1), "w") as pipe:
             os.dup2(2, 1)
             try:
@@ -84,13 +111,12 @@ def _main(parent: int, folder: str, **settings: Any) -> None:
             except Exception as error:
                 answer = {"problem": str(error) or repr(error)}
             print(json.dumps(answer), file=pipe)
-        while True:  # on Linux, Ray's processes die with the one that started them
+        while True:  # On Linux, Ray's processes die with the one that started them.
             signal.pause()
     try:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-        os.close(1)  # the parent must see the pipe end if the child is killed
-        while os.getppid() == parent:
-            time.sleep(PARENT_POLL_SECONDS)
+        os.close(1)  # The parent must see the pipe end if the child is killed.
+        _outlive(parent, stderr)
     finally:
         remove_node(os.getpid(), Path(folder))
 

@@ -24,18 +24,19 @@ NODE_SECONDS = 3
 
 def probe(address: str) -> str:
     """Return the HOST:PORT that `address` stands for, or raise ClusterError if that cluster cannot be joined."""
-    command, env = [sys.executable, "-P", __file__, address], {**os.environ, "PYTHONPATH": python_path()}
+    command = [sys.executable, "-P", __file__, address]
+    env = {**os.environ, "PYTHONPATH": python_path()}
     try:
         done = subprocess.run(command, env=env, stdin=subprocess.DEVNULL, capture_output=True, timeout=PROBE_SECONDS)
     except subprocess.TimeoutExpired:
-        answer = {"problem": f"no answer within {PROBE_SECONDS} s; check the address and any firewall"}
+        answer = {"problem": f"There was no answer within {PROBE_SECONDS} s. Check the address and any firewall."}
     else:
         if done.returncode == 0:
             answer = json.loads(done.stdout.splitlines()[-1])
         else:
             answer = {"problem": done.stderr.decode(errors="replace").strip().rpartition("\n")[2]}
     if "problem" in answer:
-        raise ClusterError(f"cannot use the Ray cluster at {address}: {answer['problem']}")
+        raise ClusterError(f"The Ray cluster at {address} cannot be used. {answer['problem']}")
     return answer["address"]
 
 
@@ -48,34 +49,34 @@ def _examine(address: str) -> dict[str, str]:
         try:
             address = internals.auto_address()
         except ConnectionError:
-            return {"problem": "no Ray runs on this machine, and RAY_ADDRESS is not set"}
+            return {"problem": "No Ray runs on this machine, and RAY_ADDRESS is not set."}
     if "://" in address:
-        return {"problem": "Ray Client and dashboard URLs will not do; run on a node of the cluster, with HOST:PORT"}
+        return {"problem": "Ray Client and dashboard URLs will not do, so run on a node, with HOST:PORT."}
     host, _, port = address.rpartition(":")
     if not (host and port.isdecimal() and int(port) < 2**16):
-        return {"problem": "expected local, auto or HOST:PORT"}
+        return {"problem": "The address must be local, auto or HOST:PORT."}
 
     try:
         socket.create_connection((host.strip("[]"), int(port))).close()
     except OSError as error:
-        return {"problem": f"{address} is unreachable ({error.strerror}); is the head running?"}
+        return {"problem": f"{address} is unreachable ({error.strerror}). Is the head running?"}
 
     try:
         head = internals.Head(address)
     except AuthenticationError:
         return {
-            "problem": "token authentication failed; put the cluster's token in RAY_AUTH_TOKEN or ~/.ray/auth_token, "
-            "or set RAY_AUTH_MODE=disabled if the cluster has none"
+            "problem": "Token authentication failed. Put the cluster's token in RAY_AUTH_TOKEN or ~/.ray/auth_token, "
+            "or set RAY_AUTH_MODE=disabled if the cluster has none."
         }
 
     if versions := head.other_versions():
         return {
-            "problem": f"it runs Ray {versions[0]} on Python {versions[1]}, and this program runs Ray "
-            f"{ray.__version__} on Python {platform.python_version()}; install the same versions on both"
+            "problem": f"It runs Ray {versions[0]} on Python {versions[1]}, and this program runs Ray "
+            f"{ray.__version__} on Python {platform.python_version()}. Install the same versions on both."
         }
     if not head.has_node_here(NODE_SECONDS):
         return {
-            "problem": f"this machine is none of its nodes; run on one, or join with: ray start --address {address}"
+            "problem": f"This machine is none of its nodes. Run on one, or join with: ray start --address {address}"
         }
     return {"address": address}
 

@@ -1,4 +1,7 @@
-"""How many actors a run asks Ray for, where, and whether they reserve their CPUs."""
+"""Decides how many actors a run asks Ray for, on which nodes, and whether they reserve their CPUs.
+
+A run that the caller waits for reserves them. An iterator does not, since the caller's own tasks may need them.
+"""
 
 import threading
 from collections import Counter
@@ -8,6 +11,8 @@ from typing import Any
 import ray
 from ray.autoscaler.sdk import request_resources
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from distprox.runtime.backends.ray import internals
 
 # A new node takes a minute or more to come, so a shorter job should not order one.
 GROW_SECONDS = 30.0
@@ -25,7 +30,7 @@ class ReservedCpus:
         self._wanted, self._demanded, self._strain = workers, 1, 0.0
 
     def vacancies(self, places: Collection[str]) -> list[str]:
-        """A place for each actor to start, given those of the actors so far."""
+        """Return a place for each actor to start, given the places of the actors so far."""
         return [""] * ((self._wanted or max(cluster_cpus(), self._demanded)) - len(places))
 
     def options(self, place: str) -> dict[str, Any]:
@@ -35,28 +40,37 @@ class ReservedCpus:
         """Note that the run has waited for its workers, which all had work. If that goes on, ask for twice as many."""
         self._strain += seconds
         if self._strain >= GROW_SECONDS:
-            self._demanded, self._strain = max(self._demanded, min(2 * workers, MOST_DEMANDED)), 0.0
+            self._demanded = max(self._demanded, min(2 * workers, MOST_DEMANDED))
+            self._strain = 0.0
 
-    def close(self) -> None:
+    def close(self, connected: bool) -> None:
         pass
 
 
 class Requests:
-    """Ray keeps one request for CPUs, which each call replaces. Borrowers share their CPUs, so it gets the largest."""
+    """The CPUs that the open iterators want of the autoscaler.
+
+    Ray keeps one request, which each call replaces. Iterators share their CPUs, so it is sent the largest. A request
+    belongs to the connection on which it was made, and no later cluster hears of it.
+    """
 
     def __init__(self) -> None:
         self._cpus: dict[object, int] = {}
-        self._lock = threading.RLock()  # the garbage collector may close an iterator at any moment
+        self._connection: Any = None
+        self._lock = threading.RLock()  # The garbage collector may close an iterator at any moment.
 
     def ask(self, who: object, cpus: int) -> None:
         with self._lock:
+            if (connection := internals.own_node()) is not self._connection:
+                self._connection = connection
+                self._cpus.clear()
             if who not in self._cpus:
                 self._cpus[who] = cpus
                 self._send()
 
-    def withdraw(self, who: object) -> None:
+    def withdraw(self, who: object, connected: bool) -> None:
         with self._lock:
-            if self._cpus.pop(who, None):
+            if self._cpus.pop(who, None) and connected:
                 self._send()
 
     def _send(self) -> None:
@@ -90,8 +104,9 @@ class SharedCpus:
     def strained(self, workers: int, seconds: float) -> None:
         pass
 
-    def close(self) -> None:
-        _REQUESTS.withdraw(self)
+    def close(self, connected: bool) -> None:
+        """`connected` says whether the cluster that the run began on can still be told."""
+        _REQUESTS.withdraw(self, connected)
 
 
 def cluster_cpus() -> int:

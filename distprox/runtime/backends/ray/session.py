@@ -18,7 +18,8 @@ class _Connection:
     """What the open sessions share: the first to enter opens it, and the last to leave closes it."""
 
     def __init__(self) -> None:
-        self.lock = threading.RLock()  # garbage collection may close an abandoned run while its thread holds the lock
+        # The garbage collector may close an abandoned run while its thread holds the lock.
+        self.lock = threading.RLock()
         self.users = 0
         self.watch: RayWatch | None = None
         self._resources = ExitStack()
@@ -26,9 +27,9 @@ class _Connection:
     def open(self, address: str | None, cpus: int | None) -> None:
         with ExitStack() as stack:
             if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-                pass
+                pass  # The caller's own connection is used as it is.
             elif address is None:
-                raise ClusterError("Ray is not initialised, and no address was given")
+                raise ClusterError("Ray is not initialised, and no address was given.")
             elif address == "local":
                 cluster = stack.enter_context(LocalCluster())
                 cluster.add_node(cpus or usable_cores())
@@ -37,7 +38,7 @@ class _Connection:
                 stack.enter_context(ray_driver(probe(address), {}))
             self.watch = stack.enter_context(RayWatch())
             self._resources = stack.pop_all()
-        atexit.register(self.close)  # for a run that is never closed; it comes before Ray's own exit hook
+        atexit.register(self.close)  # This is for a run that is never closed. It runs before Ray's own hook.
 
     def close(self) -> None:
         atexit.unregister(self.close)

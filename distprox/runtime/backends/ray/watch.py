@@ -31,12 +31,12 @@ class RayWatch:
         self._stop = threading.Event()
         self._node = internals.own_node()
         self._parts: dict[str, tuple[str, int]] = {}
-        if self._node:  # there is none behind Ray Client
+        if self._node:  # There is none behind Ray Client.
             head, own = internals.endpoints(self._node)
             host, _, port = head.rpartition(":")
             self._parts = {
-                f"the Ray head at {head}": (host.strip("[]"), int(port)),
-                "the Ray node on this machine": own,
+                f"The Ray head at {head}": (host.strip("[]"), int(port)),
+                "The Ray node on this machine": own,
             }
 
     @property
@@ -57,7 +57,7 @@ class RayWatch:
                 return
             self.loss = self._ping()
         if not (self._stop.wait(UNHEARD_SECONDS) or self.outdated):
-            _log.error("%s; Ray will end this process unless it disconnects", self.loss)
+            _log.error("%s Ray will end this process unless it disconnects.", self.loss)
 
     def _ping(self) -> str | None:
         for name, endpoint in self._parts.items():
@@ -67,8 +67,8 @@ class RayWatch:
                     socket.create_connection(endpoint, timeout=2 * PING_SECONDS).close()
                     break
                 except ConnectionRefusedError:
-                    return f"{name} has stopped"
+                    return f"{name} has stopped."
                 except OSError:
                     if time.monotonic() > deadline or self._stop.wait(PING_SECONDS):
-                        return f"{name} has not answered for {SILENCE_SECONDS:.0f} s"
+                        return f"{name} has not answered for {SILENCE_SECONDS:.0f} s."
         return None

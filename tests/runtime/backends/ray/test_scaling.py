@@ -13,7 +13,8 @@ import ray
 
 import distprox
 from distprox.runtime.backends.pool import Pool
-from distprox.runtime.backends.ray import scaling as scaling
+from distprox.runtime.backends.ray import internals, scaling
+from distprox.runtime.backends.ray.actors import Actors
 from distprox.runtime.backends.ray.node import OBJECT_STORE_BYTES, remove_node
 from distprox.runtime.backends.ray.scaling import ReservedCpus, SharedCpus
 from tests.clusters import all_on_loopback, ray_cluster
@@ -146,5 +147,32 @@ def test_open_iterators_keep_each_others_requests(monkeypatch):
     for borrower in (large, small, last, small):
         borrower.vacancies([])
     for borrower in (small, large, large, last):
-        borrower.close()
+        borrower.close(connected=True)
     assert sent == [8, 8, 8, 8, 2, 0]
+
+
+@pytest.mark.parametrize("closed_in_between", [True, False])
+def test_an_iterator_that_outlives_its_cluster_asks_nothing_of_the_next(monkeypatch, closed_in_between):
+    sent = []
+    monkeypatch.setattr(scaling, "request_resources", lambda num_cpus: sent.append(num_cpus))
+    monkeypatch.setattr(ray, "nodes", list)
+
+    def connect(node):
+        monkeypatch.setattr(internals, "own_node", lambda: node)
+        monkeypatch.setattr(ray, "is_initialized", lambda: node is not None)
+
+    def iterator(workers):
+        backend = Actors(workers, lazy=True)
+        backend.poll(0)
+        return backend
+
+    connect("first cluster")
+    old = iterator(64)
+    connect(None)
+    if closed_in_between:
+        old.close()
+    connect("second cluster")
+    new = iterator(2)
+    old.close()
+    new.close()
+    assert sent == [64, 2, 0]

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -16,7 +16,7 @@ import pytest
 import ray
 
 from distprox.errors import ClusterError
-from distprox.runtime.backends.ray import local_cluster
+from distprox.runtime.backends.ray import internals, local_cluster
 from distprox.runtime.backends.ray import probe as ray_probe
 from distprox.runtime.backends.ray.session import check_cluster, ray_session
 from tests.clusters import all_on_loopback, ray_cluster
@@ -144,11 +144,38 @@ class TestLocal:
             assert driver.stderr.read() == ""
         wait_for(lambda: not running(processes) and not list(sandbox.iterdir()))
 
+    def test_says_so_when_ray_ends_the_driver(self, sandbox):
+        source = """
+            with ray_session("local", 1):
+                import ray
+                print("up", flush=True)
+                input()
+                os._exit(1)  # Ray does this itself, at some moment after its raylet has died.
+        """
+        with program(source, sandbox) as driver:
+            assert driver.stdout.readline() == "up\n"
+            descendants = psutil.Process(driver.pid).children
+            [raylet] = named("raylet", descendants(recursive=True))
+            wait_for(lambda: named("ray::RuntimeEnvAgent", descendants(recursive=True)))[0].kill()
+            wait_for(lambda: not running([raylet]))
+            assert "Any output is incomplete" in driver.communicate("\n")[1]
+            assert driver.returncode == 1
+
     def test_a_failed_start_says_why(self, sandbox, monkeypatch):
         monkeypatch.setattr(tempfile, "tempdir", str(sandbox))
         with pytest.raises(ClusterError, match=r"did not start.*nonnegative"), ray_session("local", -1):
             pass
         assert list(sandbox.iterdir()) == []
+
+
+def test_a_cosmetic_switch_of_rays_may_be_gone(monkeypatch):
+    from ray._private import ray_constants, worker
+
+    monkeypatch.delattr(worker, "_worker_logs_enabled")
+    monkeypatch.delattr(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER")
+    with ExitStack() as undo:
+        internals.tame_driver(undo)
+        assert not ray_constants.ENABLE_RAY_CLUSTER
 
 
 def refusal(address):
@@ -221,13 +248,13 @@ class TestExistingCluster:
 
     def test_wrong_token(self, cluster, monkeypatch):
         monkeypatch.setenv("RAY_AUTH_TOKEN", "wrong")
-        assert "token authentication failed" in refusal(cluster.address)
+        assert "Token authentication failed" in refusal(cluster.address)
 
     def test_other_version(self, cluster, tmp_path, monkeypatch):
         (tmp_path / "sitecustomize.py").write_text("import ray; ray.__version__ = '1.2.3'")
         monkeypatch.syspath_prepend(tmp_path)
         message = refusal(cluster.address)
-        assert f"it runs Ray {ray.__version__}" in message
+        assert f"It runs Ray {ray.__version__}" in message
         assert "this program runs Ray 1.2.3" in message
 
 
