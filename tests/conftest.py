@@ -14,7 +14,9 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--all"):
         return
     for item in items:
-        if item.get_closest_marker("slow"):
+        marker = item.get_closest_marker("slow")
+        case = item.callspec.id if hasattr(item, "callspec") else None
+        if marker and case not in marker.kwargs.get("except_for", ()):
             item.add_marker(pytest.mark.skip(reason="Slow tests run only with --all."))
 
 

@@ -52,6 +52,7 @@ def with_hubs(order):
 
 
 @pytest.mark.parametrize(("order", "kernel"), [(320, "python"), (4200, "compiled")])
+@pytest.mark.slow(except_for=["320-python"])
 def test_the_cliques_of_a_wide_graph(order, kernel, tmp_path):
     graph, path = with_hubs(order), tmp_path / "r.msgpack"
     cliques = set(map(frozenset, nx.find_cliques(graph)))

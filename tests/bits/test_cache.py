@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import distprox
 
 COUNT = (
@@ -37,6 +39,7 @@ def test_a_kernel_is_reused_until_it_is_damaged(tmp_path):
     assert not count_with(tmp_path)
 
 
+@pytest.mark.slow
 def test_an_edit_to_any_kernel_source_is_noticed(tmp_path):
     shutil.copytree(ROOT / "distprox", tmp_path / "distprox")
     count_with(tmp_path / "cache", tmp_path)
@@ -52,6 +55,7 @@ def test_nothing_is_cached_outside_our_folder(tmp_path):
     assert not list((tmp_path / "distprox").rglob("*.nb[ci]"))
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     (tmp_path / "file").touch()  # permissions would not stop the superuser
     assert not count_with(tmp_path / "file/cache")

@@ -34,6 +34,7 @@ def committed(path):
         ("exponential", signal.SIGKILL),
     ],
 )
+@pytest.mark.slow(except_for=["polynomial-2", "exponential-9"])
 def test_a_driver_that_is_stopped_or_killed_resumes(space, stop, tmp_path):
     path = tmp_path / "r.msgpack"
     arguments = ["list", "independent-set", "nx:cycle_graph(48)", "--kernel", "python", "--space", space, "-o", path]

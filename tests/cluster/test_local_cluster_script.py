@@ -11,6 +11,7 @@ from distprox.runtime.backends.ray.session import ray_session
 SCRIPT = Path(__file__).parents[2] / "cluster" / "local-cluster"
 
 
+@pytest.mark.slow
 def test_serves_a_cluster_until_ctrl_c(monkeypatch):
     command = [sys.executable, SCRIPT, "--nodes", "2", "--cpus", "3"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as script:

@@ -28,6 +28,7 @@ def test_there_are_24_problems_and_eleven_with_a_rank():
 
 
 @pytest.mark.parametrize("problem", ON_GRAPHS)
+@pytest.mark.slow
 def test_the_atlas_under_shuffled_labels(problem):
     rng = random.Random(0)
     for graph in ATLAS[:: 4 if PROBLEMS[problem].takes_patterns else 1]:

@@ -52,6 +52,7 @@ def verify_padded(problem, size):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow(except_for=["forest", "independent-set"])
 def test_in_one_word(problem, monkeypatch):
     if problem in KARATE:
         k = 2 if problem == "degenerate" else None
@@ -72,18 +73,21 @@ def test_in_one_word(problem, monkeypatch):
     ("problem", "size"),
     [("edge-chordal", 65), ("proper-interval", 129), ("edge-dag", 257)],
 )
+@pytest.mark.slow(except_for=["edge-chordal-65"])
 def test_in_several_words(problem, size, monkeypatch):
     search_as_given(monkeypatch)
     verify_padded(problem, size)
 
 
 @pytest.mark.parametrize("orders", [(63, 64), (65, 128), (129,)], ids=str)
+@pytest.mark.slow
 def test_the_forests_of_a_cycle_at_word_boundaries(orders):
     for order in orders:
         cycle = nx.cycle_graph(order)
         Case("forest", cycle).verify([frozenset(cycle) - {v} for v in cycle], kernel="compiled")
 
 
+@pytest.mark.slow
 def test_sets_too_wide_for_registers():
     cycle = nx.cycle_graph(4097)
     for way in ({"space": "polynomial"}, {"method": "branching"}):

@@ -60,6 +60,7 @@ def verify_steps(case):
 
 
 @pytest.mark.parametrize("problem", [name for name, spec in PROBLEMS.items() if spec.kernel.has_candidates])
+@pytest.mark.slow(except_for=["forest", "bipartite", "chordal"])
 def test_every_step_comes_closer(problem):
     for case in random_cases(problem, 40):
         verify_steps(case)

@@ -44,6 +44,7 @@ def test_of_every_problem(sample, tmp_path):
     ("problem", "graph", "total"),
     [("bipartite", nx.gnp_random_graph(40, 0.3, seed=1), 242425), ("clique", nx.gnp_random_graph(150, 0.5, 1), None)],
 )
+@pytest.mark.slow(except_for=["bipartite-graph0-242425"])
 def test_a_released_part_and_one_of_ours_make_the_whole(problem, graph, total, tmp_path):
     """The jobs are large enough for the division to stop well above the leaves."""
     theirs = HERE / "parts" / f"1_{problem}_count.msgpack"

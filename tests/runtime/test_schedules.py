@@ -210,6 +210,7 @@ def checkpoints(monkeypatch):
 
 
 @pytest.mark.parametrize("listing", [True, False])
+@pytest.mark.slow(except_for=["True"])
 def test_every_solution_once_through_a_handover(listing, checkpoints, monkeypatch, tmp_path):
     seen = Counter()
     for seed in range(100):
@@ -274,6 +275,7 @@ def test_a_count_is_right_through_turns_of_any_length(checkpoints, monkeypatch, 
 
 
 @pytest.mark.parametrize("kind", ["mapped", "compressed"])
+@pytest.mark.slow(except_for=["compressed"])
 def test_each_solution_is_in_one_piece_under_any_schedule(kind, checkpoints, monkeypatch, tmp_path):
     """Through deaths and kills, by every method, and through handovers."""
     seen, mapped = Counter(), kind == "mapped"

@@ -135,6 +135,7 @@ def test_wrong_prices_change_no_answer(monkeypatch):
 @pytest.mark.parametrize(
     ("problem", "order", "size"), [("forest", 26, 60), ("dag", 70, 105), ("independent-set", 60, 900)]
 )
+@pytest.mark.slow
 def test_the_methods_agree_beyond_brute_force(problem, order, size, monkeypatch):
     search_as_given(monkeypatch)
     case = Case(problem, nx.gnm_random_graph(order, size, 1, "dag" in problem))
@@ -156,6 +157,7 @@ def test_the_short_cuts_for_sparse_graphs_lose_nothing(problem, monkeypatch):
 
 
 @pytest.mark.parametrize(("kernel", "size"), [("python", 900), ("compiled", 11000)])
+@pytest.mark.slow(except_for=["python-900"])
 def test_narrow_sets_give_the_cliques_that_networkx_does(kernel, size, tiny_slices):
     graph = nx.gnm_random_graph(300, size, seed=1)
     graph.add_edges_from((0, v) for v in range(1, 290))  # a neighbourhood too wide to narrow at once

@@ -45,6 +45,7 @@ def ends_of_records(data):
 
 
 @pytest.mark.parametrize("space", SPACES)
+@pytest.mark.slow(except_for=["polynomial"])
 def test_a_file_cut_at_any_byte_resumes_or_says_that_its_header_is_cut(path, space, many_checkpoints, monkeypatch):
     data = write(path, space, min_size=4)
     monkeypatch.undo()

@@ -32,6 +32,7 @@ def test_many_workers_steal_and_lose_nothing(kernel, tiny_slices, monkeypatch):
 
 @pytest.mark.parametrize("workers", [1, 2, 9])
 @pytest.mark.parametrize("space", SPACES)
+@pytest.mark.slow(except_for=["polynomial-2", "exponential-9"])
 def test_a_large_count(space, workers):
     graph = nx.gnp_random_graph(40, 0.3, seed=1)
     assert distprox.count(graph, "bipartite", space=space, workers=workers, kernel="compiled") == 242425

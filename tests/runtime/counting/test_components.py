@@ -61,6 +61,7 @@ def test_filters_and_weights_against_brute_force(problem, monkeypatch):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow(except_for=["forest"])
 def test_compiled_and_divided_against_listing(problem, tiny_slices):
     order, size = (9, 17) if "edge" in problem else (16, 44 if problem == "dag" else 30)
     case = Case(problem, nx.gnm_random_graph(order, size, 1, "dag" in problem))
@@ -70,6 +71,7 @@ def test_compiled_and_divided_against_listing(problem, tiny_slices):
 
 
 @pytest.mark.parametrize("kernel", ["python", "compiled"])
+@pytest.mark.slow(except_for=["python"])
 def test_counts_beyond_a_word(kernel):
     """Each of 63 triangles around one vertex loses either of its other two, unless they all lose that one."""
     windmill = nx.windmill_graph(63, 3)

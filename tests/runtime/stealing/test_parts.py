@@ -27,6 +27,7 @@ def test_a_part_does_not_depend_on_the_kernel_or_the_workers(monkeypatch):
     assert one == set(distprox.maximal_subgraphs(graph, "bipartite", part=(2, 3), kernel="compiled", workers=3))
 
 
+@pytest.mark.slow
 def test_parts_are_roughly_even():
     graph = nx.gnp_random_graph(40, 0.3, seed=1)
     counts = [distprox.count(graph, "bipartite", part=(i, 4), kernel="compiled") for i in (1, 2, 3, 4)]

@@ -60,8 +60,8 @@ class _Pickler(cloudpickle.CloudPickler):
         return super().reducer_override(value)  # type: ignore[no-untyped-call]
 
 
-def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
-    return functools.lru_cache(parameters["maxsize"], parameters["typed"])(function)
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 def _is_own(name: str) -> bool:
@@ -73,7 +73,7 @@ def _is_own(name: str) -> bool:
 @functools.cache
 def _is_installed(file: Path) -> bool:
     """A package may be installed anywhere on the path, as on a cluster with modules. Its record then lists the file."""
-    libraries = [Path(__file__).parents[3], *map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))]
+    libraries = [str(Path(__file__).parents[3]), *map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))]
     if any(file.is_relative_to(library) for library in libraries):
         return True
     for folder in (folder for folder in sys.path if file.is_relative_to(folder)):

@@ -23,7 +23,7 @@ from tests.common import COMMAND, Independent, exactly, is_every_independent_set
 from tests.graph6 import write
 
 pytestmark = pytest.mark.xdist_group("ray")
-WAYS = [{"space": "polynomial"}, {"space": "exponential"}, {"method": "branching"}]
+WAYS = {"reverse": {"space": "polynomial"}, "visited": {"space": "exponential"}, "branching": {"method": "branching"}}
 N = 40
 
 
@@ -56,7 +56,8 @@ def cluster():
 
 
 class TestOnTwoNodes:
-    @pytest.mark.parametrize("way", WAYS, ids=str)
+    @pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
+    @pytest.mark.slow(except_for=["branching"])
     def test_a_closure_runs_on_the_actors_and_one_of_them_dies_in_it(self, cluster, way, tmp_path):
         """The reducer writes into its arrays, and the value outlives the run."""
         driver, mark = os.getpid(), tmp_path / "died"
@@ -81,7 +82,8 @@ class TestOnTwoNodes:
         with pytest.raises(ZeroDivisionError):
             distprox.map_reduce(nx.petersen_graph(), "forest", lambda *_: 1 / 0, ray="auto")
 
-    @pytest.mark.parametrize("way", WAYS, ids=str)
+    @pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
+    @pytest.mark.slow(except_for=["reverse"])
     def test_a_killed_actor_costs_nothing(self, cluster, way, tmp_path, short_slices, request):
         solutions = listing(way, tmp_path / "r.msgpack", request)
         taken = list(itertools.islice(solutions, 5000))
@@ -92,7 +94,8 @@ class TestOnTwoNodes:
         assert len(taken) == len(set(taken)) == perrin(N)
         assert is_every_independent_set(tmp_path / "r.msgpack", N)
 
-    @pytest.mark.parametrize("way", WAYS, ids=str)
+    @pytest.mark.parametrize("way", WAYS.values(), ids=WAYS)
+    @pytest.mark.slow(except_for=["visited"])
     def test_a_node_dies_and_a_later_one_finishes(self, cluster, way, tmp_path, short_slices, request):
         wait_for(lambda: not actors_of(*cluster.nodes))
         solutions = listing(way, tmp_path / "r.msgpack", request)
@@ -107,6 +110,7 @@ class TestOnTwoNodes:
         assert is_every_independent_set(tmp_path / "r.msgpack", N)
         assert 1 <= solutions.summary.nodes <= solutions.summary.workers <= 3
 
+    @pytest.mark.slow
     def test_many_graphs_keep_their_order_through_killed_actors(self, cluster, tmp_path, short_slices):
         orders = [3 + number % 7 for number in range(70) for _ in range(5)]
         write(path := tmp_path / "g.g6", map(nx.cycle_graph, orders))

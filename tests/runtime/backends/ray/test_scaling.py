@@ -104,6 +104,7 @@ def endless():
 
 @pytest.mark.xdist_group("autoscaling")
 class TestAutoscaling:
+    @pytest.mark.slow
     def test_a_long_count_grows_the_cluster_to_the_cap_and_gives_it_back(self, autoscaling, monkeypatch):
         monkeypatch.setattr(scaling, "GROW_SECONDS", 0.2)
         monkeypatch.setattr(scaling, "MOST_DEMANDED", 2)
@@ -120,6 +121,7 @@ class TestAutoscaling:
         wait_for(lambda: nodes() == 1)
         assert len(ray.nodes()) == 2
 
+    @pytest.mark.slow
     def test_an_iterator_grows_it_to_its_workers_and_gives_it_back(self, autoscaling):
         with distprox.maximal_sets(endless(), ray="auto", workers=2, time_limit=120) as solutions:
             assert any(solutions.summary.nodes == 2 for _ in solutions)

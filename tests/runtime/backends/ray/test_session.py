@@ -98,6 +98,7 @@ class TestLocal:
         assert running(processes) == []
         assert list(sandbox.iterdir()) == []
 
+    @pytest.mark.slow
     def test_is_shared_by_overlapping_sessions_and_its_workers_resemble_the_driver(self, tmp_path, monkeypatch):
         (tmp_path / "only_on_this_path.py").write_text("ANSWER = 42")
         monkeypatch.syspath_prepend(tmp_path)
@@ -122,6 +123,7 @@ class TestLocal:
 
     @pytest.mark.parametrize("moment", ["gcs_server", "up"])
     @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=lambda how: how.name)
+    @pytest.mark.slow(except_for=["SIGKILL-gcs_server", "SIGINT-up"])
     def test_ends_with_its_driver(self, sandbox, moment, how):
         source = """
             signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -258,6 +260,7 @@ class TestExistingCluster:
         assert "this program runs Ray 1.2.3" in message
 
 
+@pytest.mark.slow
 def test_nodes_join_and_die_and_the_heads_death_is_reported():
     with ray_cluster(head=0) as cluster, cluster.driver(), ray_session(None):
         node = cluster.add_node(2)
