@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import psutil
+import pytest
 import ray
 
 from distprox.runtime.backends.ray.session import ray_session
