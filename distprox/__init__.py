@@ -1,6 +1,6 @@
 """Maximal subgraphs with a given property: all of them, the best, how many, and which elements matter.
 
-Only the names below are public.
+Only the names in `__all__` are public. docs/design.md explains how the packages fit together.
 """
 
 import importlib
@@ -11,20 +11,10 @@ from distprox.version import VERSION
 
 if TYPE_CHECKING:
     from distprox.api.checker import check
-    from distprox.api.functions import (
-        count,
-        estimate,
-        frequencies,
-        map_reduce,
-        maximal_hulls,
-        maximal_sets,
-        maximal_subgraphs,
-        resume,
-        summarize,
-        summarize_each,
-    )
+    from distprox.api.counting import count, estimate, frequencies, summarize, summarize_each
+    from distprox.api.listing import map_reduce, maximal_hulls, maximal_sets, maximal_subgraphs
+    from distprox.api.result_files import read_results, resume
     from distprox.problems.custom import Problem
-    from distprox.runs.stored import read_results
     from distprox.runs.summary import Summary
 
 __version__ = VERSION
@@ -49,19 +39,22 @@ __all__ = [
     "summarize_each",
 ]
 
-# Loaded on first use, so that the command can take over Ctrl-C before any slow import.
-_HOMES = {
-    "check": "api.checker",
-    "Summary": "runs.summary",
-    "read_results": "runs.stored",
-    "Problem": "problems.custom",
+# Each of these modules is loaded on first use, so that the command can take over Ctrl-C before any slow import.
+_MODULES = {
+    "api.checker": ["check"],
+    "api.counting": ["count", "estimate", "frequencies", "summarize", "summarize_each"],
+    "api.listing": ["map_reduce", "maximal_hulls", "maximal_sets", "maximal_subgraphs"],
+    "api.result_files": ["read_results", "resume"],
+    "problems.custom": ["Problem"],
+    "runs.summary": ["Summary"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'distprox' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"distprox.{_HOMES.get(name, 'api.functions')}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"distprox.{module}"), name)
+    raise AttributeError(f"module 'distprox' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

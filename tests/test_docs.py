@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+import distprox
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -44,7 +46,7 @@ def test_python(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
-@pytest.mark.parametrize("module", ["distprox.api.functions", "distprox.problems.custom"])
+@pytest.mark.parametrize("module", [f"distprox.{module}" for module in distprox._MODULES if module != "runs.summary"])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(importlib.import_module(module))
     assert failed == 0 < attempted

@@ -26,3 +26,10 @@ def test_a_type_checker_rejects_a_wrong_keyword_or_value(tmp_path):
     command = [sys.executable, "-m", "mypy", *flags, tmp_path / "use.py"]
     run = subprocess.run(command, cwd=Path(distprox.__file__).parents[1], capture_output=True, text=True)
     assert [line.split(":")[1] for line in run.stdout.splitlines() if ": error:" in line] == ["3", "4"]
+
+
+def test_text_for_a_switch_is_read_as_a_word():
+    graph = [(0, 1), (1, 2)]
+    assert [distprox.count(graph, "independent-set", best=word) for word in ("false", "True")] == [2, 1]
+    with pytest.raises(distprox.InputError, match="true or false"):
+        distprox.count(graph, "independent-set", best="perhaps")

@@ -1,1 +1,1 @@
-"""The public functions, and the user's labels on their way in and out."""
+"""The public functions, their iterators and their results. They check the options and hand over to the layers below."""

@@ -9,22 +9,25 @@ from typing import Any
 
 import networkx as nx
 
-from distprox.api.functions import maximal_sets
+from distprox.api.listing import maximal_sets
 from distprox.errors import DistproxError, InputError
-from distprox.inputs.subject import make_problem
+from distprox.inputs.custom import make_problem
 from distprox.problems.custom import Problem
 
-MOST_ELEMENTS = 20  # brute force tries every subset
-MOST_ATLAS_ELEMENTS = 10  # a universe of edges soon outgrows one of vertices
-ATLAS_VERTICES, DIGRAPH_VERTICES = 6, 4
+MOST_ELEMENTS = 20  # Brute force tries every subset.
+MOST_ATLAS_ELEMENTS = 10  # The default inputs stop here, since a problem on edges has many elements.
+ATLAS_VERTICES = 6
+DIGRAPH_VERTICES = 4
 
 
 @dataclass(frozen=True)
 class Counterexample:
+    """An input on which a search and brute force differ. It prints as an explanation."""
+
     input: Any
     space: str
     missing: list[frozenset[Any]] = field(default_factory=list)
-    wrong: list[frozenset[Any]] = field(default_factory=list)  # listed, though invalid, not maximal or repeated
+    wrong: list[frozenset[Any]] = field(default_factory=list)  # These are invalid, not maximal, or repeated.
     error: str = ""
     method: str = "proximity"
 
@@ -35,16 +38,40 @@ class Counterexample:
         elif isinstance(given, Problem):
             given = f"the universe {given.universe}"
         way = f"in {self.space} space" if self.method == "proximity" else f"by {self.method}"
-        lines = [f"On {given}, {way}:", *([f"  {self.error}"] if self.error else [])]
+        lines = [f"On {given}, {way}:"]
+        if self.error:
+            lines.append(f"  {self.error}")
         lines += [f"  misses {set(solution) or '{}'}" for solution in self.missing]
-        return "\n".join(lines + [f"  wrongly lists {set(solution) or '{}'}" for solution in self.wrong])
+        lines += [f"  wrongly lists {set(solution) or '{}'}" for solution in self.wrong]
+        return "\n".join(lines)
 
 
 def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool = False) -> Counterexample | None:
-    """Return a smallest input on which the search and brute force differ, by any method that it has; or None.
+    """Compare a problem of your own with brute force, by every method that can search it.
 
-    `problem` makes a `Problem` from an input, or is one. By default the inputs are all graphs of up to six vertices,
-    in two numberings, or all digraphs of up to four. Agreement on them is evidence, and no proof.
+    Agreement on small inputs is evidence that the problem is written correctly, but it is no proof.
+
+    Parameters
+    ----------
+    problem : callable or Problem
+        Something that makes a `Problem` from an input, or a `Problem` itself.
+    inputs : iterable, optional
+        By default these are all graphs of up to six vertices, each in two numberings.
+    directed : bool
+        If true, the default inputs are all directed graphs of up to four vertices.
+
+    Returns
+    -------
+    Counterexample or None
+        A smallest input on which the search and brute force differ, or None if they always agree.
+
+    Examples
+    --------
+    >>> class Knapsack(Problem):
+    ...     def valid(self, chosen):
+    ...         return sum(chosen) <= 5
+    >>> print(check(Knapsack([1, 2, 3, 4])))
+    None
     """
     if isinstance(problem, Problem):
         inputs = [problem]
@@ -53,11 +80,11 @@ def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool =
         if inputs is None and len(made.universe) > MOST_ATLAS_ELEMENTS:
             break
         if len(made.universe) > MOST_ELEMENTS:
-            raise InputError(f"brute force takes at most {MOST_ELEMENTS} elements, not {len(made.universe)}")
+            raise InputError(f"Brute force takes at most {MOST_ELEMENTS} elements, not {len(made.universe)}.")
         expected = Counter(_brute_force(made))
-        if not made.candidates and (fault := _uninherited(made, expected)):
+        if not made.candidates and (fault := _invalid_subset(made, expected)):
             return Counterexample(given, "polynomial", error=fault, method="branching")
-        for method, space in _ways(made):
+        for method, space in _methods_and_spaces(made):
             try:
                 # A wrong rank can make the search go round in a circle.
                 found = Counter(maximal_sets(made, method=method, space=space, limit=2 * len(expected) + 1))
@@ -68,7 +95,7 @@ def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool =
     return None
 
 
-def _ways(problem: Problem) -> Iterator[tuple[Any, Any]]:
+def _methods_and_spaces(problem: Problem) -> Iterator[tuple[Any, Any]]:
     if problem.candidates:
         yield "proximity", "exponential"
         if problem.rank:
@@ -77,14 +104,14 @@ def _ways(problem: Problem) -> Iterator[tuple[Any, Any]]:
         yield "branching", "polynomial"
 
 
-def _uninherited(problem: Problem, solutions: Iterable[frozenset[Any]]) -> str:
-    """A listing may be right without that, but the best solutions would not be."""
+def _invalid_subset(problem: Problem, solutions: Iterable[frozenset[Any]]) -> str:
+    """Describe a valid set with an invalid subset, if there is one. Branching relies on there being none."""
     level = set(solutions)
     while level:
         below = {chosen - {v}: chosen for chosen in level for v in chosen if len(chosen) > 1}
         for subset, chosen in below.items():
             if not problem.valid(subset):
-                return f"{set(chosen)} is valid, but its subset {set(subset)} is not; give the problem `candidates`"
+                return f"{set(chosen)} is valid, but its subset {set(subset)} is not. Give the problem `candidates`."
         level = set(below)
     return ""
 

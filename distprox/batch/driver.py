@@ -1,87 +1,56 @@
-"""The driver's side: it reads an input into hands, and passes on the results and the long graphs."""
+"""The batch as the user's process sees it: chunks go in, and results and long graphs come out."""
 
 import contextlib
 import functools
-import itertools
-import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
 
-from distprox.batch import planned
-from distprox.batch.answers import Teller
-from distprox.batch.dealing.loop import Standing, dealt
-from distprox.batch.dealing.messages import Deadly, Long
-from distprox.batch.hands import AnyHand, Item, Task, coded, gathered
-from distprox.batch.player import Player
-from distprox.errors import PoisonError
-from distprox.formats.source import source_name
-from distprox.formats.streams import Stream, opened
-from distprox.inputs.sources import subject_maker, subjects
-from distprox.inputs.subject import Subject
-from distprox.problems.registry import built_in
-from distprox.runs.run import Run
+from distprox.batch.chunks import Chunks, GraphTask
+from distprox.batch.formatter import Failure, Formatter
+from distprox.batch.loop import outcomes_of
+from distprox.batch.messages import FatalGraph, LongGraph
+from distprox.batch.slices import continued_run
+from distprox.batch.worker import BatchWorker
+from distprox.errors import PoisonError, name_graph
+from distprox.runs.run import Run, Watch
 from distprox.runtime.backends.pool import Pool
 
-Hands = Generator[AnyHand, None, None]
 
+class SharedRun(NamedTuple):
+    """The run of a long graph. The consumer carries it out on the pool before it asks for the next result."""
 
-class Shared(NamedTuple):
-    """A long graph, which the consumer is to run on the pool before it asks for more."""
-
-    item: Item
+    task: GraphTask
     run: Run
 
 
-def hands_of(problem: Any, source: str, task: Task) -> Subject | Hands:
-    """The subject of an input that has just one."""
-    options, spec = task.options, built_in(problem) if isinstance(problem, str) else None
-    codable = spec and spec.input in ("graph", "digraph") and not (options["columns"] or str(source).startswith("nx:"))
-    content = opened(source, options["format"]) if codable else source
-    if isinstance(content, Stream):
-        with contextlib.ExitStack() as stack:
-            stack.callback(content.close)
-            make = subject_maker(problem, source, options)
-            stack.pop_all()
-        return coded(task, source_name(source), make, content)
-    found = subjects(problem, os.fspath(content), options)
-    first = next(found)
-    try:
-        second = [next(found)]
-    except StopIteration:
-        return first
-    except Exception as error:
-        second, found = [], _raising(error)
-    return numbered(task, itertools.chain([first], second, found))
-
-
-def numbered(task: Task, found: Iterable[Subject]) -> Hands:
-    return gathered(Item(task, number, subject) for number, subject in enumerate(found, 1))
-
-
-def _raising(error: Exception) -> Iterator[Subject]:
-    raise error
-    yield
-
-
-def results(
-    hands: Hands,
+def batch_results(
+    chunks: Chunks,
     pool: Pool,
-    teller: Callable[[], Teller],
+    make_formatter: Callable[[], Formatter],
     ordered: bool = True,
-    watch: Callable[[Standing], None] | None = None,
+    watch: Watch | None = None,
 ) -> Generator[Any, None, None]:
-    """All that the workers' tellers make, and a `Shared` for each long graph."""
-    outcomes = dealt(hands, pool, functools.partial(Player, teller), ordered, watch)
-    with contextlib.closing(hands), contextlib.closing(outcomes):
+    """Yield all that the workers' formatters make, and a `SharedRun` for each long graph.
+
+    A `Failure` among the results is raised when its turn comes.
+    """
+    outcomes = outcomes_of(chunks, pool, functools.partial(BatchWorker, make_formatter), ordered, watch)
+    with contextlib.closing(chunks), contextlib.closing(outcomes):
         for outcome in outcomes:
-            if isinstance(outcome, Long):
-                item = outcome.hand.head()
-                subject = outcome.progress.subject or item.subject()
-                yield Shared(item, planned.run_of(item, subject, outcome.progress))
-            elif isinstance(outcome, Deadly):
-                item, own = outcome.hand.head(), teller()
-                cause = "the problem crashes them, or memory is short"
-                own.failed(item, PoisonError(f"{outcome.deaths} workers died in a row on graph {item.number}: {cause}"))
-                yield from own.results()
-            else:
-                yield from outcome.results
+            if isinstance(outcome, LongGraph):
+                task = outcome.chunk.first_task()
+                yield SharedRun(task, continued_run(task, outcome.state))
+                continue
+            results = _fatal_results(outcome, make_formatter()) if isinstance(outcome, FatalGraph) else outcome.results
+            for result in results:
+                if isinstance(result, Failure):
+                    name_graph(result.error, result.graph)
+                    raise result.error
+                yield result
+
+
+def _fatal_results(fatal: FatalGraph, formatter: Formatter) -> list[Any]:
+    task = fatal.chunk.first_task()
+    cause = "The problem crashes them, or memory is short."
+    formatter.add_error(task, PoisonError(f"{fatal.deaths} workers died in a row on graph {task.number}. {cause}"))
+    return formatter.take_results()

@@ -1,1 +1,1 @@
-"""The command: its flags, its progress and its messages."""
+"""The command. `main` handles signals and errors, `commands` declares each command, and the other modules run them."""

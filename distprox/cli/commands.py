@@ -1,4 +1,4 @@
-"""The commands and their help. Each loads its code only when it runs, so that `--help` is quick."""
+"""Declares each command with its flags and its help. A command loads its code only when it runs, so --help is quick."""
 
 import importlib
 from typing import Any
@@ -7,144 +7,253 @@ import click
 
 from distprox.cli import flags
 from distprox.options import Filters, Options, Reading, Settings, Workers
+from distprox.options.declarations import Section
 from distprox.version import VERSION
 
-INPUT_HELP = """INPUT is a graph file in any common format, - for standard input, or a networkx generator such as
+ARGUMENTS_HELP = """PROBLEM is a name that `distprox problems` lists, or module:Name for a problem of your own.
+
+INPUT is a graph file in any common format, - for standard input, or a networkx generator such as
 'nx:gnp_random_graph(40,0.3,seed=1)'. For the hull problems it is a file of points, and for set-free a file with a set
-on each line. PROBLEM is a name from `distprox problems`, or module:Name for your own."""
+on each line."""
 
 
-def _code(module: str) -> Any:
-    return importlib.import_module(f"distprox.cli.{module}")
+def _module(name: str) -> Any:
+    return importlib.import_module(f"distprox.cli.{name}")
 
 
 class Commands(click.Group):
+    command_class = flags.SectionedCommand
+
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(self.commands)  # This keeps the order below, in which the common ones come first.
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(VERSION, prog_name="distprox")
 def commands() -> None:
-    """Maximal subgraphs with a given property: all of them, the best, how many, and which elements matter.
+    """Find the maximal subgraphs that have a property: all of them, how many, or the best.
+
+    A subgraph is maximal if nothing can be added to it without losing the property. Each is called a solution.
 
     \b
+    Examples:
       distprox count bipartite nx:karate_club_graph
       distprox list forest graph.txt --complement --best
+
+    `distprox COMMAND --help` explains a command, and `distprox problems` lists the properties.
     """
 
 
-@commands.command("list", epilog=INPUT_HELP)
-@flags.search
+@commands.command("list", epilog=ARGUMENTS_HELP)
+@flags.problem_and_input
+@flags.output("Write to a file: .txt, .csv, .jsonl, .parquet, or .msgpack, from which the run can be resumed.")
+@flags.together(flags.as_json, flags.summary, flags.options(Options, without=("output",)), flags.resume, flags.quiet)
 def list_(**given: Any) -> None:
-    """Print the solutions, one a line."""
-    _code("search").search(given, listing=True)
+    """Print every solution, one on each line.
+
+    \b
+    Examples:
+      distprox list forest nx:petersen_graph
+      distprox list dag imports.csv --complement --best -o best.txt
+    """
+    _module("search").search(given, listing=True)
 
 
-@commands.command(epilog=INPUT_HELP)
-@flags.search
+@commands.command(epilog=ARGUMENTS_HELP)
+@flags.problem_and_input
+@flags.output("Write to a file: .txt, .csv, .jsonl, or .msgpack, from which the count can be resumed.")
+@flags.together(flags.as_json, flags.summary)
+@flags.options(Options, without=("output",), hidden=("sample", "seed", "order", "compress"))
+@flags.together(flags.resume, flags.quiet)
 def count(**given: Any) -> None:
-    """Print the number of solutions."""
-    _code("search").search(given, listing=False)
+    """Print the number of solutions.
+
+    \b
+    Examples:
+      distprox count bipartite nx:karate_club_graph --summary
+      distprox count forest graph.txt --ray local -o count.msgpack --resume
+    """
+    _module("search").search(given, listing=False)
 
 
-@commands.command(epilog=INPUT_HELP)
+@commands.command(epilog=ARGUMENTS_HELP)
 @click.argument("arguments", nargs=-1, required=True, metavar="PROBLEM INPUT | RESULT.msgpack...")
-@click.option("-o", "--output", metavar="FILE", help="Write to .csv, .json, .txt, or a picture: .png or .svg.")
-@flags.together(flags.as_json, flags.of(Options, "output", "sample", "seed", "order", "compress"), flags.quiet)
+@flags.output("Write to a file: .txt, .csv or .json, or a picture as .png or .svg.")
+@flags.as_json
+@flags.options(Options, without=("output", "sample", "seed", "order", "compress"))
+@flags.quiet
 def frequencies(**given: Any) -> None:
-    """Print how many of the solutions hold each element."""
-    _code("frequencies").frequencies(given)
+    """Print how many of the solutions hold each element.
+
+    \b
+    Examples:
+      distprox frequencies forest nx:karate_club_graph --complement --best
+      distprox frequencies result.msgpack -o shares.csv
+    """
+    _module("frequencies").frequencies(given)
 
 
-@commands.command(epilog=INPUT_HELP)
-@click.argument("problem")
-@click.argument("source", metavar="INPUT")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="How long to take.  [default: 3]")
-@flags.together(*map(flags.flag, ("seed", "k", "forbid", "obstacles", "edges", "radius", "method", "kernel")))
-@flags.together(flags.of(Filters), flags.of(Reading), flags.as_json, flags.quiet)
+@commands.command(epilog=ARGUMENTS_HELP)
+@flags.problem_and_input
+@flags.option("time_limit", help="Take about this long. The default is 3.")
+@flags.together(*map(flags.option, ("seed", "k", "forbid", "obstacles", "edges", "radius", "method", "kernel")))
+@flags.together(flags.options(Filters), flags.options(Reading), flags.as_json, flags.quiet)
 def estimate(**given: Any) -> None:
-    """Guess the number of solutions, and how long listing them would take."""
-    _code("estimate").estimate(given)
+    """Guess the number of solutions, and the time to list them.
+
+    \b
+    Examples:
+      distprox estimate forest nx:les_miserables_graph
+      distprox estimate chordal graph.txt --time-limit 20 --json
+    """
+    _module("estimate").estimate(given)
 
 
 @commands.command()
 @click.argument("file", metavar="RESULT.msgpack")
-@flags.together(flags.of(Settings), flags.own_problem, flags.summary, flags.as_json, flags.quiet)
+@flags.together(flags.options(Settings), flags.own_problem, flags.summary, flags.as_json, flags.quiet)
 def resume(**given: Any) -> None:
-    """Finish the run in a result file. A limit counts the solutions already there."""
-    _code("search").resume(given)
+    """Finish the run in a result file.
 
+    A --limit counts the solutions that are already there.
 
-@commands.command()
-@flags.files
-@click.option("-o", "--output", metavar="FILE", help="Write to .jsonl, .csv, .txt or .parquet.")
-@click.option("--summary", is_flag=True, help="Print the count, the size histogram and a largest solution instead.")
-@flags.together(flags.of(Filters), flags.complement_override, flags.flag("order"), flags.flag("limit"))
-@flags.together(flags.flag("force"), flags.as_json, flags.quiet)
-def show(**given: Any) -> Any:
-    """Print what a result file holds, or the parts of one job."""
-    return _code("show").show(given)
-
-
-@commands.command()
-@flags.files
-@click.option("--sample", type=click.IntRange(1), metavar="N", help="Test validity and maximality on N solutions only.")
-@click.option("--seed", default=0, metavar="N", help="For the sample.")
-@click.option("--recount", is_flag=True, help="Count again by another method, and compare the size histograms.")
-@flags.together(flags.of(Workers), flags.own_problem, flags.quiet)
-def verify(**given: Any) -> Any:
-    """Check that a result is complete, and each solution valid, maximal and unique.
-
-    Only --recount can tell that a solution is missing.
+    \b
+    Examples:
+      distprox resume result.msgpack
+      distprox resume result.msgpack --ray auto --time-limit 3600
     """
-    return _code("reports").verify(**given)
+    _module("search").resume(given)
 
 
 @commands.command()
-@flags.files
-@click.option("-o", "--output", metavar="FILE", help="A .png or .svg file.  [default: RESULT.png]")
-@click.option(
+@flags.result_files
+@flags.output("Write to a file: .txt, .csv, .jsonl or .parquet.")
+@flags.flag("--summary", is_flag=True, help="Print the count, the sizes and a largest solution, and not the solutions.")
+@flags.together(flags.options(Filters), flags.complement_override, flags.option("order"), flags.option("limit"))
+@flags.together(flags.option("force"), flags.as_json, flags.quiet)
+def show(**given: Any) -> Any:
+    """Print what a result file holds, or the parts of one job.
+
+    \b
+    Examples:
+      distprox show result.msgpack --containing 7 --limit 10
+      distprox show part-*.msgpack --summary
+    """
+    return _module("show").show(given)
+
+
+@commands.command()
+@flags.result_files
+@flags.flag(
+    "--sample",
+    type=click.IntRange(1),
+    metavar="N",
+    section=Section.FILTERS,
+    help="Test only N solutions for being valid and maximal.",
+)
+@flags.flag("--seed", default=0, metavar="S", section=Section.FILTERS, help="Seed the sample. The default is 0.")
+@flags.flag(
+    "--recount",
+    is_flag=True,
+    section=Section.METHOD,
+    help="Count again by another method, and compare how many solutions have each size.",
+)
+@flags.together(flags.options(Workers), flags.own_problem, flags.quiet)
+def verify(**given: Any) -> Any:
+    """Check a result file against the problem's definition.
+
+    It checks that the run is complete, and that each solution is valid, maximal and not repeated. Only --recount can
+    tell that a solution is missing.
+
+    \b
+    Examples:
+      distprox verify result.msgpack --sample 1000
+      distprox verify part-*.msgpack --recount
+    """
+    return _module("verify").verify(**given)
+
+
+@commands.command()
+@flags.result_files
+@flags.output("Write to this .png or .svg file. The default is RESULT.png.")
+@flags.flag(
     "-s",
     "--solutions",
     metavar="LIST",
-    help="Their lines in `show`, and `largest`, as in 1,4-6,largest; or none.  [default: largest, and four others]",
+    help="Draw these solutions, by their lines in `show`, as in 1,4-6,largest; or none. The default is the largest "
+    "and four others.",
 )
-@click.option("--histogram/--no-histogram", default=True, help="Add the size histogram.")
-@flags.together(flags.complement_override, flags.flag("force"))
+@flags.flag("--histogram/--no-histogram", default=True, help="Add the histogram of the sizes, which is the default.")
+@flags.together(flags.complement_override, flags.option("force"))
 def draw(**given: Any) -> None:
-    """Draw solutions over the input, and the size histogram."""
-    _code("reports").draw(**given)
+    """Draw some solutions of a result file on its input.
+
+    \b
+    Examples:
+      distprox draw result.msgpack
+      distprox draw result.msgpack -s 1-3,largest -o forests.svg
+    """
+    _module("draw").draw(**given)
 
 
 @commands.command()
 @click.argument("plan", metavar="PLAN.toml")
-@click.option("-o", "--output", metavar="FILE.csv", help="The table.  [default: the plan's `output`, or PLAN.csv]")
-@click.option("--one-at-a-time", is_flag=True, help="Run each cell on all the workers, as for timing them.")
-@flags.together(flags.of(Workers), flags.quiet)
+@flags.output("Write the table here. The default is the plan's `output`, or else PLAN.csv.", "FILE.csv")
+@flags.flag(
+    "--one-at-a-time", is_flag=True, section=Section.WORKERS, help="Run each count on all the workers, to time it."
+)
+@flags.together(flags.options(Workers), flags.quiet)
 def sweep(**given: Any) -> Any:
-    """Count over a grid of problems, inputs and options, into one table."""
-    return _code("sweep").sweep(**given)
+    """Count over a grid of problems, inputs and options.
+
+    The results go into one table. Run the same command again to finish a sweep that was stopped.
+
+    \b
+    Examples:
+      distprox sweep plan.toml
+      distprox sweep plan.toml --ray auto -o results.csv
+    """
+    return _module("sweep").sweep(**given)
 
 
 @commands.command()
 @click.argument("source", metavar="INPUT")
-@flags.together(flags.of(Reading), flags.as_json)
+@flags.together(flags.options(Reading), flags.as_json)
 def info(**given: Any) -> None:
-    """Report how a graph is read, or a family of sets. --format sets says that it is one."""
-    _code("reports").info(**given)
+    """Report how a file is read.
+
+    It takes a graph or a family of sets. --format sets says that the file is a family.
+
+    \b
+    Examples:
+      distprox info edges.csv --columns source,target
+      distprox info sets.txt --format sets
+    """
+    _module("info").info(**given)
 
 
 @commands.command()
 @flags.as_json
 def problems(as_json: bool) -> None:
-    """List the built-in problems."""
-    _code("catalogue").problems(as_json)
+    """List the built-in problems.
+
+    \b
+    Examples:
+      distprox problems
+      distprox problems --json
+    """
+    _module("catalogue").problems(as_json)
 
 
 @commands.command()
 @click.argument("problem", metavar="module:Name")
-@click.option("--directed", is_flag=True, help="Try digraphs instead.")
+@flags.flag("--directed", is_flag=True, section=Section.PROBLEM, help="Try directed graphs instead.")
 def check(problem: str, directed: bool) -> Any:
-    """Compare your own problem with brute force on all small graphs."""
-    return _code("reports").check(problem, directed)
+    """Compare your own problem with brute force on small graphs.
+
+    \b
+    Examples:
+      distprox check my_problems:TriangleFree
+      distprox check rules.py:Acyclic --directed
+    """
+    return _module("verify").check(problem, directed)

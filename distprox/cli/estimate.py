@@ -1,28 +1,31 @@
-"""`estimate`."""
+"""The command `estimate`."""
 
 import json
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
-import click
-
-from distprox.cli.progress import Progress, duration
-from distprox.cli.search import read
-from distprox.inputs.sources import with_named
+from distprox.cli.runner import Runner
+from distprox.errors import naming_graph
 from distprox.options import checked
 from distprox.runs.estimate import Estimate, estimate_of
+from distprox.runs.progress import duration
 
 
 def estimate(given: dict[str, Any]) -> None:
-    problem, source, as_json = given.pop("problem"), given.pop("source"), given.pop("as_json")
-    with Progress(given.pop("quiet")) as progress:
+    problem, source = given.pop("problem"), given.pop("source")
+    with Runner(given, None) as runner:
         options = checked(given)
-        for graph, subject in read(problem, source, options, progress):
-            progress.waiting("Estimating")
-            found = estimate_of(subject, with_named(subject, options))
-            progress.hide()
-            click.echo(json.dumps(({"graph": graph} if graph else {}) | asdict(found)) if as_json else _sentence(found))
+        for graph, subject in runner.open(problem, source, options).numbered():
+            runner.progress.note(*subject.notes)
+            runner.progress.waiting("Estimating")
+            with naming_graph(graph):
+                found = estimate_of(subject, subject.with_typed_filters(options))
+            if runner.reporter.style == "json":
+                identity = {"graph": graph} if graph else {}
+                runner.out.write_line(json.dumps(identity | asdict(found)))
+            else:
+                runner.out.write_line(_sentence(found))
 
 
 def _sentence(found: Estimate) -> str:
@@ -30,9 +33,12 @@ def _sentence(found: Estimate) -> str:
         return "cannot tell: the trials disagree, or are too few; a longer --time-limit may help"
     if found.high == 0:
         return "no solution passes the filters"
-    count, low, high = (
-        f"{Decimal(number or 0):.1e}".replace("+", "") for number in (found.count, found.low, found.high)
-    )
-    interval = "there was time to count them" if found.low == found.high else f"95% interval: {low} to {high}"
+    interval = f"95% interval: {_rounded(found.low)} to {_rounded(found.high)}"
+    if found.low == found.high:
+        interval = "there was time to count them"
     listing = "an unknown time" if found.seconds is None else f"about {duration(found.seconds)}"
-    return f"about {count} solutions ({interval}); listing them would take {listing} on one worker"
+    return f"about {_rounded(found.count)} solutions ({interval}); listing them would take {listing} on one worker"
+
+
+def _rounded(number: int | None) -> str:
+    return f"{Decimal(number or 0):.1e}".replace("+", "")

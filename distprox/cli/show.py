@@ -1,66 +1,73 @@
-"""`show`."""
+"""The command `show`."""
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, cast
 
 from distprox.bits.batches import Sets
-from distprox.cli import output
-from distprox.cli.output import Listing, Output
-from distprox.cli.progress import Progress
-from distprox.cli.table import Table, refuse_for_table
 from distprox.errors import InputError
-from distprox.inputs.sources import with_named
 from distprox.options import Options
 from distprox.outputs.files import is_parquet
-from distprox.runs.ordering import Ordering
+from distprox.outputs.parquet import ParquetWriter, check_parquet_flags
+from distprox.outputs.text import LineEncoder, TextFile, TextWriter, style_of
+from distprox.outputs.writer import SolutionWriter
+from distprox.runs.progress import ProgressDisplay
 from distprox.runs.selection import Selection
-from distprox.runs.stored import Archive
-
-EVERYTHING = Selection(None, None, [], [])
+from distprox.runs.stored import StoredRun
+from distprox.runs.summary_text import best_status, count_report
 
 
 def show(given: dict[str, Any]) -> int:
-    """An unfinished file is shown with a warning. Parts with one missing are shown too, but that is a failure."""
-    progress, path = Progress(given["quiet"]), given["output"]
-    tabled = path is not None and is_parquet(path)
-    with contextlib.closing(Output(None if tabled else path, given["as_json"], given["force"], progress)) as out:
-        # An order is of the solution, whatever the run reported.
-        archive = Archive(given["files"], bool(given["complement"]) if given["order"] else given["complement"])
-        question = archive.question
-        selection = Selection.asked(question.subject, with_named(question.subject, cast(Options, given)))
-        listing = question.listing and not given["summary"]
-        if tabled:
-            refuse_for_table(listing, given["as_json"], given["order"])
-            with Table(path, question, archive.decoder, given["force"]) as table:
-                whole = _copy(_selected(archive, selection), table, given["limit"], progress)
-                table.complete = whole and archive.summary.complete
-        elif listing:
-            ordering = Ordering(question.subject, question.complement) if given["order"] else None
-            lines = Listing(out, question, archive.decoder, ordering=ordering)
-            _copy(_selected(archive, selection), lines, given["limit"], progress)
-        elif selection != EVERYTHING or given["limit"] is not None or given["order"]:
-            raise InputError("a summary covers the whole run, so it takes no filter, no limit and no order")
+    """Return the exit status. An unfinished file is shown with a warning, but a missing part is a failure too."""
+    progress = ProgressDisplay(given["quiet"])
+    path = given["output"]
+    to_parquet = path is not None and is_parquet(path)
+    text_path = None if to_parquet else path
+    style = style_of(text_path, given["as_json"])
+    # An order is always of the solution, even if the run reported what its solutions leave out.
+    stored = StoredRun(given["files"], bool(given["complement"]) if given["order"] else given["complement"])
+    question, summary = stored.question, stored.summary
+    selection = Selection.asked(question.subject, question.subject.with_typed_filters(cast(Options, given)))
+    listing = question.listing and not given["summary"]
+    if to_parquet:
+        check_parquet_flags(listing, given["as_json"], given["order"])
+    with contextlib.closing(TextFile(text_path, given["force"], progress.hide)) as out:
+        if listing:
+            writer: SolutionWriter
+            if to_parquet:
+                writer = ParquetWriter(path, question.subject.problem, stored.decoder, given["force"])
+            else:
+                ordering = replace(question, ordered=given["order"]).ordering
+                writer = TextWriter(out.write, LineEncoder(stored.decoder, style, ordering=ordering))
+            with contextlib.closing(writer):
+                if not _copy(_selected(stored, selection), writer, given["limit"]):
+                    progress.note("Stopped at the limit; there are more.")
+                elif summary.complete:
+                    writer.mark_complete()
+            if question.best:
+                progress.note(best_status(question, summary.optimum, summary.bound))
+        elif selection.keeps_all and given["limit"] is None and not given["order"]:
+            out.write_line(count_report(question, summary, style, detailed=given["summary"] or bool(question.best)))
         else:
-            out.line(output.report(question, archive.summary, out.style, given["summary"] or bool(question.best)))
-        if listing and question.best:
-            progress.note(output.standing(question, archive.summary.optimum, archive.summary.bound))
-    for gap in archive.gaps():
+            raise InputError("A summary covers the whole run, so it takes no filter, no limit and no order.")
+    for gap in stored.gaps():
         progress.warn(f"Incomplete: {gap}")
-    return int(len(archive.files) > 1 and not archive.all_parts)
+    return int(len(stored.files) > 1 and not stored.all_parts)
 
 
-def _selected(archive: Archive, selection: Selection) -> Iterator[Sets]:
-    if selection == EVERYTHING:
-        return archive.sets()
-    return (rows[selection.of(archive.decoder, rows)] for rows in archive.rows())
+def _selected(stored: StoredRun, selection: Selection) -> Iterator[Sets]:
+    if selection.keeps_all:
+        return stored.sets()
+    return (rows[selection.passes(stored.decoder, rows)] for rows in stored.rows())
 
 
-def _copy(batches: Iterator[Sets], target: Listing | Table, limit: int | None, progress: Progress) -> bool:
-    """Return whether the limit let all of them through."""
+def _copy(batches: Iterator[Sets], writer: SolutionWriter, limit: int | None) -> bool:
+    """Write solutions up to a limit, and return whether that was all of them."""
     for sets in batches:
-        target.write(sets[:limit])
-        if limit is not None and (limit := limit - len(sets)) < 0:
-            progress.note("Stopped at the limit; there are more.")
-            return False
+        writer.write_solutions(sets[:limit])
+        if limit is not None:
+            limit -= len(sets)
+            if limit < 0:
+                return False
     return True

@@ -1,1 +1,4 @@
-"""Turns whatever the user gave into problem instances with their labels. This is the only way in."""
+"""Turns whatever the user gave into subjects: problem instances with their labels.
+
+`opening.open_input` is the only way in. The command, the library, streams of graphs and sweeps all call it.
+"""

@@ -1,4 +1,7 @@
-"""What `info` reports. No problem is named, so the file itself must show that it holds a family and not a graph."""
+"""What `info` reports of an input.
+
+No problem is named there, so the file itself must show that it holds a family of sets and not a graph.
+"""
 
 import contextlib
 import os
@@ -12,47 +15,51 @@ from distprox.errors import InputError
 from distprox.formats.families.family import LabelledFamily, describe_family
 from distprox.formats.families.read import read_family
 from distprox.formats.limits import EdgeLimitError
-from distprox.formats.read import describe_graph
+from distprox.formats.read import describe_graph, read_graphs
 from distprox.formats.source import extension_of
-from distprox.inputs.sources import graphs
-from distprox.options import Options, Reading, declared, refuse
+from distprox.inputs.opening import read_options
+from distprox.options import Options, Reading, declared, is_given, refuse
 
-EXTENSIONS = ("dat", "hgr", "hs", "sets")  # of families
-EDGE_FIELDS = 4  # at most, in a usual edge list: the ends, a weight and a time
+FAMILY_EXTENSIONS = ("dat", "hgr", "hs", "sets")
+MOST_EDGE_FIELDS = 4  # A line of a usual edge list has the two ends, and perhaps a weight and a time.
 
 
 def descriptions(source: str, options: Options) -> Iterator[dict[str, Any]]:
-    """The facts of each graph in the source, or of its family. `declared` is a graph's direction, or None."""
+    """Yield the facts of each graph in the source, or of its family.
+
+    For a graph, the fact `declared` says whether the file calls it directed. It is None if the file does not say.
+    """
     if options["format"] == "sets":
-        refuse(options, "a family", *(name for name in declared(Reading) if name != "format"))
+        refuse(options, "A family", *(name for name in declared(Reading) if name != "format"))
         return iter([describe_family(read_family(source))])
-    named = extension_of(source) in EXTENSIONS
-    found = ({**describe_graph(graph), "declared": graph.directed} for graph in graphs(source, options))
+    named_as_family = extension_of(source) in FAMILY_EXTENSIONS
+    graphs = read_graphs(source, **read_options(options)._asdict())
+    facts = ({**describe_graph(graph), "declared": graph.directed} for graph in graphs)
     try:
-        first = next(found)
+        first = next(facts)
     except InputError as error:
-        large = isinstance(error, EdgeLimitError)  # and to read it as a family would take long
-        family = None if large else _family(source, options)
-        if family and (named or family.format != "sets" or _varied(family)):
+        too_large = isinstance(error, EdgeLimitError)  # To read such a file as a family would take long.
+        family = None if too_large else _as_family(source, options)
+        if family and (named_as_family or family.format != "sets" or _sizes_vary(family)):
             return iter([describe_family(family)])
-        if family or large or source == "-":
-            raise InputError(f"{error}. If it is a family of sets, give --format sets") from None
+        if family or too_large or source == "-":
+            raise InputError(f"{str(error).rstrip('.')}. If it is a family of sets, give --format sets.") from None
         raise
-    if named and first["format"] == "edgelist":
-        family = _family(source, options)
-        if family and family.sets.sizes[0] > EDGE_FIELDS:
+    if named_as_family and first["format"] == "edgelist":
+        family = _as_family(source, options)
+        if family and family.sets.sizes[0] > MOST_EDGE_FIELDS:
             return iter([describe_family(family)])
-    return chain([first], found)
+    return chain([first], facts)
 
 
-def _family(source: str, options: Options) -> LabelledFamily | None:
-    """None if the options speak of a graph, or if the source cannot be read again."""
-    if os.path.isfile(source) and not any(options.get(name) for name in declared(Reading)):
+def _as_family(source: str, options: Options) -> LabelledFamily | None:
+    """Try to read the source again, as a family. That is not tried if the options speak of a graph."""
+    if os.path.isfile(source) and not any(is_given(options, name) for name in declared(Reading)):
         with contextlib.suppress(InputError):
             return read_family(source)
     return None
 
 
-def _varied(family: LabelledFamily) -> bool:
-    """In a faulty edge list, most lines still have one length."""
+def _sizes_vary(family: LabelledFamily) -> bool:
+    """In a faulty edge list, most lines still have the same length."""
     return bool(2 * np.bincount(family.sets.sizes).max() < len(family.sets))

@@ -1,4 +1,4 @@
-"""The patterns that `forbid` gives: by name, in files, from generators, or as objects."""
+"""Reads the patterns that --forbid gives: by name, in files, from generators, or as Python objects."""
 
 import difflib
 import os
@@ -14,10 +14,10 @@ from distprox.formats.read import read_graphs
 from distprox.problems.patterns import CLASSES, NAMES, Pattern, essential, named
 
 
-def forbidden(given: Any, notes: list[str]) -> tuple[Pattern, ...]:
-    """Doubts about how a pattern was read go into the notes."""
+def forbidden_patterns(given: Any, notes: list[str]) -> tuple[Pattern, ...]:
+    """Return the patterns that do not contain another. Warnings on how they were read are appended to `notes`."""
     patterns: list[Pattern] = []
-    for item in items(given):
+    for item in pattern_items(given):
         what = f"--forbid {item}" if isinstance(item, str | os.PathLike) else "forbid"
         try:
             patterns += _patterns(item, what, notes)
@@ -26,15 +26,15 @@ def forbidden(given: Any, notes: list[str]) -> tuple[Pattern, ...]:
     return essential(patterns)
 
 
-def items(given: Any) -> list[Any]:
-    """A list of edges, or of the rows of a matrix, is one graph."""
+def pattern_items(given: Any) -> list[Any]:
+    """Return what was given as a list of patterns. A list of edges, or of the rows of a matrix, is one pattern."""
     if not isinstance(given, list | tuple | set | frozenset):
         return [] if given is None else [given]
     return [given] if given and all(map(_is_row, given)) else list(given)
 
 
-def is_path(item: Any) -> bool:
-    """A name comes before a file of that name."""
+def is_pattern_file(item: Any) -> bool:
+    """Return whether this is the path of a file. The name of a pattern is never taken for one."""
     try:
         return isinstance(item, str) and not item.startswith("nx:") and named(item) is None
     except InputError:
@@ -53,7 +53,7 @@ def _patterns(item: Any, what: str, notes: list[str]) -> Iterator[Pattern]:
         return
     for graph in _graphs(item):
         if graph.loops:
-            raise InputError("a pattern has no loops")
+            raise InputError("a pattern has no loops.")
         notes += (WarningNote(f"{what}: {note}") for note in graph.notes if isinstance(note, WarningNote))
         if graph.directed:
             notes.append(WarningNote(f"{what}: the pattern is directed, and was read as undirected."))
@@ -63,14 +63,14 @@ def _patterns(item: Any, what: str, notes: list[str]) -> Iterator[Pattern]:
 def _graphs(item: Any) -> Iterator[Graph]:
     if not isinstance(item, str | os.PathLike):
         return iter([object_builder(item, None, None, NO_ATTRIBUTES).build()])
-    if is_path(item) and item != "-" and not os.path.exists(item):
-        raise InputError(f"there is no such pattern, class or file; {_advice(str(item))}")
+    if is_pattern_file(item) and item != "-" and not os.path.exists(item):
+        raise InputError(f"there is no such pattern, class or file. {_advice(str(item))}")
     return read_graphs(item)
 
 
 def _advice(text: str) -> str:
-    if not any(map(is_path, text.split(","))):
-        return "give --forbid once for each pattern, or in the library a list"
+    if not any(map(is_pattern_file, text.split(","))):
+        return "Give --forbid once for each pattern, or in the library a list."
     if close := difflib.get_close_matches(text.lower().removesuffix("-free"), [*NAMES, *CLASSES], n=1, cutoff=0.7):
-        return f"did you mean {shown(close[0])}?"
-    return f"names are like P4, C5, K3, K1,3, 2K2, claw or co-gem, and the classes are {', '.join(CLASSES)}"
+        return f"Did you mean {shown(close[0])}?"
+    return f"Names are like P4, C5, K3, K1,3, 2K2, claw or co-gem, and the classes are {', '.join(CLASSES)}."

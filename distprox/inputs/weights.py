@@ -1,9 +1,8 @@
-"""The weights of a subject's elements, from wherever the options say they are."""
+"""Gives a subject's elements their weights, from wherever the options say that they are."""
 
-import contextlib
 from collections.abc import Mapping, Sequence
-from types import NoneType
-from typing import Any, cast
+from fractions import Fraction
+from typing import Any
 
 from distprox.errors import InputError
 from distprox.formats import weights
@@ -14,55 +13,72 @@ from distprox.inputs.subject import Subject
 from distprox.options import Options
 
 
-def wanted(options: Options) -> AttributeNames:
-    """The attributes that a reader must keep."""
+def attribute_names(options: Options) -> AttributeNames:
+    """Return the attributes that a reader must keep."""
     weight, table = options["weight"], options["weights"]
-    ordered = (isinstance(weight, Sequence) and not isinstance(weight, bytes)) or getattr(weight, "ndim", 0) == 1
-    if not (weight is None or ordered or hasattr(weight, "items")):
-        raise InputError(f"weight must be the name of an attribute, a mapping or a sequence, not {shown(weight)}")
+    is_sequence = (isinstance(weight, Sequence) and not isinstance(weight, bytes)) or getattr(weight, "ndim", 0) == 1
+    if not (weight is None or is_sequence or hasattr(weight, "items")):
+        raise InputError(f"weight must be the name of an attribute, a mapping or a sequence, not {shown(weight)}.")
     if table is not None and not isinstance(weight, str | None):
-        raise InputError("give the weights as values or as a file, not both")
-    return AttributeNames(weight if isinstance(weight, str) and table is None else None, options["label"])
+        raise InputError("Give the weights as values or as a file, not both.")
+    is_attribute = isinstance(weight, str) and table is None  # With a table, the name is that of its column.
+    return AttributeNames(str(weight) if is_attribute else None, options["label"])
 
 
-def weigh(subject: Subject, graph: Graph, options: Options) -> Subject:
-    """Fill in `weights` and `weight_names`. The graph is the subject's input, read for what is `wanted`."""
-    weight, table, name = options["weight"], options["weights"], wanted(options).weight
-    parts = _parts(subject, graph)
-    kinds = {issubclass(kind, tuple) for kind in set(map(type, parts)) - {NoneType}}
-    subject.weight_names = [name for kind in sorted(kinds) for name in graph.attributes.numeric(of_edges=kind)]
-    pairs = kinds == {True} and all(isinstance(element, tuple) and len(element) == 2 for element in subject.elements)
-    if weight is None and table is None and pairs and (options["best"] or options["within"] is not None):
-        name = graph.attributes.implied
-        subject.notes += ["The arcs weigh their margins; --weight one would count each once."] * (name is not None)
-    if name is not None:
-        subject.weights = weights.from_attributes(graph, name, parts, subject.directed)
-    elif table is not None:
-        column = weight if isinstance(weight, str) else None
-        subject.weights = weights.from_table(table, column, subject.elements, pairs, subject.directed)
-    elif weight is not None and not hasattr(weight, "items"):
-        subject.weights = weights.from_sequence(cast(Sequence[Any], weight), subject.elements)
+def add_weights(subject: Subject, graph: Graph, options: Options) -> None:
+    """Fill in the subject's `weights` and `weight_names`. The graph is its input, with the attributes."""
+    parts = _graph_parts(subject, graph)
+    part_types = set(map(type, parts))
+    has_vertices = int in part_types
+    has_edges = any(issubclass(kind, tuple) for kind in part_types)
+    if has_vertices:
+        subject.weight_names += graph.attributes.numeric(of_edges=False)
+    if has_edges:
+        subject.weight_names += graph.attributes.numeric(of_edges=True)
+    pairs = has_edges and not has_vertices and all(map(_is_pair, subject.elements))
+
+    attribute = attribute_names(options).weight
+    none_given = options["weight"] is None and options["weights"] is None
+    wants_best = options["best"] or options["within"] is not None
+    if none_given and pairs and wants_best and graph.attributes.implied is not None:
+        attribute = graph.attributes.implied
+        subject.notes.append("The arcs weigh their margins; --weight one would count each once.")
+    if attribute is not None:
+        subject.weights = weights.from_attributes(graph, attribute, parts, subject.directed)
+    elif not none_given:
+        subject.weights = _given_weights(subject, graph, options, pairs)
+
+
+def _given_weights(subject: Subject, graph: Graph, options: Options, pairs: bool) -> list[Fraction]:
+    """Return the weights that come in a table, a sequence or a mapping."""
+    given: Any = options["weight"]
+    if options["weights"] is not None:
+        return weights.from_table(options["weights"], given, subject.elements, pairs, subject.directed)
+    if not hasattr(given, "items"):
         if pairs and any(u == v for u, v in subject.elements):
             subject.notes.append("The weights go by the order of the elements, in which the loops come last.")
-    elif weight is not None:
-        given: Any = weight  # or a Series, which has `items` too
-        loops = [(graph.labels[v],) * 2 for v in graph.loops if pairs]
-        mapping = given if isinstance(given, Mapping) else dict(given.items())
-        subject.weights = weights.from_mapping(mapping, subject.elements, pairs, subject.directed, loops)
-    return subject
+        return weights.from_sequence(given, subject.elements)
+    mapping = given if isinstance(given, Mapping) else dict(given.items())  # A pandas Series has `items` too.
+    loops = [(graph.labels[v], graph.labels[v]) for v in graph.loops] if pairs else []
+    return weights.from_mapping(mapping, subject.elements, pairs, subject.directed, loops)
 
 
-def _parts(subject: Subject, graph: Graph) -> list[int | Edge | None]:
-    """The vertex or the edge that each element is. One of the user's own problem may be neither."""
+def _is_pair(element: Any) -> bool:
+    return isinstance(element, tuple) and len(element) == 2
+
+
+def _graph_parts(subject: Subject, graph: Graph) -> list[int | Edge | None]:
+    """Return the vertex or the edge that each element is. An element of the user's own problem may be neither."""
     if subject.universe is None:
         return list(subject.instance.edges if subject.pairs else range(len(subject.labels)))
-    index = {label: v for v, label in enumerate(graph.labels)}
+    numbers = {label: v for v, label in enumerate(graph.labels)}
 
-    def part(element: Any) -> int | Edge | None:
-        if element not in index and isinstance(element, tuple | frozenset) and len(element) == 2:
-            with contextlib.suppress(KeyError):
-                u, v = (index[end] for end in element)
-                return u, v
-        return index.get(element)
+    def part_of(element: Any) -> int | Edge | None:
+        if element in numbers:
+            return numbers[element]
+        if isinstance(element, tuple | frozenset) and len(element) == 2 and all(end in numbers for end in element):
+            u, v = element
+            return numbers[u], numbers[v]
+        return None
 
-    return list(map(part, subject.universe))
+    return list(map(part_of, subject.universe))

@@ -1,4 +1,4 @@
-"""Files that a run writes: locked against other runs, and never overwritten unasked."""
+"""Opens the files that a run writes. They are locked against other runs, and never overwritten unasked."""
 
 import contextlib
 import fcntl
@@ -20,14 +20,22 @@ def is_parquet(path: FilePath) -> bool:
 
 
 def is_device(path: FilePath) -> bool:
-    """Whether it exists, and is not a regular file."""
+    """Return whether the path exists and is not a regular file."""
     return os.path.exists(path) and not os.path.isfile(path)
 
 
 def refuse_existing(path: FilePath) -> None:
-    if os.path.isfile(path):
-        resume = "`distprox resume` finishes it, and " if is_result_file(path) else ""
-        raise InputError(f"{path} exists; {resume}--force overwrites it")
+    if not os.path.isfile(path):
+        return
+    if is_result_file(path):
+        raise InputError(f"{path} exists. `distprox resume` finishes it, and --force overwrites it.")
+    raise InputError(f"{path} exists. Choose another name, or overwrite it with --force.")
+
+
+def numbered_path(path: str, graph: int | None) -> str:
+    """Return the name of the file for one graph among several, such as r-2.msgpack."""
+    stem, suffix = os.path.splitext(path)
+    return f"{stem}-{graph}{suffix}" if graph else path
 
 
 def open_locked(path: FilePath, flags: int) -> BinaryIO:
@@ -37,19 +45,19 @@ def open_locked(path: FilePath, flags: int) -> BinaryIO:
     except OSError as error:
         if isinstance(error, FileExistsError):
             refuse_existing(path)
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         file.close()
-        raise InputError(f"another run is writing {path}") from None
+        raise InputError(f"Another run is writing {path}. Wait for it to end, or choose another name.") from None
     except OSError:
-        pass  # some cluster file systems have no locks
+        pass  # Some cluster file systems have no locks.
     return file
 
 
 def create_locked(path: FilePath, force: bool) -> BinaryIO:
-    """An empty file. One that exists is emptied only with `force`, and never while a run is writing it."""
+    """Create an empty file. One that exists is emptied only with `force`, and never while a run is writing it."""
     device = is_device(path)
     file = open_locked(path, os.O_CREAT | (0 if force or device else os.O_EXCL))
     if not device:
@@ -69,4 +77,4 @@ def writing(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise DistproxError(f"cannot write {name}: {error.strerror}") from error
+        raise DistproxError(f"Cannot write {name}: {error.strerror}.") from error

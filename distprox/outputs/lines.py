@@ -1,7 +1,8 @@
-"""Solutions as lines of text, CSV or JSON."""
+"""Renders sets of elements as lines of text, CSV or JSON."""
 
 import functools
 from collections.abc import Container, Hashable, Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,76 +11,92 @@ from distprox.bits.batches import Listed, Packed
 from distprox.bits.joining import LineJoiner
 from distprox.formats.spelling import PUNCTUATION, Style, spell_elements
 
-# With these bounds a table takes at most a few tens of megabytes, and is built in under a tenth of a second.
-_MAX_PIECES = 2**18
-_MAX_TABLE_CHARACTERS = 2**24
+# With these bounds, the table of `render_rows` takes at most a few tens of megabytes and a tenth of a second to build.
+MOST_TABLE_ENTRIES = 2**18
+MOST_TABLE_CHARACTERS = 2**24
 
 
-class LineWriter:
-    """Renders sets over `elements`, which are labels, or pairs of labels if `pairs` is true, as lines of UTF-8."""
+class LineRenderer:
+    """Renders sets as lines of UTF-8. The elements are labels, or pairs of labels if `pairs` is true."""
 
     def __init__(self, elements: Sequence[Hashable], style: Style, pairs: bool) -> None:
         opening, separator, closing, _ = PUNCTUATION[style]
         self._words = [(separator + word).encode() for word in spell_elements(elements, style, pairs)]
-        self._ends = opening.encode(), closing.encode() + b"\n"
-        self._singles = LineJoiner(self._words, *self._ends)
+        self._opening = opening.encode()
+        self._closing = closing.encode() + b"\n"
+        self._single_words = LineJoiner(self._words, self._opening, self._closing)
 
-    def of_lists(self, lists: Listed) -> NDArray[np.uint8]:
-        """The members are written in their lists' order."""
-        return self._singles.lines(lists)
+    def render_lists(self, lists: Listed) -> NDArray[np.uint8]:
+        """Render lists of element numbers, each in its own order."""
+        return self._single_words.lines(lists)
 
-    def of_rows(self, rows: Packed) -> NDArray[np.uint8]:
-        """The quicker way, for many sets that each hold a good share of the elements."""
-        if rows.shape[1:] != (row_bytes := -(-len(self._words) // 8),):
-            raise ValueError(f"expected rows of {row_bytes} bytes, got the shape {rows.shape}")
-        group, pieces = self._groups
-        subsets = rows if group == 8 else (rows[:, :, None] >> np.arange(0, 8, group, dtype=np.uint8)) & (2**group - 1)
-        sizes = np.full(len(rows), row_bytes * 8 // group)
-        return pieces.lines(Listed(sizes, subsets.astype(np.uint16).ravel()), stride=2**group)
+    def render_rows(self, rows: Packed) -> NDArray[np.uint8]:
+        """Render rows of bits. This is quicker for many sets that each hold a good share of the elements.
+
+        It looks up the text of several bits at once, in a table of all the subsets of each group of elements.
+        """
+        row_bytes = -(-len(self._words) // 8)
+        if rows.shape[1:] != (row_bytes,):
+            raise ValueError(f"Expected rows of {row_bytes} bytes, but got the shape {rows.shape}.")
+        group_size, table = self._subset_table
+        subsets = rows
+        if group_size < 8:
+            shifts = np.arange(0, 8, group_size, dtype=np.uint8)
+            subsets = (rows[:, :, None] >> shifts) & (2**group_size - 1)
+        groups_in_row = np.full(len(rows), row_bytes * 8 // group_size)
+        return table.lines(Listed(groups_in_row, subsets.astype(np.uint16).ravel()), stride=2**group_size)
 
     @functools.cached_property
-    def _groups(self) -> tuple[int, LineJoiner]:
-        """The elements are cut into groups of eight, or fewer, and every subset of every group is rendered."""
+    def _subset_table(self) -> tuple[int, LineJoiner]:
+        """The size of a group, which is at most eight, and the text of every subset of every group."""
         words = self._words + [b""] * (-len(self._words) % 8)
-        group, pieces = _group_size(words), []
-        for start in range(0, len(words), group):
+        group_size = _group_size(words)
+        texts = []
+        for start in range(0, len(words), group_size):
             subsets = [b""]
-            for word in words[start : start + group]:
+            for word in words[start : start + group_size]:
                 subsets += [subset + word for subset in subsets]
-            pieces += subsets
-        return group, LineJoiner(pieces, *self._ends)
-
-
-class OrderWriter:
-    """Renders sequences of labels, each given by the labels' numbers."""
-
-    def __init__(self, labels: Sequence[Hashable], style: Style) -> None:
-        self._opening, self._separator, self._closing, _ = PUNCTUATION[style]
-        self._words = spell_elements(labels, style, pairs=False)
-
-    def render(self, orders: Iterable[Sequence[int]]) -> bytes:
-        lines = (self._separator.join([self._words[v] for v in order]) for order in orders)
-        return "".join(f"{self._opening}{line}{self._closing}\n" for line in lines).encode()
-
-
-def line_of(elements: Sequence[Hashable], chosen: Container[Hashable], style: Style, pairs: bool) -> str:
-    """One set, without the line's end. For so little, a `LineWriter` takes longer to make."""
-    opening, separator, closing, _ = PUNCTUATION[style]
-    words = zip(elements, spell_elements(elements, style, pairs), strict=True)
-    return opening + separator.join(word for element, word in words if element in chosen) + closing
-
-
-def of_graph(lines: bytes, graph: int | None, style: Style) -> bytes:
-    """Where there is no heading, each line says which graph it belongs to."""
-    if not (graph and lines) or style == "text":
-        return lines
-    opening, closing = (b'{"graph":%d,"solution":' % graph, b"}\n") if style == "json" else (b"%d," % graph, b"\n")
-    return opening + lines[:-1].replace(b"\n", closing + opening) + closing
+            texts += subsets
+        return group_size, LineJoiner(texts, self._opening, self._closing)
 
 
 def _group_size(words: list[bytes]) -> int:
+    """Return the largest size of a group for which the table stays within its bounds."""
     characters = sum(map(len, words))
     for size in (8, 4, 2):
-        if len(words) // size << size <= _MAX_PIECES and characters << (size - 1) <= _MAX_TABLE_CHARACTERS:
+        entries = len(words) // size * 2**size
+        if entries <= MOST_TABLE_ENTRIES and characters * 2 ** (size - 1) <= MOST_TABLE_CHARACTERS:
             return size
     return 1
+
+
+def render_orders(renderer: LineRenderer, orders: Iterable[Sequence[int]]) -> NDArray[np.uint8]:
+    """Render sequences of vertex numbers."""
+    orders = list(orders)
+    lengths = np.array([len(order) for order in orders], np.int64)
+    return renderer.render_lists(Listed(lengths, np.fromiter(chain.from_iterable(orders), np.uint16)))
+
+
+def line_of(elements: Sequence[Hashable], chosen: Container[Hashable], style: Style, pairs: bool) -> str:
+    """Render one set, without the end of the line. For a single set this is quicker than making a `LineRenderer`."""
+    return line_in_order(elements, [at for at, element in enumerate(elements) if element in chosen], style, pairs)
+
+
+def line_in_order(elements: Sequence[Hashable], numbers: Iterable[int], style: Style, pairs: bool = False) -> str:
+    """Render the elements with these numbers, in this order, without the end of the line."""
+    opening, separator, closing, _ = PUNCTUATION[style]
+    words = spell_elements(elements, style, pairs)
+    return opening + separator.join(words[number] for number in numbers) + closing
+
+
+def with_graph_number(lines: bytes, graph: int | None, style: Style) -> bytes:
+    """Make each line of CSV or JSON say which graph it belongs to. Plain text has a heading instead."""
+    if not graph or not lines or style == "text":
+        return lines
+    if style == "json":
+        opening = b'{"graph":%d,"solution":' % graph
+        closing = b"}\n"
+    else:
+        opening = b"%d," % graph
+        closing = b"\n"
+    return opening + lines[:-1].replace(b"\n", closing + opening) + closing

@@ -1,6 +1,11 @@
-"""About how many solutions there are, and how long listing them would take."""
+"""Estimates how many solutions there are, and how long listing them would take.
+
+It first tries a short listing and a short count, either of which may simply finish. The rest of the time goes to
+*descents*: random walks down the search tree, whose branching shows about how many solutions lie below.
+"""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -13,71 +18,110 @@ from distprox.runtime.contract.job import Job
 from distprox.runtime.driver.estimating import FEWEST_FOR_A_HINT, Estimator, Interval
 from distprox.runtime.workers.compiling import BEFORE_COMPILING
 
-SECONDS = 3.0
-# Of that time: for a count, which may just finish; and for each of two listings. The descents get the rest.
-COUNTING_SHARE, LISTING_SHARE = 0.2, 0.06
-DESCENTS = 12  # in each half of that
-GOOD_ERROR = math.log(2)
+DEFAULT_SECONDS = 3.0
+# These shares of the time go to the count, and to each of the two listings that measure the speed.
+COUNTING_SHARE = 0.2
+LISTING_SHARE = 0.06
+DESCENT_SHARE = 1 - COUNTING_SHARE - 2 * LISTING_SHARE
+DESCENTS = 12  # About this many are made in each half of their time.
+GOOD_ERROR = math.log(2)  # An estimate is good if it is within a factor of two.
+NO_LIMIT = 1 << 62
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Each is None if it could not be told."""
+    """About how many solutions there are. Each attribute is None if it could not be told.
+
+    Attributes
+    ----------
+    count : int or None
+        The estimate.
+    low, high : int or None
+        The ends of a 95% interval. They are equal if there was time to count the solutions.
+    seconds : float or None
+        How long listing the solutions would take on one worker.
+    """
 
     count: int | None = None
-    low: int | None = None  # the ends of a 95% interval. They meet if there was time to count.
+    low: int | None = None
     high: int | None = None
-    seconds: float | None = None  # that listing would take on one worker
+    seconds: float | None = None
 
 
 def estimate_of(subject: Subject, options: Options) -> Estimate:
-    refuse(options, "an estimate", "best", "within", "limit", "part", "output", "sample", "ray")
-    seconds = SECONDS if options["time_limit"] is None else options["time_limit"]
-    options = {**options, "workers": 1, "time_limit": LISTING_SHARE * seconds}
-    visiting: Options = {**options, "limit": 1 << 62}  # a limit makes it visit every solution
+    refuse(options, "An estimate", "best", "within", "limit", "part", "output", "sample", "order", "ray")
+    seconds = DEFAULT_SECONDS if options["time_limit"] is None else options["time_limit"]
+    options = {**options, "workers": 1}
+    # With a limit, a count visits every solution as a listing would.
+    visiting: Options = {**options, "limit": NO_LIMIT, "time_limit": LISTING_SHARE * seconds}
     if options["method"] == "components":
         visiting["method"] = "auto"
     run = Run.start(subject, visiting, listing=False)
-    if (listed := run.finish()).complete:
+    listed = run.finish()
+    if listed.complete:
         return Estimate(listed.count, listed.count, listed.count, listed.seconds)
+
     counted = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False).finish()
-    ends = [counted.count] * 3
+    count = low = high = counted.count
     if not counted.complete:
-        interval = _interval(run, options, (1 - COUNTING_SHARE - 2 * LISTING_SHARE) * seconds)
+        interval = _interval(run, options, DESCENT_SHARE * seconds)
         if interval is None:
             return Estimate()
-        middle, error = interval
-        ends = [round(Decimal(value).exp()) for value in (middle, middle - error, middle + error)]
-        if ends[2] < (known := max(listed.count, counted.count)):
+        already_seen = max(listed.count, counted.count)
+        high = _exponential(interval.middle + interval.error)
+        if high < already_seen:
             return Estimate()
-        ends = [max(end, known) for end in ends]
-    if options["kernel"] == "auto" and not subject.custom and _seconds(ends[0], listed) > BEFORE_COMPILING:
-        listed = Run.start(subject, {**visiting, "kernel": "compiled"}, listing=False).finish()  # as a long one is
-    return Estimate(ends[0], ends[1], ends[2], listing if (listing := _seconds(ends[0], listed)) < math.inf else None)
+        count = max(already_seen, _exponential(interval.middle))
+        low = max(already_seen, _exponential(interval.middle - interval.error))
+
+    may_compile = options["kernel"] == "auto" and not subject.custom
+    if may_compile and _listing_seconds(count, listed) > BEFORE_COMPILING:
+        # A listing this long would be compiled, so its speed is measured compiled.
+        listed = Run.start(subject, {**visiting, "kernel": "compiled"}, listing=False).finish()
+    listing_seconds = _listing_seconds(count, listed)
+    return Estimate(count, low, high, listing_seconds if listing_seconds < math.inf else None)
 
 
-def _seconds(count: int, listed: Summary) -> float:
-    """For so many solutions, at the pace of a listing."""
+def _exponential(logarithm: float) -> int:
+    return round(Decimal(logarithm).exp())  # The result may be too large for a float.
+
+
+def _listing_seconds(count: int, listed: Summary) -> float:
+    """Return the time for so many solutions, at the speed of a listing."""
     return float(Decimal(count) * Decimal(listed.seconds) / listed.count) if listed.count else math.inf
 
 
 def _interval(run: Run, options: Options, seconds: float) -> Interval | None:
-    """Independent groups are estimated apart, each in time that grows with its size."""
+    """Estimate each independent group apart, in a share of the time that grows with its size, and multiply."""
     question = run.question
     plan = replace(run.plan, staged=len(run.plan.groups) > 1 and not question.sized)
-    jobs, found = collector_of(question, plan, options).jobs, dict[Job, Interval]()
-    left = sum(job.size**2 for job in set(jobs))
-    for number, job in enumerate(dict.fromkeys(jobs)):
-        half = max(0.01, seconds * job.size**2 / left / 2)
-        estimators = [Estimator(way, [options["seed"] or 0, number]) for way in estimable(question.subject, job)]
-        for turn in (0, 1) if estimators else ():  # another method gets the second half if the first does badly
-            early = estimators[0].interval(FEWEST_FOR_A_HINT)
-            estimator = estimators[-turn if not early or early.error > GOOD_ERROR else 0]
-            estimator.work(half, half / DESCENTS)
-            other = estimator is not estimators[0] and job in found
-            if (interval := estimator.interval()) and not (other and interval.error > found[job].error):
-                found[job] = interval
-        if job not in found:
+    copies = Counter(collector_of(question, plan, options).jobs)  # Equal groups share one job.
+    all_shares = sum(job.size**2 for job in copies)
+    middle = 0.0
+    errors = []
+    for number, job in enumerate(copies):
+        seed = [options["seed"] or 0, number]
+        interval = _job_interval(question.subject, job, seed, seconds * job.size**2 / all_shares)
+        if interval is None:
             return None
-    errors = (found[job].error * jobs.count(job) for job in found)
-    return Interval(sum(found[job].middle for job in jobs), math.hypot(*errors))
+        middle += interval.middle * copies[job]
+        errors.append(interval.error * copies[job])
+    return Interval(middle, math.hypot(*errors))
+
+
+def _job_interval(subject: Subject, job: Job, seed: list[int], seconds: float) -> Interval | None:
+    """The most promising method gets the first half of the time. If it does badly, another gets the second half."""
+    estimators = [Estimator(variant, seed) for variant in estimable(subject, job)]
+    if not estimators:
+        return None
+    half = max(0.01, seconds / 2)
+    first = estimators[0]
+    first.work(half, half / DESCENTS)
+    early = first.interval()
+    hint = first.interval(FEWEST_FOR_A_HINT)
+    second = first if hint and hint.error <= GOOD_ERROR else estimators[-1]
+    second.work(half, half / DESCENTS)
+    late = second.interval()
+    if early and late and second is not first:
+        return min(late, early, key=lambda interval: interval.error)
+    return late or early

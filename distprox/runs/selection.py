@@ -1,4 +1,4 @@
-"""The filters, applied to solutions that are already in a file."""
+"""The filters, applied to solutions that are already stored."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -13,22 +13,30 @@ from distprox.outputs.decoding import Decoder
 
 
 class Selection(NamedTuple):
-    min_size: int | None
+    min_size: int
     max_size: int | None
     containing: Sequence[int]
     avoiding: Sequence[int]
 
     @classmethod
     def asked(cls, subject: Subject, options: Options) -> Self:
-        least = subject.least_size(options["min_size"], options["max_left_out"]) or None
-        elements = subject.indices(options["containing"]), subject.indices(options["avoiding"])
-        return cls(least, options["max_size"], *elements)
+        least = subject.least_size(options["min_size"], options["max_left_out"])
+        containing = subject.indices(options["containing"])
+        avoiding = subject.indices(options["avoiding"])
+        return cls(least, options["max_size"], containing, avoiding)
 
-    def of(self, decoder: Decoder, rows: Packed) -> NDArray[np.bool_]:
-        """Whether each row passes."""
+    @property
+    def keeps_all(self) -> bool:
+        return not (self.min_size or self.containing or self.avoiding) and self.max_size is None
+
+    def passes(self, decoder: Decoder, rows: Packed) -> NDArray[np.bool_]:
+        """Return whether each row passes the filters."""
         sizes = sizes_of(rows) + len(decoder.forced)
-        passes: NDArray[np.bool_] = (sizes >= (self.min_size or 0)) & (self.max_size is None or sizes <= self.max_size)
+        passes: NDArray[np.bool_] = sizes >= self.min_size
+        if self.max_size is not None:
+            passes &= sizes <= self.max_size
         if self.containing or self.avoiding:
             held = decoder.membership(rows)
-            passes &= held[:, list(self.containing)].all(axis=1) & ~held[:, list(self.avoiding)].any(axis=1)
+            passes &= held[:, list(self.containing)].all(axis=1)
+            passes &= ~held[:, list(self.avoiding)].any(axis=1)
         return passes

@@ -1,19 +1,15 @@
-"""Result files, read back with the user's labels."""
+"""A run that is stored in a result file, or in one file for each of its parts, read back with the user's labels."""
 
 import functools
-import warnings
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from distprox.bits.batches import Packed, Sets, chunks, in_rows
+from distprox.bits.batches import Packed, Sets, in_rows
 from distprox.errors import InputError
-from distprox.outputs.decoding import Decoder
 from distprox.outputs.files import FilePath
 from distprox.outputs.result_file.reader import ResultFile
 from distprox.runs.header import from_header
@@ -23,29 +19,25 @@ from distprox.runs.summary import Summary, summarized
 from distprox.runtime.contract.job import Method
 from distprox.runtime.methods import named
 
-MOST_NAMED = 10  # missing parts
+MOST_NAMED_PARTS = 10  # A message names at most this many of the parts that are missing.
 
 
-class Archive:
-    """The committed solutions of one result file, or of the parts of one job."""
+class StoredRun:
+    """The solutions that the files have committed. `complement` overrides what the run was given."""
 
     def __init__(self, paths: Sequence[FilePath], complement: bool | None = None) -> None:
         if not paths:
-            raise InputError("no result file was given")
-        self.files = [ResultFile(paths[0])]
-        refuse_mapped(self.files[0])
-        question, self.plan = from_header(self.files[0].header)
-        parts, job = {question.part[0]: self.files[0].name}, _job(self.files[0])
-        for path in paths[1:]:
-            self.files.append(file := ResultFile(path))
-            if _job(file) != job:
-                raise InputError(f"{file.name} and {self.files[0].name} are not parts of one job")
-            if (part := file.header["options"]["part"][0]) in parts:
-                raise InputError(f"{file.name} and {parts[part]} both hold part {part} of {question.part[1]}")
-            parts[part], file.header = file.name, {}  # one copy of the input is enough
-        self._parts, self.all_parts = parts, len(parts) == question.part[1]
+            raise InputError("No result file was given.")
+        first = ResultFile(paths[0])
+        refuse_mapped(first)
+        question, self.plan = from_header(first.header)
         self.question = question if complement is None else replace(question, complement=complement)
-        self.decoder = Decoder.of(self.question, self.plan)
+        self.decoder = self.plan.decoder(self.question)
+        self.files = [first]
+        self._file_of_part = {question.part[0]: first.name}
+        for path in paths[1:]:
+            self._add_part(ResultFile(path))
+        self.all_parts = len(self.files) == question.part[1]
 
     @functools.cached_property
     def summary(self) -> Summary:
@@ -53,116 +45,98 @@ class Archive:
         return summary_of(self.question, self.plan, self.files, self.all_parts)
 
     @property
-    def finisher(self) -> Method:
+    def last_method(self) -> Method:
         """The method that finished the first file, or that it stopped in."""
-        return _finisher(self.plan, self.files[0].checkpoint or {})
-
-    def rows(self) -> Iterator[Packed]:
-        return (rows for sets in self.sets() for rows in in_rows(sets, len(self.plan.searched)))
+        return _last_method(self.plan, self.files[0].checkpoint or {})
 
     def sets(self) -> Iterator[Sets]:
+        """Yield the solutions, in the batches that the files have."""
         if not self.question.listing:
-            raise InputError(f"{self.files[0].name} was written by a count, and holds no solutions")
+            raise InputError(f"{self.files[0].name} was written by a count, and holds no solutions.")
         for file in self.files:
             yield from (batch.sets for batch in file.batches() if batch.listed)
 
+    def rows(self) -> Iterator[Packed]:
+        """Yield the solutions, as batches of rows of bits."""
+        for sets in self.sets():
+            yield from in_rows(sets, len(self.plan.searched))
+
     def lines(self, numbers: Iterable[int] | None) -> Iterator[tuple[int, Packed]]:
-        """The solutions with these numbers, from 1, or all of them: each with its number, as a batch of one."""
-        wanted, start = None if numbers is None else sorted(set(numbers)), 1
+        """Yield the solutions with these numbers, from 1, or all of them. Each comes with its number, as one row."""
+        wanted = None if numbers is None else sorted(set(numbers))
+        start = 1
         for rows in self.rows():
             stop = start + len(rows)
-            for line in (
-                range(start, stop) if wanted is None else wanted[bisect_left(wanted, start) : bisect_left(wanted, stop)]
-            ):
+            here: Sequence[int] = range(start, stop)
+            if wanted is not None:
+                here = wanted[bisect_left(wanted, start) : bisect_left(wanted, stop)]
+            for line in here:
                 yield line, rows[line - start : line - start + 1]
-            if wanted is not None and not (wanted and wanted[-1] >= stop):
+            if wanted is not None and (not wanted or wanted[-1] < stop):
                 return
             start = stop
 
     def gaps(self) -> list[str]:
-        """A sentence for each reason why these are not all the solutions."""
-        gaps = [
-            f"{file.name} is unfinished; `distprox resume` finishes it." for file in self.files if not file.complete
-        ]
+        """Return a sentence for each reason why these are not all the solutions."""
+        unfinished = [file for file in self.files if not file.complete]
+        gaps = [f"{file.name} is unfinished; `distprox resume` finishes it." for file in unfinished]
         parts = self.question.part[1]
-        if missing := parts - len(self._parts):
-            first = [
-                str(part) for part in range(1, min(parts, len(self._parts) + MOST_NAMED) + 1) if part not in self._parts
-            ]
-            names = ", ".join(first[:MOST_NAMED]) + (", …" if missing > MOST_NAMED else "")
-            gaps.append(f"Part{'s' * (missing > 1)} {names} of {parts} {'are' if missing > 1 else 'is'} missing.")
+        absent = (part for part in range(1, parts + 1) if part not in self._file_of_part)
+        missing = [str(part) for part in islice(absent, MOST_NAMED_PARTS + 1)]
+        if len(missing) > MOST_NAMED_PARTS:
+            missing[-1] = "…"
+        if len(missing) == 1:
+            gaps.append(f"Part {missing[0]} of {parts} is missing.")
+        elif missing:
+            gaps.append(f"Parts {', '.join(missing)} of {parts} are missing.")
         return gaps
 
-
-class Results:
-    """Solutions from result files. Iterating gives frozensets.
-
-    `elements` are the vertices, edges or points, in the order of the columns of `batches`.
-    """
-
-    def __init__(self, archive: Archive) -> None:
-        self._archive = archive
-        self.problem, self.elements = archive.question.subject.problem, list(archive.question.subject.elements)
-        self.summary = archive.summary
-
-    def __iter__(self) -> Iterator[frozenset[Any]]:
-        for sets in self._archive.sets():
-            yield from self._archive.decoder.sets(sets)
-
-    def batches(self, size: int | None = None) -> Iterator[NDArray[np.bool_]]:
-        """Boolean arrays with a row for each solution, `size` rows at most, and a column for each element."""
-        decoder = self._archive.decoder
-        most = decoder.array_rows(size)
-        return (decoder.shown(chunk) for sets in self._archive.sets() for chunk in chunks(sets, most))
-
-
-def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
-    """Open a result file, or the parts of one job, and check it for damage. Reading takes constant memory.
-
-    It warns if the run is unfinished or a part is missing. `complement` overrides what the run was given.
-    """
-    archive = Archive(paths, complement)
-    if gaps := archive.gaps():
-        warnings.warn(" ".join(gaps), stacklevel=2)
-    return Results(archive)
+    def _add_part(self, file: ResultFile) -> None:
+        first = self.files[0]
+        if _common_header(file) != _common_header(first):
+            raise InputError(f"{file.name} and {first.name} are not parts of one job.")
+        part, parts = file.header["options"]["part"]
+        if part in self._file_of_part:
+            raise InputError(f"{file.name} and {self._file_of_part[part]} both hold part {part} of {parts}.")
+        self._file_of_part[part] = file.name
+        file.header = {}  # One copy of the input is enough.
+        self.files.append(file)
 
 
 def refuse_mapped(file: ResultFile) -> None:
     if file.header.get("mapped"):
         raise InputError(
-            f"{file.name} is a checkpoint of map_reduce, and holds no solutions; the same call goes on from it"
+            f"{file.name} is a checkpoint of map_reduce, and holds no solutions. The same call goes on from it."
         )
 
 
-def summary_of(question: Question, plan: Plan, files: Sequence[ResultFile], whole: bool = True) -> Summary:
+def summary_of(question: Question, plan: Plan, files: Sequence[ResultFile], all_parts: bool = True) -> Summary:
+    """Add up the last checkpoints of the files."""
     checkpoints = [file.checkpoint for file in files if file.checkpoint]
     sizes: Counter[int] = Counter()
     for checkpoint in checkpoints:
         sizes.update(dict(checkpoint["sizes"]))
     best = max(checkpoints, key=_merit, default={"largest": None})
     outcome = {**best, "count": sizes.total(), "sizes": sizes.items()}
-    complete, seconds = whole and all(file.complete for file in files), sum(c["seconds"] for c in checkpoints)
-    return summarized(question, Decoder.of(question, plan), outcome, complete, seconds, _finisher(plan, best).name)
+    complete = all_parts and all(file.complete for file in files)
+    seconds = sum(checkpoint["seconds"] for checkpoint in checkpoints)
+    return summarized(question, plan.decoder(question), outcome, complete, seconds, _last_method(plan, best).name)
 
 
-def _finisher(plan: Plan, checkpoint: dict[str, Any]) -> Method:
+def _last_method(plan: Plan, checkpoint: dict[str, Any]) -> Method:
     return named(*checkpoint["method"])[0] if "method" in checkpoint else plan.schedule.first
 
 
 def _merit(checkpoint: dict[str, Any]) -> tuple[int, ...]:
-    """The heaviest solution, with the tightest bound; or else the largest."""
+    """Rank a checkpoint by its example: first by its weight and the tightness of the bound, and else by its size."""
     if checkpoint.get("optimum") is not None:
         return checkpoint["optimum"], -checkpoint["bound"]
-    return -1, checkpoint["sizes"][-1][0] if checkpoint["sizes"] else -1
+    return -1, max((size for size, _ in checkpoint["sizes"]), default=-1)
 
 
-def _job(file: ResultFile) -> dict[str, Any]:
-    """What all parts of a job have in common."""
-    options = file.header["options"]
-    return {
-        **file.header,
-        "version": None,
-        "format": None,
-        "compressed": None,
-        "options": {**options, "part": options["part"][1]},
-    }
+def _common_header(file: ResultFile) -> dict[str, Any]:
+    """Return what the headers of all the parts of one job have in common."""
+    header = {key: value for key, value in file.header.items() if key not in ("version", "format", "compressed")}
+    _, parts = header["options"]["part"]
+    header["options"] = {**header["options"], "part": parts}
+    return header

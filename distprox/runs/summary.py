@@ -1,4 +1,4 @@
-"""What a run found, as the user is told it."""
+"""What a run found, in the user's labels and weights."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,18 +10,37 @@ from distprox.runs.question import Question
 
 @dataclass(frozen=True)
 class Summary:
-    """What a run found. With `complement`, the sizes and the example are those of what the solutions leave out."""
+    """What a run found. With `complement`, the sizes, the weights and the example are of what the solutions leave out.
+
+    Attributes
+    ----------
+    count : int
+        The number of solutions found.
+    complete : bool
+        Whether those are all. If not, a limit stopped the run, and there may be more.
+    sizes : dict
+        The number of solutions of each size.
+    largest : frozenset or None
+        A solution of the greatest size found. With `best`, it is the heaviest found.
+    seconds : float
+        The time spent searching, without starting and compiling.
+    method : str
+        The method that finished the run, or that it stopped in.
+    optimum, bound : number or None
+        With `best`, the weight of `largest`, and the best weight that is still possible. They are equal once
+        `largest` is proven best.
+    workers, nodes : int
+        How many workers reported since the run was last started, and on how many machines.
+    """
 
     count: int
-    complete: bool  # if not, there may be more
-    sizes: dict[int, int]  # the number of solutions of each size
-    largest: frozenset[Any] | None  # a solution of the greatest size
-    seconds: float  # of searching, without starting and compiling
-    method: str = "proximity"  # the one that finished the run, or that it stopped in
-    # With `best`: the weight of `largest`, which is the heaviest found, and the best weight that is still possible.
+    complete: bool
+    sizes: dict[int, int]
+    largest: frozenset[Any] | None
+    seconds: float
+    method: str = "proximity"
     optimum: int | float | None = None
     bound: int | float | None = None
-    # Those that reported in this sitting. A result file does not record them.
     workers: int = field(default=0, compare=False)
     nodes: int = field(default=0, compare=False)
 
@@ -29,24 +48,27 @@ class Summary:
 def summarized(
     question: Question, decoder: Decoder, outcome: Mapping[str, Any], complete: bool, seconds: float, method: str
 ) -> Summary:
-    """`outcome` is as in a checkpoint."""
-    size = len(decoder.elements)
+    """`outcome` has the keys that a checkpoint has: count, sizes, largest, and perhaps optimum and bound."""
     largest = None if outcome["largest"] is None else decoder.example(outcome["largest"])
-    sizes = sorted((size - held if question.complement else held, number) for held, number in outcome["sizes"])
-    optimum, bound = (weight(question, decoder, outcome.get(key)) for key in ("optimum", "bound"))
-    return Summary(outcome["count"], complete, dict(sizes), largest, seconds, method, optimum, bound)
+    sizes = dict(outcome["sizes"])
+    if question.complement:
+        sizes = {len(decoder.elements) - size: number for size, number in sizes.items()}
+    optimum = shown_weight(question, decoder, outcome.get("optimum"))
+    bound = shown_weight(question, decoder, outcome.get("bound"))
+    return Summary(outcome["count"], complete, dict(sorted(sizes.items())), largest, seconds, method, optimum, bound)
 
 
-def weight(question: Question, decoder: Decoder, units: int | None) -> int | float | None:
-    """What the user is told of a solution whose searched elements weigh so much."""
-    if units is None or not (best := question.best):
+def shown_weight(question: Question, decoder: Decoder, units: int | None) -> int | float | None:
+    """Return the weight that the user is told for a solution whose searched elements weigh so many units."""
+    objective = question.best
+    if units is None or objective is None:
         return None
-    units += sum(best.weights[e] for e in decoder.forced)
-    return best.value(sum(best.weights) - units if question.complement else units)
+    units += sum(objective.weights[element] for element in decoder.forced)
+    return objective.value(sum(objective.weights) - units if question.complement else units)
 
 
 def example_name(question: Question, summary: Summary) -> str:
-    """What `largest` may be called."""
+    """Return what `summary.largest` may truthfully be called."""
     if question.best:
         return "a best solution" if summary.optimum == summary.bound else "the best so far"
     return "a largest solution" if summary.complete else "the largest so far"

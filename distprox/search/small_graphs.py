@@ -25,7 +25,7 @@ ROWS_AT_ONCE = 1 << 16  # No graph is begun once the sink keeps this many soluti
 OVERSHOOT = 1024  # The most solutions that a traversal keeps beyond its quota.
 SLOTS = 1 << 15  # The size of the visited set.
 # How the search of a graph can end.
-FINISHED, LIMITED, GIVEN_UP = range(3)
+FINISHED, GIVEN_UP = range(2)
 
 
 class TableLoader(Kernel):
@@ -119,7 +119,6 @@ class SmallGraphSearch(Kernel):
     ends: Ints
     starts: Ints  # The first edge of each graph, and then the number of edges.
     steps: int  # The most steps for one graph.
-    limit: int  # The most solutions that are wanted of one graph.
     patience: int  # The most nanoseconds for one graph.
     at: int  # The graph at hand.
     stop: int
@@ -134,7 +133,7 @@ class SmallGraphSearch(Kernel):
         traversal.sink.keep, traversal.sink.kept = 1, Rows.zeros(ROWS_AT_ONCE + MOST_SOLUTIONS + OVERSHOOT, 1)
         self.ends, self.starts = ints(0), ints(0)
         self.firsts, self.endings, self.took = (ints(most_graphs + 1) for _ in range(3))
-        self.order = self.steps = self.limit = self.patience = self.at = self.stop = self.left = 0
+        self.order = self.steps = self.patience = self.at = self.stop = self.left = 0
 
     def run(self) -> None:
         clock = nanoseconds()
@@ -154,7 +153,7 @@ class SmallGraphSearch(Kernel):
         traversal, at = self.traversal, self.at
         self.loader.load_graph(traversal.problem, self.order, self.ends, self.starts[at], self.starts[at + 1])
         traversal.restart()
-        traversal.quota = traversal.sink.count + min(self.limit + 1, MOST_SOLUTIONS)
+        traversal.quota = traversal.sink.count + MOST_SOLUTIONS
         self.left, self.took[at] = self.steps, 0
 
     def take_steps(self) -> bool:
@@ -167,9 +166,7 @@ class SmallGraphSearch(Kernel):
     def judge(self, finished: bool) -> None:
         """End the graph, unless it should take more steps."""
         found = self.traversal.sink.count - self.firsts[self.at]
-        if found > self.limit:
-            self.end(LIMITED, self.limit)
-        elif finished:
+        if finished:
             self.end(FINISHED, found)
         elif self.left <= 0 or found >= MOST_SOLUTIONS or self.took[self.at] > self.patience:
             self.end(GIVEN_UP, 0)

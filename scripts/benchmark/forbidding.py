@@ -18,7 +18,7 @@ from peers import Measure
 from table import Rows, versus
 
 import distprox
-from distprox.inputs.sources import subject_of
+from distprox.inputs.opening import open_single
 from distprox.options import checked
 
 PEER_SECONDS = 10
@@ -88,7 +88,7 @@ def forbidden(sets: str | None, **_: Any) -> Rows:
     files = [(path.name, path, "set-free", {}) for path, known in _known(sets) if "count" in known]
     for name, given, problem, options in (*files, *_generated()):
         start = time.process_time()
-        family = subject_of(given, problem, checked(options)).instance.family
+        family = open_single(given, problem, checked(options)).instance.family
         reading, listed = time.process_time() - start, list(family)
         counted, _ = product.fastest(given, problem, 3, method="branching", **options)
         ours = _listed(given, problem, options)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from distprox.inputs.sources import subject_of
+from distprox.inputs.opening import open_single
 from distprox.options import checked
-from distprox.runs.objective import Best
+from distprox.runs.objective import Objective
 
 Asked = tuple[str, Any, str, dict[str, Any]]  # a name, an input, a problem and its options
 CORES = ("degenerate", "connected-degenerate")
@@ -97,10 +97,10 @@ def listed(path: Path) -> Iterator[Asked]:
 
 def costed(given: Any, problem: str, options: dict[str, Any]) -> Any:
     """The input as distprox reads it, for a peer."""
-    subject = subject_of(given, problem, asked := checked({**options, "best": True}))
+    subject = open_single(given, problem, asked := checked({**options, "best": True}))
     graph = nx.empty_graph(subject.instance.order, nx.DiGraph if subject.directed else nx.Graph)
     graph.add_edges_from(subject.instance.edges)
     parts = (graph.edges[edge] for edge in subject.instance.edges) if subject.pairs else graph.nodes.values()
-    for part, cost in zip(parts, Best.asked(subject, asked, []).weights, strict=True):
+    for part, cost in zip(parts, Objective.asked(subject, asked, []).weights, strict=True):
         part["cost"] = cost
     return graph

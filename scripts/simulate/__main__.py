@@ -13,14 +13,14 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest import mock
 
+import batches
 import click
-import dealing
 from costs import Costs, measure
 
 from cluster import Simulated, Work
-from distprox.inputs.sources import subjects
+from distprox.inputs.opening import open_single
 from distprox.options import checked
-from distprox.runs.makers import Mapping
+from distprox.runs.map_reduce import MappingEncoder
 from distprox.runs.run import Run
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.driver import loop
@@ -56,16 +56,18 @@ CASES |= {
     "compressed-reverse": compressed(CASES["reverse"]),
     "compressed-branching": compressed(CASES["branching"]),
 }
-NAMES = [*CASES, "dealing"]
+NAMES = [*CASES, "batch"]
 
 
 def count(case: Case, cluster: Simulated) -> int:
     clock = mock.patch.object(loop, "time", SimpleNamespace(monotonic=lambda: cluster.now, thread_time=float))
     with tempfile.TemporaryDirectory() as folder, clock:
         options = checked({**case.options, "output": Path(folder, "result.msgpack")})
-        subject = next(subjects(case.problem, case.source, options))
+        subject = open_single(case.source, case.problem, options)
         run = Run.start(subject, options, bool(case.mapper or options["compress"]), mapped=bool(case.mapper))
-        return run.finish(Pool(cluster), maker=case.mapper and Mapping(run.decoder, case.mapper, operator.add)).count
+        return run.finish(
+            Pool(cluster), encoder=case.mapper and MappingEncoder(run.decoder, case.mapper, operator.add)
+        ).count
 
 
 def simulate(name: str, case: Case, costs: Costs, minutes: float) -> None:
@@ -97,7 +99,7 @@ def main(names: list[str], minutes: float, **given: Any) -> None:
         if name in CASES:
             simulate(name, CASES[name]._replace(**changes), costs, minutes)
         else:
-            dealing.simulate(costs, minutes, given["sizes"] or SIZES)
+            batches.simulate(costs, minutes, given["sizes"] or SIZES)
 
 
 if __name__ == "__main__":

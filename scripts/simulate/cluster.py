@@ -11,9 +11,9 @@ from unittest import mock
 
 from costs import Costs
 
+from distprox.outputs.writer import REPORT_BYTES
 from distprox.runtime.backends.ray.actors import BATCHES
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.making import REPORT_BYTES
 from distprox.runtime.contract.messages import Done, Event, Joined, Transport
 from distprox.runtime.contract.pace import RAY_PACE
 from distprox.runtime.sharding.shards import Expand, Ingest
@@ -64,8 +64,8 @@ class Simulated:
         with mock.patch.object(workers, "BATCH_BYTES", int(room or workers.BATCH_BYTES)):
             self._worker = job.method.worker(job, Transport())
         self._worker.compile()
-        self._worker.run, self._maker = self._run, job.maker
-        if self._maker:
+        self._worker.run, self._encoder = self._run, job.encoder
+        if self._encoder:
             self._worker.search.quota = self._worker.batch_rows
         self._left = None
 
@@ -94,7 +94,10 @@ class Simulated:
     def _answer(self, request: Any) -> tuple[Any, float]:
         """The report, and the time that the worker takes for it."""
         costs, work, steps, start = self.costs, self.work, self.work.steps, time.thread_time()
-        report, byte = self._listed(request) if self._maker else self._worker.answer(request), costs.byte * self.stretch
+        report, byte = (
+            self._listed(request) if self._encoder else self._worker.answer(request),
+            costs.byte * self.stretch,
+        )
         self.reports, seconds = self.reports + 1, (work.steps - steps) * self._step
         if isinstance(request, Expand):
             if batch_refs := report.batch_refs:
@@ -107,7 +110,7 @@ class Simulated:
             work.neighbours += (neighbours := sum(map(len, request.batch_refs)))
             self._charge(byte * report.found.solutions.nbytes)
             seconds += costs.get * len(request.batch_refs) + self._insertion * neighbours
-        elif self._maker:
+        elif self._encoder:
             self._charge(costs.piece * self._solution_bytes * report.found.tally.count)
         return report, seconds
 
@@ -117,7 +120,7 @@ class Simulated:
         report = self._worker.round(request._replace(seconds=min(request.seconds, self._longest)))
         work.making += time.thread_time() - work.searching - start
         work.solutions += report.found.tally.count
-        work.made += sum(map(self._maker.size, report.found.made))
+        work.made += sum(map(self._encoder.size, report.found.made))
         return report
 
     def _run(self, seconds: float) -> float:

@@ -96,7 +96,7 @@ def measure() -> Costs:
 
         def append() -> None:
             for batch in ray.get(sender.batches.remote()):
-                writer.batch(True, 0, batch)
+                writer.write(batch)
 
         piece = (cost(append, 100)[1] - message) / BYTES / 2
         replies = [sender.sleep.remote(60) for _ in range(PENDING)]

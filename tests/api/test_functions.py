@@ -93,7 +93,7 @@ def test_loops_parallel_edges_and_directions():
         ("degenerate", {"k": -1}, "whole number"),
         ("forest", {"k": 1}, "takes no k"),
         ("degenerate", {"k": 1, "space": "polynomial", "method": "proximity"}, "only in exponential.*branching"),
-        ("edge-chordal", {"method": "branching"}, "use --method proximity"),
+        ("edge-chordal", {"method": "branching"}, "Use --method proximity"),
         ("forest", {"within": -1}, "0 or more"),
         ("forest", {"workers": 0}, "workers"),
         ("forest", {"limit": 1.5}, "limit"),
@@ -105,8 +105,8 @@ def test_loops_parallel_edges_and_directions():
         ("forest", {"kernel": "fast"}, "one of"),
         ("forest", {"output": "a.txt"}, "msgpack"),
         ("hull", {}, "obstacles"),
-        (Independent, {"kernel": "compiled"}, "interpreted"),
-        (None, {}, "no problem"),
+        (Independent, {"kernel": "compiled"}, "runs as Python"),
+        (None, {}, "No problem"),
     ],
 )
 def test_bad_arguments_raise_at_the_call(problem, options, message):

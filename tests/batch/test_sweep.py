@@ -92,7 +92,7 @@ def test_a_cell_out_of_time_runs_again_only_with_more(cli):
         ("problems = [\n?", "line 2"),
         ("problem = 'forest'", "unknown key `problem`"),
         ("problems = 'forrest'\ninputs = 'nx:bull_graph'", "Did you mean"),
-        ("problems = 'forest'\ninputs = '*.gml'", "no file matches"),
+        ("problems = 'forest'\ninputs = '*.gml'", "No file matches"),
         ("problems = 'forest'\ninputs = { generator = 'path_graph', n = { from = 3 } }", "range of `n`"),
         ("problems = 'forest'\ninputs = { generator = 'path_graph', n = { from = 1, to = 1e12 } }", "limit"),
         ("problems = 'forest'\ninputs = 'nx:bull_graph'\noutput = 'plan.toml'", "not the table"),
@@ -119,8 +119,8 @@ def test_rows_are_in_the_order_of_the_plan(cli, flags):
 
 
 def test_a_hard_cell_is_shared_and_its_row_says_so(cli, monkeypatch, tiny_slices):
-    monkeypatch.setattr("distprox.batch.small.STEPS", 1)
-    monkeypatch.setattr("distprox.batch.planned.SHORTEST_SITTING", 1e-9)
+    monkeypatch.setattr("distprox.batch.fast_path.STEPS", 1)
+    monkeypatch.setattr("distprox.batch.slices.SHORTEST_SLICE", 1e-9)
     Path("plan.toml").write_text('problems = "independent-set"\ninputs = { generator = "cycle_graph", n = [21, 4, 5] }')
     cli("sweep", "plan.toml", "--workers", 3, "--kernel", "python")
     assert [(int(row["count"]), row["workers"] == "1") for row in rows()] == [(perrin(21), False), (2, True), (5, True)]

@@ -77,7 +77,7 @@ def test_parts_and_sweeps(cli):
 
 
 def test_weights_beyond_a_float_are_refused():
-    with pytest.raises(distprox.InputError, match="scale them down"):
+    with pytest.raises(distprox.InputError, match="Scale them down"):
         distprox.summarize(nx.path_graph(2), "independent-set", best=True, weight={0: 10**400, 1: 0.5})
 
 

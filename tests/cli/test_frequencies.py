@@ -39,4 +39,4 @@ def test_a_share_of_some_is_not_rounded_to_all_or_none(cli):
 
 
 def test_an_unknown_extension_names_those_that_work(cli):
-    assert ".json; or, for a picture" in cli("frequencies", "forest", PETERSEN, "-o", "f.xml", status=2).err
+    assert ".json, or for a picture" in cli("frequencies", "forest", PETERSEN, "-o", "f.xml", status=2).err

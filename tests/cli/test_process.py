@@ -10,7 +10,7 @@ import warnings
 import pytest
 
 import distprox
-from distprox.cli import progress
+from distprox.runs import progress
 from distprox.runtime.driver.loop import Status
 from tests.common import COMMAND, is_every_independent_set, wait_for
 
@@ -83,9 +83,11 @@ def test_a_terminal_shows_progress():
 @pytest.mark.parametrize("quiet", [False, True])
 def test_a_log_gets_plain_lines_unless_quiet(quiet, capsys, monkeypatch):
     monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
-    with progress.Progress(quiet) as shown:
-        shown.update(Status(3000, 2.0, 1, 2, True))
-    expected = f"{progress.COMPILING}.\n3,000 solutions, 1,500/s, 0:00:00, 1/2 workers busy\n"
+    monkeypatch.setattr(progress, "MOST_LINE_SECONDS", 0)
+    with progress.ProgressDisplay(quiet) as shown:
+        shown.update(Status(3000, 2.0, 1, 2, False))
+        shown.update(Status(3000, 2.0, 0, 2, True))
+    expected = f"3,000 solutions, 1,500/s, 0:00:00, 1/2 workers busy\n{progress.COMPILING}.\n"
     assert capsys.readouterr().err == ("" if quiet else expected)
 
 

@@ -147,7 +147,7 @@ def test_the_users_problem(cli):
         (["count", "forest", PETERSEN, "--radius", "1"], "hull"),
         (["count", "forest", PETERSEN, "--workers", "0"], "--workers"),
         (["list", "forest", PETERSEN, "-o", "r.xlsx"], ".jsonl, .csv"),
-        (["list", "forest", PETERSEN, "-o", "nowhere/r.msgpack"], "cannot write"),
+        (["list", "forest", PETERSEN, "-o", "nowhere/r.msgpack"], "Cannot write"),
         (["show", "bad.col"], "not a distprox result"),
         (["resume", "absent.msgpack"], "absent.msgpack"),
     ],
@@ -180,7 +180,7 @@ def test_a_file_of_several_graphs_resumes_as_a_whole(cli):
 
 
 def test_the_output_is_checked_before_the_search(cli):
-    assert "cannot write" in cli("count", "independent-set", "nx:cycle_graph(200)", "-o", "nowhere/n.txt", status=2).err
+    assert "Cannot write" in cli("count", "independent-set", "nx:cycle_graph(200)", "-o", "nowhere/n.txt", status=2).err
     Path("g.txt").write_text("1 2\n")
     assert "is an input" in cli("list", "forest", "g.txt", "-o", "g.txt", "--force", status=2).err
     assert Path("g.txt").read_text() == "1 2\n"

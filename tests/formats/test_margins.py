@@ -12,7 +12,7 @@ import scipy.io
 from scipy import sparse
 
 from distprox.errors import InputError
-from distprox.inputs.sources import subject_of
+from distprox.inputs.opening import open_single
 from distprox.options import checked
 from tests.formats.samples import arcs, noted
 
@@ -57,7 +57,7 @@ def written(ballots, old):
 
 
 def weights(given):
-    found = subject_of(given, "edge-dag", checked({"best": True}))
+    found = open_single(given, "edge-dag", checked({"best": True}))
     return {
         (found.labels.index(u), found.labels.index(v)): weight
         for (u, v), weight in zip(found.elements, found.weights, strict=True)

@@ -16,8 +16,8 @@ import rustworkx
 from scipy import sparse
 
 import distprox
-from distprox.inputs.sources import subject_of, subjects
-from distprox.inspection.definitions import validity
+from distprox.inputs.opening import open_input, open_single
+from distprox.inspection.definitions import definition_of
 from distprox.options import checked
 from tests.common import Independent
 
@@ -27,7 +27,7 @@ DENSE = nx.to_numpy_array(DIGRAPH)
 
 
 def subject(given, problem, **options):
-    return subject_of(given, problem, checked(options))
+    return open_single(given, problem, checked(options))
 
 
 def weights(given, problem, **options):
@@ -223,7 +223,7 @@ def test_a_kept_loop_is_a_cycle_wherever_cycles_matter(problem, k, minds):
     found = set(distprox.maximal_subgraphs(looped, problem, k=k, loops="keep", kernel="python"))
     assert found == set(distprox.maximal_subgraphs(rest, problem, k=k, kernel="python"))
     kept = subject(looped, problem, k=k, loops="keep")
-    valid, size = validity(kept), len(kept.elements)
+    valid, size = definition_of(kept).is_valid, len(kept.elements)
     subsets = [
         set(some) for n in range(size + 1) for some in itertools.combinations(range(size), n) if valid(set(some))
     ]
@@ -375,7 +375,7 @@ def test_the_ends_in_a_table_of_weights_go_by_their_names(file):
 def test_weights_of_points(file):
     points, options = str(file("name,x,y,mass\np,0,0,2.5\nq,1,1,\n")), {"obstacles": str(file("5 5\n", "obstacles"))}
     for more in ({"weight": "mass"}, {"weights": file("p 2.5\n", "weights")}):
-        [found] = subjects("hull", points, checked(options | more))
+        found = open_input(points, "hull", checked(options | more)).single
         assert (found.weights, found.weight_names) == ([Fraction(5, 2), 1], ["mass"])
 
 

@@ -5,11 +5,9 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.formats.networkx_graphs import from_networkx
-from distprox.inputs.sources import subject_of
-from distprox.inputs.subject import on_graph, on_points
+from distprox.inputs.opening import open_single
 from distprox.inspection import verify
-from distprox.inspection.definitions import validity
+from distprox.inspection.definitions import definition_of
 from distprox.options import checked
 from distprox.outputs.result_file.writer import ResultWriter
 from distprox.problems.registry import PROBLEMS
@@ -27,13 +25,13 @@ TRIANGLES = [{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}]  # the maximal fore
 
 def forge(solutions, claimed=None):
     """A well-formed file for the forests of K4, with any solutions in it."""
-    subject = on_graph(PROBLEMS["forest"], from_networkx(nx.complete_graph(4)), None, from_file=False)
+    subject = open_single(nx.complete_graph(4), "forest", checked({}))
     question = Question.ask(subject, checked({}), listing=True)
     plan = plan_for(question, checked({"method": "branching"}))
     rows = [sum(1 << plan.searched.index(v) for v in solution) for solution in solutions]
     writer = ResultWriter.create("r.msgpack", header_of(question, plan), force=True)
     for row in rows:
-        writer.batch(True, 0, np.array([[row]], np.uint8))
+        writer.write(np.array([[row]], np.uint8))
     writer.checkpoint({**outcome(Tally.of(rows[:claimed])), "seconds": 0.0}, complete=True)
     writer.close()
 
@@ -60,7 +58,7 @@ def test_only_a_recount_notices_a_missing_solution(cli):
     assert cli("verify", "r.msgpack").out.startswith("OK")
     assert "finds 6 solutions" in cli("verify", "r.msgpack", "--recount", status=1).err
     cli("count", "edge-chordal", "nx:cycle_graph(4)", "-o", "c.msgpack")
-    assert "only one method" in cli("verify", "c.msgpack", "--recount", status=2).err
+    assert "Only one method" in cli("verify", "c.msgpack", "--recount", status=2).err
 
 
 def test_a_solution_of_the_wrong_weight_is_found(cli, monkeypatch):
@@ -102,17 +100,20 @@ def test_the_definitions_agree_with_the_oracle(spec):
             points, obstacles = ([(chance.randint(0, 3), chance.randint(0, 3)) for _ in range(n)] for n in (7, 1))
             edges = list(graph.edges) if spec.name != "hull" else None
             subject, expected = (
-                on_points(spec, points, obstacles, edges, None, None),
+                open_single(points, spec.name, checked({"obstacles": obstacles, "edges": edges})),
                 oracle.hull_validity(points, obstacles, edges),
             )
         elif spec.input == "sets" or spec.takes_patterns:
             case = next(cases)
-            subject, expected = subject_of(case.given, spec.name, checked(case.options)), case.validity()
+            subject, expected = open_single(case.given, spec.name, checked(case.options)), case.validity()
         else:
             subject, expected = (
-                on_graph(spec, from_networkx(graph), k, from_file=False),
+                open_single(graph, spec.name, checked({"k": k})),
                 oracle.validity(graph, spec.name, k),
             )
-        valid, size = validity(subject), len(subject.elements)
+        valid, size = definition_of(subject).is_valid, len(subject.elements)
         for chosen in (set(chance.sample(range(size), chance.randint(1, size))) for _ in range(15)):
             assert valid(chosen) == expected(frozenset(subject.elements[e] for e in chosen))
+            if valid(chosen):
+                larger = (e for e in range(size) if e not in chosen and valid(chosen | {e}))
+                assert definition_of(subject).addable(chosen) == next(larger, None)

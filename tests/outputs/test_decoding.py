@@ -9,7 +9,7 @@ import pytest
 from distprox.bits import joining as pieces
 from distprox.bits.batches import Listed
 from distprox.outputs.decoding import Decoder
-from distprox.runs.makers import Lines
+from distprox.outputs.text import LineEncoder
 
 
 def batch_and_sets(size, count, share, complement, as_lists):
@@ -53,6 +53,6 @@ def test_sets_arrays_and_lines_agree(size, count, share, complement, as_lists, m
     assert [[decoder.elements[e] for e in row.nonzero()[0]] for row in flags] == expected
     for joined in (-(10**12), 10**12):  # interpreted, and compiled
         monkeypatch.setattr(pieces, "_joined", joined)
-        text, array = (b"".join(Lines(decoder, style, False, None, None).make(batch)) for style in ("text", "json"))
+        text, array = (b"".join(LineEncoder(decoder, style).encode(batch)) for style in ("text", "json"))
         assert text.decode() == "".join(" ".join(solution) + "\n" for solution in expected)
         assert list(map(json.loads, array.splitlines())) == expected

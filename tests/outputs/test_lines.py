@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from distprox.bits.batches import as_lists
 from distprox.errors import InputError
 from distprox.formats.lookup import find_label, find_pair
-from distprox.outputs.lines import LineWriter
+from distprox.outputs.lines import LineRenderer
 
 AWKWARD = [
     *(1, "1", "01", -1, "-1", "1.0", "1e5", 10**20, str(10**20), (1, 2), "(1,2)", ("a b", (1,)), (), "'1'", "1,2"),
@@ -34,12 +34,12 @@ def render(elements, style, subsets=None, pairs=False):
     bits = np.zeros((len(subsets), len(elements)), np.uint8)
     for row, subset in zip(bits, subsets, strict=True):
         row[list(subset)] = 1
-    return both_ways(LineWriter(elements, style, pairs), np.packbits(bits, axis=1, bitorder="little"))
+    return both_ways(LineRenderer(elements, style, pairs), np.packbits(bits, axis=1, bitorder="little"))
 
 
 def both_ways(writer, rows):
-    text = bytes(writer.of_rows(rows))
-    assert text == bytes(writer.of_lists(as_lists(rows)))
+    text = bytes(writer.render_rows(rows))
+    assert text == bytes(writer.render_lists(as_lists(rows)))
     return text.decode()
 
 

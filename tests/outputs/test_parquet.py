@@ -24,7 +24,7 @@ def named(solutions):
 
 @pytest.mark.parametrize("group_bytes", [1, 1 << 20])
 def test_list_and_show_write_a_row_for_each_solution(group_bytes, cli, monkeypatch, tiny_slices):
-    monkeypatch.setattr(parquet, "GROUP_BYTES", group_bytes)
+    monkeypatch.setattr(parquet, "ROW_GROUP_BYTES", group_bytes)
     monkeypatch.setattr(parquet, "FLAGS_AT_ONCE", 1)
     assert "is complete" in cli("list", "forest", PETERSEN, "-o", "a.parquet").err
     cli("list", "forest", PETERSEN, "-o", "r.msgpack")

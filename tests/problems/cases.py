@@ -9,7 +9,7 @@ import networkx as nx
 
 import distprox
 from distprox.formats.families.read import from_iterables
-from distprox.inputs.patterns import forbidden
+from distprox.inputs.patterns import forbidden_patterns
 from distprox.problems import planning
 from distprox.problems.instance import Instance
 from distprox.problems.planning import plan
@@ -95,7 +95,7 @@ class Case:
     def kernel(self):
         """Bit i is `elements[i]`. The nodes must be 0 to n − 1, and each element valid alone."""
         plane = ([(Fraction(x), Fraction(y)) for x, y in group or ()] for group in (self.points, self.obstacles))
-        sets, patterns = self.sets and from_iterables(self.given).sets, forbidden(self.patterns, [])
+        sets, patterns = self.sets and from_iterables(self.given).sets, forbidden_patterns(self.patterns, [])
         instance = Instance(len(self.graph), list(self.graph.edges), self.k or 0, *plane, sets, patterns)
         return PROBLEMS[self.problem].kernel(instance)
 

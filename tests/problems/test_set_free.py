@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import distprox
-from distprox.inputs.patterns import forbidden
+from distprox.inputs.patterns import forbidden_patterns
 from distprox.problems import occurrences, patterns, set_free
 from distprox.runtime.stealing import roots
 from distprox.search import elimination
@@ -119,14 +119,14 @@ def test_the_occurrences_are_those_that_networkx_finds(monkeypatch):
             pair for pair in nx.complete_graph(graph).edges if pair[1] >= len(pattern) and chance.random() < 0.5
         )
         edges = np.array(graph.edges, np.int64).reshape(-1, 2)
-        found = occurrences.occurrences(len(graph), edges, forbidden(pattern, []))
+        found = occurrences.occurrences(len(graph), edges, forbidden_patterns(pattern, []))
         assert exactly(map(frozenset, found), oracle.occurrences(graph, [pattern]))
 
 
 def test_occurrences_across_words():
     graph = nx.gnm_random_graph(150, 400, seed=1)
     for name, pattern in (("C4", nx.cycle_graph(4)), ("K3", nx.complete_graph(3))):
-        found = occurrences.occurrences(len(graph), np.array(graph.edges), forbidden(name, []))
+        found = occurrences.occurrences(len(graph), np.array(graph.edges), forbidden_patterns(name, []))
         cycles = [cycle for cycle in nx.chordless_cycles(graph, len(pattern)) if len(cycle) == len(pattern)]
         assert exactly(map(frozenset, found), set(map(frozenset, cycles)))
 
@@ -220,9 +220,9 @@ def test_every_way_to_give_a_pattern(cli):
         (["forest", "--forbid", "P4"], "--forbid is for"),
         (["pattern-free", "--forbid", "K7"], "1 to 6 vertices"),
         (["pattern-free", "--forbid", PETERSEN], "1 to 6 vertices"),
-        (["pattern-free", "--forbid", "diamnod"], "did you mean 'diamond'"),
+        (["pattern-free", "--forbid", "diamnod"], "Did you mean 'diamond'"),
         (["pattern-free", "--forbid", "P4,C4"], "once for each"),
-        (["pattern-free", "--forbid", "P4", "--method", "proximity"], "use --method branching"),
+        (["pattern-free", "--forbid", "P4", "--method", "proximity"], "Use --method branching"),
         (["set-free"], "pattern-free takes a graph"),
     ],
 )

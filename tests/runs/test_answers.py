@@ -12,7 +12,7 @@ import pytest
 from scipy.stats import chisquare
 
 import distprox
-from distprox.inputs.sources import subject_of
+from distprox.inputs.opening import open_single
 from distprox.options import checked
 from distprox.problems.registry import PROBLEMS
 from distprox.runs.jobs import estimable
@@ -117,7 +117,7 @@ def test_a_sample_says_that_it_searches_and_is_never_partial(cli):
 @pytest.mark.parametrize(("way", "order", "population"), [(0, 60, 16), (1, 26, 8)])
 def test_the_interval_holds_the_truth(way, order, population):
     options = checked({"method": "branching", "kernel": "python"})
-    run = Run.start(subject_of(nx.cycle_graph(order), "independent-set", options), options, True)
+    run = Run.start(open_single(nx.cycle_graph(order), "independent-set", options), options, True)
     job, held = estimable(run.question.subject, run.collector.job)[way], 0
     for seed in range(10):
         guesser = estimating.Estimator(job, seed)
@@ -132,7 +132,7 @@ def test_the_interval_holds_the_truth(way, order, population):
 
 def test_descents_that_disagree_give_no_interval():
     options = checked({"method": "branching", "kernel": "python"})
-    run = Run.start(subject_of(PIECES, "forest", options), options, True)
+    run = Run.start(open_single(PIECES, "forest", options), options, True)
     guesser = estimating.Estimator(run.collector.job, 0)
     for counts in ([0] * 20, [0] * 19 + [1e9], [5, 5]):
         guesser.guesses = [SizeEstimate(count, 1, False) for count in counts]
@@ -150,6 +150,6 @@ def test_a_long_search_shows_its_share_and_the_time_left(cli, monkeypatch):
     for name, value in (("OUTLOOK_AFTER", 0), ("FIRST_LOOK", 0.2), ("OUTLOOK_SHARE", 20)):
         monkeypatch.setattr(estimating, name, value)
     for name in ("FIRST_LINE_SECONDS", "MOST_LINE_SECONDS"):
-        monkeypatch.setattr(f"distprox.cli.progress.{name}", 0)
+        monkeypatch.setattr(f"distprox.runs.progress.{name}", 0)
     job = ["independent-set", "nx:cycle_graph(30)", "--method", "branching", "--kernel", "python"]
     assert "% done, " in cli("count", *job).err

@@ -42,8 +42,8 @@ def test_list_and_show_in_each_style(cli, tmp_path):
     ("arguments", "message"),
     [
         ("list forest", "is for the DAG problems"),
-        ("list dag --complement", "choose one"),
-        ("count dag", "a count takes no --order"),
+        ("list dag --complement", "Choose one"),
+        ("count dag", "A count takes no --order"),
     ],
 )
 def test_what_has_no_order(cli, tmp_path, arguments, message):

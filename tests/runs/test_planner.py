@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.inputs.sources import subject_of
+from distprox.inputs.opening import open_single
 from distprox.options import checked
 from distprox.runs import advice
 from distprox.runs.plan import plan_for
@@ -22,7 +22,7 @@ RING = nx.DiGraph((v, (v + step) % 36) for v in range(36) for step in (1, 2, 3))
 
 def methods(problem, listing=True, size=30, **keywords):
     options = checked(keywords)
-    question = Question.ask(subject_of(nx.circulant_graph(size, [1, 4]), problem, options), options, listing)
+    question = Question.ask(open_single(nx.circulant_graph(size, [1, 4]), problem, options), options, listing)
     return plan_for(question, options).schedule.methods
 
 

@@ -10,16 +10,15 @@ from collections import Counter, deque
 import networkx as nx
 import pytest
 
+from distprox.api.result_files import Results
 from distprox.errors import ClusterError
-from distprox.formats.networkx_graphs import from_networkx
-from distprox.inputs.subject import on_graph
+from distprox.inputs.opening import open_single
 from distprox.options import checked
-from distprox.problems.registry import find
 from distprox.runs import plan as planner
-from distprox.runs.makers import Mapping
-from distprox.runs.map_reduce import reduced
+from distprox.runs.budgets import StepBudgets
+from distprox.runs.map_reduce import MappingEncoder, reduced_value
 from distprox.runs.run import Run
-from distprox.runs.stored import Archive, Results
+from distprox.runs.stored import StoredRun
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.contract.job import StepBudget
 from distprox.runtime.contract.messages import Done, Joined, Lost, Transport
@@ -83,7 +82,7 @@ class Chaos:
 def case(number):
     problem = ("bipartite", "connected-bipartite", "forest", "tree", "chordal", "independent-set")[number % 6]
     graph = nx.gnp_random_graph(7, 0.55, seed=number)
-    return on_graph(find(problem), from_networkx(graph), None, from_file=False), oracle.solutions(graph, problem)
+    return open_single(graph, problem, checked({})), oracle.solutions(graph, problem)
 
 
 @pytest.mark.parametrize(("method", "space"), WAYS)
@@ -114,7 +113,7 @@ def test_every_solution_once_under_any_schedule(method, space, monkeypatch, tmp_
         assert exactly(found, expected), seed
         assert run.summary.sizes == Counter(map(len, expected)), seed
         if path:
-            assert exactly((s for rows in Archive([path]).rows() for s in run.decoder.sets(rows)), expected), seed
+            assert exactly((s for rows in StoredRun([path]).rows() for s in run.decoder.sets(rows)), expected), seed
     assert seen["deaths"] > 120
     assert space == "polynomial" or seen["lost parcels"] > 10
 
@@ -167,7 +166,7 @@ def case_of_two_methods(number):
     """Half of them hand over to reverse search, and half to the visited set."""
     problem = ("forest", "dag", "connected-bipartite", "degenerate", "chordal", "proper-interval")[number % 6]
     graph, k = nx.gnp_random_graph(7, 0.55, number, problem == "dag"), 1 if problem == "degenerate" else None
-    return on_graph(find(problem), from_networkx(graph), k, from_file=False), oracle.solutions(graph, problem, k)
+    return open_single(graph, problem, checked({"k": k})), oracle.solutions(graph, problem, k)
 
 
 def stopping(chance, path, seen):
@@ -216,13 +215,13 @@ def test_every_solution_once_through_a_handover(listing, checkpoints, monkeypatc
     for seed in range(100):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
         budget = chance.randint(1, 30), chance.choice([0, 0, 1])
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, budget=budget: StepBudget(*budget))
+        monkeypatch.setattr(StepBudgets, "search", lambda *_, budget=budget: StepBudget(*budget))
         path = tmp_path / f"{seed}.msgpack" if seed % 3 else None
         run = Run.start(subject, checked({"kernel": "python", "output": path}), listing)
         if path:
             run = through_stops(run, path, chance, seen)
-            batches = Archive([path]).rows() if listing else ()
-            assert Archive([path]).summary.method == run.summary.method
+            batches = StoredRun([path]).rows() if listing else ()
+            assert StoredRun([path]).summary.method == run.summary.method
         else:
             batches = list(run.batches(Pool(Chaos(chance, seen))))
         assert not listing or exactly((s for rows in batches for s in run.decoder.sets(rows)), expected), seed
@@ -238,7 +237,7 @@ def test_a_limit_stays_exact_through_a_handover(monkeypatch, tmp_path):
     for seed in range(60):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
         steps, path, limit = chance.randint(1, 30), tmp_path / f"{seed}.msgpack", chance.randint(0, 3)
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: StepBudget(steps))
+        monkeypatch.setattr(StepBudgets, "search", lambda *_, steps=steps: StepBudget(steps))
         run, found = Run.start(subject, checked({"kernel": "python", "output": path, "limit": limit}), True), []
         while True:
             found += (s for rows in run.batches(Pool(Chaos(chance, Counter()))) for s in run.decoder.sets(rows))
@@ -259,9 +258,9 @@ def test_a_count_is_right_through_turns_of_any_length(checkpoints, monkeypatch, 
             case_of_two_methods(seed % 6 * 6 + (0, 1, 4, 5)[seed // 6 % 4]),
         )
         work, solutions, steps = chance.randint(1, 3000), chance.randint(0, 4), chance.randint(1, 40)
-        monkeypatch.setattr(planner.Budgets, "count", lambda _, __, turn, ___, work=work: StepBudget(work * (turn + 1)))
-        monkeypatch.setattr(planner.Budgets, "solutions", lambda _, turn, __, most=solutions: most * 3**turn)
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=steps: StepBudget(steps))
+        monkeypatch.setattr(StepBudgets, "count", lambda _, __, turn, ___, work=work: StepBudget(work * (turn + 1)))
+        monkeypatch.setattr(StepBudgets, "solutions", lambda _, turn, __, most=solutions: most * 3**turn)
+        monkeypatch.setattr(StepBudgets, "search", lambda *_, steps=steps: StepBudget(steps))
         path = tmp_path / f"{seed}.msgpack" if seed % 2 else None
         run = Run.start(subject, checked({"kernel": "python", "output": path}), False, tallied=not path)
         if path:
@@ -281,17 +280,17 @@ def test_each_solution_is_in_one_piece_under_any_schedule(kind, checkpoints, mon
     seen, mapped = Counter(), kind == "mapped"
     for seed in range(60):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
-        monkeypatch.setattr(planner.Budgets, "search", lambda *_, steps=chance.randint(1, 60): StepBudget(steps))  # noqa: B008
+        monkeypatch.setattr(StepBudgets, "search", lambda *_, steps=chance.randint(1, 60): StepBudget(steps))  # noqa: B008
         path = tmp_path / f"{seed}.msgpack"
         options = checked({"kernel": "python", "output": path, "compress": not mapped})
         while not (run := Run.start(subject, options, True, resume=True, mapped=mapped)).ended:
-            maker = Mapping(run.decoder, lambda *given: list(map(tuple, sets_in(*given))), operator.add)
+            encoder = MappingEncoder(run.decoder, lambda *given: list(map(tuple, sets_in(*given))), operator.add)
             try:
-                run.finish(Pool(Chaos(chance, seen)), stopping(chance, path, seen), maker if mapped else None)
+                run.finish(Pool(Chaos(chance, seen)), stopping(chance, path, seen), encoder if mapped else None)
             except KeyboardInterrupt:
                 if killed := seen.pop("file at the kill"):
                     path.write_bytes(killed)
                     seen["kills"] += 1
-        found = map(frozenset, reduced(run, None, None, path)) if mapped else Results(Archive([path]))
+        found = map(frozenset, reduced_value(run, None, None, path)) if mapped else Results(StoredRun([path]))
         assert exactly(found, expected), seed
     assert seen["deaths"] > 50 and seen["kills"] > 30

@@ -1,1 +1,1 @@
-"""Sweeps: a plan, its cells, and the table of their results."""
+"""Sweeps: a plan spans a grid of cells, each cell is counted, and a table gets a row for each of its graphs."""

@@ -1,4 +1,9 @@
-"""Runs the cells that a table lacks, and gives it each row as soon as that is known."""
+"""Runs the cells that a sweep's table lacks, and gives the table each row as soon as it is known.
+
+There are two passes. In the first, the workers read the inputs themselves: generators, and small files. In the second,
+the user's process reads the others and hands out their graphs. Those are large files, inputs with several graphs, and
+cells that need further files or the user's own code.
+"""
 
 import contextlib
 import functools
@@ -8,123 +13,130 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from distprox.batch import planned
-from distprox.batch.answers import Answer
-from distprox.batch.dealing.loop import Standing
-from distprox.batch.driver import Hands, Shared, hands_of, numbered, results
-from distprox.batch.hands import AnyHand, Item, Task, gathered
+from distprox.batch.chunks import AnyChunk, Chunks, GraphTask, Request, chunks_of, task_chunks
+from distprox.batch.driver import SharedRun, batch_results
 from distprox.batch.sweeps import cells
-from distprox.batch.sweeps.cells import SEVERAL, SKIPPED, Entry, Recorder
+from distprox.batch.sweeps.cells import SEVERAL, SKIPPED, Entry, EntryFormatter
 from distprox.batch.sweeps.plan import Cell
 from distprox.batch.sweeps.table import ResultTable, Row
 from distprox.errors import ClusterError, PoisonError
 from distprox.formats.child_process import ChildProcessCache
 from distprox.formats.source import load_source
-from distprox.inputs.sources import input_files
-from distprox.inputs.subject import Subject
+from distprox.inputs.opening import input_files, open_input
 from distprox.options import Settings
 from distprox.problems.registry import built_in
 from distprox.runs.run import Run
 from distprox.runtime.backends.pool import Pool
 from distprox.runtime.driver.loop import Status
 
-MOST_SENT_BYTES = 1 << 20  # of a file that a worker reads. A larger one may be a stream, or is likely to be shared.
+MOST_SENT_BYTES = 1 << 20  # A larger file is not sent to a worker. It may be a stream, or is likely to need them all.
 
 
 class Observer(Protocol):
-    def dealing(self, standing: Standing) -> None: ...
+    def batch_status(self, status: Status) -> None:
+        """Each worker is running cells of its own."""
 
-    def sharing(self, cell: int, status: Status) -> None: ...
+    def shared_status(self, cell: int, status: Status) -> None:
+        """All workers are running this one cell."""
 
-    def ended(self, cell: int, row: Row) -> None:
-        """Its status may be SKIPPED."""
+    def row_done(self, cell: int, row: Row) -> None:
+        """A row is known. Its status may be SKIPPED."""
 
 
 class Sweep:
     def __init__(
         self, plan: list[Cell], settings: Settings, table: ResultTable, pool: Pool, observer: Observer
     ) -> None:
-        self.cells, self.settings, self.table, self.pool, self.observer = plan, settings, table, pool, observer
-        self._left: list[int] = []  # the cells whose input the driver must read
-        self._several: set[int] = set()
-        self._firsts: dict[int, Row] = {}
+        self.cells = plan
+        self.settings = settings
+        self.table = table
+        self.pool = pool
+        self.observer = observer
+        self._second_pass: list[int] = []  # Cells are known by their positions in the plan.
+        self._with_several_graphs: set[int] = set()
+        self._held_first_rows: dict[int, Row] = {}
 
     def run(self, one_at_a_time: bool) -> None:
-        with contextlib.closing(ChildProcessCache()) as keeper, keeper.in_use():
+        wanted = filter(self._is_wanted, range(len(self.cells)))
+        with contextlib.closing(ChildProcessCache()) as generators, generators.in_use():
             if one_at_a_time:
-                self._run_in_turn(self._read(filter(self._is_wanted, range(len(self.cells)))))
+                for chunk in self._read_here(wanted):
+                    for index in range(len(chunk)):
+                        self._run_on_all(chunk[index : index + 1].first_task())
             else:
-                self._deal(gathered(self._unread()))
-                self._deal(self._read(sorted(self._left)))
+                self._run_batch(task_chunks(self._tasks_for_workers_to_read(wanted)))
+                self._run_batch(self._read_here(sorted(self._second_pass)))
 
-    def _run_in_turn(self, hands: Hands) -> None:
-        for hand in hands:
-            for at in range(len(hand)):
-                self._share(hand[at : at + 1].head())
-
-    def _deal(self, hands: Hands) -> None:
-        with contextlib.closing(results(hands, self.pool, Recorder, False, self.observer.dealing)) as pieces:
-            for piece in pieces:
-                if isinstance(piece, Shared):
-                    self._share(*piece)
+    def _run_batch(self, chunks: Chunks) -> None:
+        results = batch_results(chunks, self.pool, EntryFormatter, ordered=False, watch=self.observer.batch_status)
+        with contextlib.closing(results):
+            for result in results:
+                if isinstance(result, SharedRun):
+                    self._run_on_all(result.task, result.run)
                 else:
-                    self._record(piece)
+                    self._record(result)
 
-    def _share(self, item: Item, run: Run | None = None) -> None:
-        cell = item.task.tag
+    def _run_on_all(self, task: GraphTask, run: Run | None = None) -> None:
+        cell = task.request.tag
         try:
-            run = run or planned.run_of(item, item.subject(), None)
-            run.finish(self.pool, functools.partial(self.observer.sharing, cell))
-            entry = cells.entry_of(item, Answer.of(run))
+            run = run or task.request.start(task.subject())
+            run.finish(self.pool, functools.partial(self.observer.shared_status, cell))
+            entry = cells.run_entry(task, run)
         except (Exception, SystemExit) as error:
             if isinstance(error, ClusterError) and not isinstance(error, PoisonError):
-                raise  # no fault of this cell, and the others would fare no better
-            entry = cells.failure_of(cell, item.number, error)
+                raise  # This cell is not at fault, and the others would fare no better.
+            entry = cells.error_entry(cell, task.number, error)
         self._record(entry)
 
-    def _unread(self) -> Iterator[Item]:
-        """The cells that a worker can read for itself. The others are left for `_read`."""
-        for index in filter(self._is_wanted, range(len(self.cells))):
-            cell, source = self.cells[index], cells.source_of(self.cells[index])
-            try:
-                options = cells.options_of(cell, self.settings)
-                small = cell.generated or (os.path.isfile(source) and os.path.getsize(source) <= MOST_SENT_BYTES)
-                if not (small and built_in(cell.problem) and input_files(source, options) == [source]):
-                    self._left.append(index)
-                    continue
-                content = source if cell.generated else load_source(source)
-            except Exception:
-                self._left.append(index)  # where it will fail again
-                continue
-            read = functools.partial(cells.only_subject, cell.problem, content, options, self._is_finished(index, 1))
-            yield Item(Task(options, tag=index), 1, read)
-
-    def _read(self, indices: Iterable[int]) -> Hands:
+    def _tasks_for_workers_to_read(self, indices: Iterable[int]) -> Iterator[GraphTask]:
         for index in indices:
-            cell, graphs = self.cells[index], 0
-            try:
-                task = Task(cells.options_of(cell, self.settings), tag=index)
-                found = hands_of(cell.problem, cells.source_of(cell), task)
-                if isinstance(found, Subject):
-                    found = numbered(task, [found])
-                else:
-                    self._several.add(index)
-                with contextlib.closing(found):
-                    for hand in found:
-                        yield from self._unfinished(index, hand, graphs + 1)
-                        graphs += len(hand)
-            except (Exception, SystemExit) as error:
-                self._record(cells.failure_of(index, graphs + 1, error))
+            task = None
+            with contextlib.suppress(Exception):  # An error comes again in the second pass, where it is recorded.
+                task = self._task_for_worker_to_read(index)
+            if task:
+                yield task
+            else:
+                self._second_pass.append(index)
 
-    def _unfinished(self, index: int, hand: AnyHand, first: int) -> Iterator[AnyHand]:
-        if not len(hand):
-            yield hand
-        for finished, run in itertools.groupby(range(len(hand)), lambda at: self._is_finished(index, first + at)):
-            places = list(run)
-            if not finished:
-                yield hand[places[0] : places[-1] + 1]
-            for at in places if finished else ():
-                self._record(Entry(index, first + at, {"status": SKIPPED}))
+    def _task_for_worker_to_read(self, index: int) -> GraphTask | None:
+        cell = self.cells[index]
+        source = cells.source_of(cell)
+        options = cells.options_of(cell, self.settings)
+        is_small = cell.generated or (os.path.isfile(source) and os.path.getsize(source) <= MOST_SENT_BYTES)
+        needs_nothing_else = built_in(cell.problem) and input_files(source, options) == [source]
+        if not (is_small and needs_nothing_else):
+            return None
+        content = source if cell.generated else load_source(source)
+        read = functools.partial(cells.read_on_worker, cell.problem, content, options, self._is_finished(index, 1))
+        return GraphTask(Request(options, tag=index), 1, read)
+
+    def _read_here(self, indices: Iterable[int]) -> Chunks:
+        for index in indices:
+            cell = self.cells[index]
+            graphs_read = 0
+            try:
+                request = Request(cells.options_of(cell, self.settings), tag=index)
+                opened = open_input(cells.source_of(cell), cell.problem, request.options)
+                if not opened.single:
+                    self._with_several_graphs.add(index)
+                with contextlib.closing(opened), contextlib.closing(chunks_of(opened, request)) as chunks:
+                    for chunk in chunks:
+                        yield from self._unfinished_parts(index, chunk, graphs_read + 1)
+                        graphs_read += len(chunk)
+            except (Exception, SystemExit) as error:
+                self._record(cells.error_entry(index, graphs_read + 1, error))
+
+    def _unfinished_parts(self, index: int, chunk: AnyChunk, first: int) -> Iterator[AnyChunk]:
+        """Yield the parts of a chunk that the table has no rows for. `first` is the number of its first graph."""
+        if not len(chunk):
+            yield chunk  # This tells the consumer that the input has nothing new yet.
+        for finished, group in itertools.groupby(range(len(chunk)), lambda at: self._is_finished(index, first + at)):
+            places = list(group)
+            if finished:
+                for place in places:
+                    self._record(Entry(index, first + place, {"status": SKIPPED}))
+            else:
+                yield chunk[places[0] : places[-1] + 1]
 
     def _is_wanted(self, index: int) -> bool:
         """A generator is not called again if its only graph is finished."""
@@ -134,11 +146,13 @@ class Sweep:
         return True
 
     def _is_finished(self, index: int, graph: int) -> bool:
-        """A cell that ran out of time is tried again only with more of it."""
+        """A cell that ran out of time is tried again only if it now has more."""
         row = self._old_row(index, graph)
-        if row is not None and row["status"] == "time limit":
+        if row is None:
+            return False
+        if row["status"] == "time limit":
             return float(row["time_limit"]) >= (self.cells[index].time_limit or math.inf)
-        return row is not None and row["status"] != "failed"
+        return row["status"] != "failed"
 
     def _old_row(self, index: int, graph: int) -> dict[str, str] | None:
         return self.table.get(cells.row_of(self.cells[index], graph))
@@ -146,18 +160,19 @@ class Sweep:
     def _record(self, entry: Entry) -> None:
         index, graph, facts = entry
         if facts["status"] == SEVERAL:
-            self._left.append(index)
+            self._second_pass.append(index)
             return
         row = cells.row_of(self.cells[index], graph) | facts
         if facts["status"] != SKIPPED:
             self._put(index, graph, row)
-        self.observer.ended(index, row)
+        self.observer.row_done(index, row)
 
     def _put(self, index: int, graph: int, row: Row) -> None:
-        """A generator's first row waits for its second, as it would pass for the only one."""
-        if graph == 1 and index in self._several and self.cells[index].generated and not self._old_row(index, 2):
-            self._firsts[index] = row
+        """The first row of a generator of several graphs waits for the second, or it would pass for the only one."""
+        generates_several = self.cells[index].generated and index in self._with_several_graphs
+        if graph == 1 and generates_several and not self._old_row(index, 2):
+            self._held_first_rows[index] = row
             return
         self.table.put(row)
-        if graph == 2 and index in self._firsts:
-            self.table.put(self._firsts.pop(index))
+        if graph == 2 and index in self._held_first_rows:
+            self.table.put(self._held_first_rows.pop(index))

@@ -1,4 +1,8 @@
-"""A sweep's results: a CSV file with one row for each cell, which survives being cut off at any moment."""
+"""A sweep's results: a CSV file with a row for each graph of each cell. It survives being cut off at any moment.
+
+Rows are appended as they come, in any order. While some are out of order, a marker file beside the table holds the
+number of rows that are in order. `sort` puts the others in the order of the plan, and removes the marker.
+"""
 
 import ast
 import contextlib
@@ -19,11 +23,11 @@ LAST = (
     *("vertex_count", "edge_count", "count", "complete", "smallest", "largest"),
     *("seconds", "time_limit", "status", "error", "version"),
 )
-ADDED = ("optimum", "bound", "method_used", "workers")  # which older tables lack
-KEY = (*FIRST, *OPTIONS)
+ADDED = ("optimum", "bound", "method_used", "workers")  # Older tables lack these columns.
+KEY = (*FIRST, *OPTIONS)  # These columns identify a row.
 _ANY_GRAPH = {"graph": ""}
 _LABELS = ("containing", "avoiding")
-# Where a spreadsheet would see a formula begin, also if it splits at another separator than ours.
+# A spreadsheet would see a formula begin here, even if it splits the line at another separator than ours.
 _FORMULA = re.compile(r'(?:^\s*|[,;]"*)[-+=@]|[,;][ "]*[=@]')
 
 Row = dict[str, Any]
@@ -31,27 +35,32 @@ Row = dict[str, Any]
 
 class ResultTable:
     def __init__(self, path: str, columns: list[str]) -> None:
-        self.path, self._file = path, open_locked(path, os.O_CREAT | os.O_APPEND)
+        self.path = path
+        self._file = open_locked(path, os.O_CREAT | os.O_APPEND)
         self._rows: dict[tuple[str, ...], dict[str, str]] = {}
-        self._marker, self._marked = f"{path}.unsorted", False
+        self._marker = f"{path}.unsorted"
+        self._marked = False
         try:
-            (old, whole), last = self._read(), (*LAST, *ADDED)
-            self._columns = list(dict.fromkeys([*FIRST, *(name for name in old if name not in last), *columns, *last]))
-            if self._columns != old or not whole:
+            old_columns, is_whole = self._read()
+            last = (*LAST, *ADDED)
+            middle = [name for name in old_columns if name not in last] + columns
+            self._columns = list(dict.fromkeys([*FIRST, *middle, *last]))
+            if self._columns != old_columns or not is_whole:
                 self._rewrite()
-            self._settled = self._rows_in_order()
+            self._sorted_rows = self._rows_in_order()
         except BaseException:
             self.close()
             raise
 
     def get(self, row: Row) -> dict[str, str] | None:
-        """What the table holds for the same cell."""
+        """Return what the table holds for the same cell and graph."""
         return self._rows.get(_key({name: _text(name, row.get(name)) for name in KEY}))
 
     def put(self, row: Row) -> None:
         """Append a row, or replace the cell's earlier one."""
         texts = {name: _text(name, value) for name, value in row.items()}
-        earlier = self._rows.get(key := _key(texts))
+        key = _key(texts)
+        earlier = self._rows.get(key)
         if not self._marked:
             self._mark()
         self._rows[key] = texts
@@ -60,8 +69,8 @@ class ResultTable:
         elif earlier != texts:
             self._rewrite()
 
-    def settle(self, cells: Iterable[Row]) -> None:
-        """Put the rows that have come since it was last settled in the order of the cells, and then of their graphs."""
+    def sort(self, cells: Iterable[Row]) -> None:
+        """Put the rows that have come since the last sort in the order of the cells, and then of their graphs."""
         if not self._marked:
             return
         places: dict[tuple[str, ...], int] = {}
@@ -73,27 +82,29 @@ class ResultTable:
             return places.get(_key(row | _ANY_GRAPH), -1), int(row["graph"]) if row["graph"].isdecimal() else 0
 
         keys = list(self._rows)
-        if (ordered := keys[: self._settled] + sorted(keys[self._settled :], key=rank)) != keys:
+        ordered = keys[: self._sorted_rows] + sorted(keys[self._sorted_rows :], key=rank)
+        if ordered != keys:
             self._rows = {key: self._rows[key] for key in ordered}
             self._rewrite()
         with contextlib.suppress(FileNotFoundError):
             os.remove(self._marker)
-        self._marked, self._settled = False, len(keys)
+        self._marked = False
+        self._sorted_rows = len(keys)
 
     def close(self) -> None:
         self._file.close()
 
     def _rows_in_order(self) -> int:
-        """All, unless a sweep has stopped before it could settle them, and left their number in its marker."""
+        """Return how many rows are in order. That is all, unless an earlier sweep has left its marker."""
         with contextlib.suppress(OSError, ValueError), open(self._marker) as file:
-            settled = min(int(file.read()), len(self._rows))
-            self._marked = settled < len(self._rows)
-            return settled
+            in_order = min(int(file.read()), len(self._rows))
+            self._marked = in_order < len(self._rows)
+            return in_order
         return len(self._rows)
 
     def _mark(self) -> None:
         with writing(self._marker), open(self._marker, "w") as file:
-            print(self._settled, file=file)
+            print(self._sorted_rows, file=file)
         self._marked = True
 
     def _read(self) -> tuple[list[str], bool]:
@@ -108,7 +119,7 @@ class ResultTable:
         except csv.Error:
             columns = []
         if data and not {*FIRST, *LAST} <= set(columns):
-            raise InputError(f"{self.path} exists, and is not the table of a sweep")
+            raise InputError(f"{self.path} exists, and is not the table of a sweep. Choose another name with -o.")
         return columns, not torn
 
     def _rewrite(self) -> None:
@@ -129,7 +140,7 @@ class ResultTable:
 
 
 def _key(row: dict[str, str]) -> tuple[str, ...]:
-    """Without quotes, so that a cell is found however it was protected when it was written."""
+    """Return a row's identity. Quotes are removed, so that it is found however it was quoted when it was written."""
     return tuple(_unquoted(row.get(name, "")) for name in KEY)
 
 
@@ -142,8 +153,12 @@ def _unquoted(text: str) -> str:
 
 def _text(column: str, value: Any) -> str:
     """Labels are spelled as in a listing. So is other text that a spreadsheet would run, or that has a line end."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, str | list):
-        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+        return str(value)
     text = str(value)
     if (column in _LABELS and isinstance(value, str)) or _FORMULA.search(text) or not text.isprintable():
         return spell([text], "csv")[text]

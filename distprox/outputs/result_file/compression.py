@@ -1,4 +1,4 @@
-"""Compressed batches. docs/result-file.md gives their layouts."""
+"""Compresses batches of solutions for a result file, and expands them again. docs/result-file.md gives the layouts."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -7,38 +7,48 @@ import numpy as np
 import zstandard
 
 from distprox.bits.batches import Listed, Sets, as_rows, chunks
+from distprox.outputs.writer import Encoder
 
 ROWS, LISTS = "rows", "lists"
 LEVEL = 1
-BATCH_BYTES = 1 << 21  # about the most that is compressed at once
-MOST_BYTES = 1 << 24  # that a batch may expand to
+BATCH_BYTES = 1 << 21  # About this much is compressed at once.
+MOST_BYTES = 1 << 24  # A batch that would expand to more than this is refused.
 
 
 class Compressed(NamedTuple):
     sets: int
     layout: str
-    data: Any  # bytes, or an array of them, which Ray hands to the driver without a copy
+    data: Any  # These are bytes, or an array of bytes, which Ray hands over without a copy.
 
 
-def compress(sets: Sets) -> Iterator[Compressed]:
-    each = 4 + 2 * int(sets.sizes.max(initial=0)) if isinstance(sets, Listed) else sets.shape[1]
-    return map(_compressed, chunks(sets, BATCH_BYTES // max(1, each)))
+class CompressingEncoder(Encoder):
+    def encode(self, solutions: Sets) -> Iterator[Compressed]:
+        if isinstance(solutions, Listed):
+            bytes_each = 4 + 2 * int(solutions.sizes.max(initial=0))
+        else:
+            bytes_each = max(1, solutions.shape[1])
+        return map(_compressed, chunks(solutions, BATCH_BYTES // bytes_each))
+
+    def size(self, piece: Compressed) -> int:
+        return len(piece.data)
 
 
 def _compressed(sets: Sets) -> Compressed:
     """Neighbouring rows are alike, so each is XORed with the one before."""
     if isinstance(sets, Listed):
-        layout, plain = LISTS, sets.sizes.astype("<u4").tobytes() + sets.items.astype("<u2").tobytes()
+        layout = LISTS
+        plain = sets.sizes.astype("<u4").tobytes() + sets.items.astype("<u2").tobytes()
     else:
         changes = sets.copy()
         changes[1:] ^= sets[:-1]
-        layout, plain = ROWS, changes.tobytes()
+        layout = ROWS
+        plain = changes.tobytes()
     data = zstandard.ZstdCompressor(level=LEVEL).compress(plain)
     return Compressed(len(sets), layout, np.frombuffer(data, np.uint8))
 
 
 def body_of(sets: Sets, size: int, compressed: bool) -> tuple[Any, ...]:
-    """The sets of one report, as a checkpoint holds them. Only lists gain enough from compression."""
+    """Return the sets of one report as a checkpoint holds them. Only lists gain enough from compression."""
     if compressed and isinstance(sets, Listed) and len(sets):
         count, layout, data = _compressed(sets)
         return count, layout, bytes(data)
@@ -53,7 +63,7 @@ def from_body(body: Sequence[Any], size: int) -> Sets:
 
 
 def expand(batch: Compressed, size: int) -> Sets:
-    """Over `size` elements. A ValueError says what is wrong with the batch."""
+    """Return the sets of a batch over `size` elements. A ValueError says what is wrong with the batch."""
     count, layout, data = batch
     if not (isinstance(count, int) and 0 < count <= MOST_BYTES and layout in (ROWS, LISTS)):
         raise ValueError("it is no compressed batch")

@@ -24,7 +24,7 @@ from distprox.outputs.result_file.records import (
 )
 from distprox.outputs.result_file.values import decode
 
-FORMAT = 3  # the newest; a header that names none is written as format 1
+FORMAT = 3  # This is the newest format. A header that names none is written as format 1.
 
 
 class EmptyResultError(InputError):
@@ -32,13 +32,13 @@ class EmptyResultError(InputError):
 
 
 class Batch(NamedTuple):
-    listed: bool  # whether the rows are results, and not just remembered for the search
+    listed: bool  # Whether the rows are results, and not just remembered for the search.
     stage: int
     sets: Sets
 
 
 def searched_in(header: dict[str, Any]) -> int:
-    """The elements that the batches of a listing are over. Only those batches may be compressed, or be lists."""
+    """Return the number of elements that the rows of a listing have bits for."""
     return sum(map(len, header["plan"]["groups"]))
 
 
@@ -48,24 +48,27 @@ class ResultFile:
     def __init__(self, path: FilePath) -> None:
         self.name = os.fspath(path)
         self.header: dict[str, Any] = {}
-        self.checkpoint: dict[str, Any] | None = None  # the trailer, in a complete file
-        self.end = self.checksum = 0  # of the committed records
-        self._searched = 0  # elements, in all the groups
-        last, start, ended = None, 0, False
+        self.checkpoint: dict[str, Any] | None = None  # In a complete file, this is the trailer.
+        self.end = 0  # The committed records end here.
+        self.checksum = 0  # This covers the committed records.
+        self._searched = 0
+        last = None  # The last record that is not a batch.
+        expected: tuple[bytes, ...] = (HEADER,)
         with self._records() as found:
             for record in found:
-                expected = () if ended else (*BATCHES, CHECKPOINT, TRAILER) if start else (HEADER,)
                 if record.kind not in expected:
-                    raise damaged(self.name, start)
+                    raise damaged(self.name, record.start)
                 if record.kind == HEADER:
                     self.header = self._header(record)
                     self._searched = searched_in(self.header)
                 if record.kind not in BATCHES:
-                    last, self.end, self.checksum = record, record.end, record.checksum
-                start, ended = record.end, record.kind == TRAILER
+                    last = record
+                    self.end = record.end
+                    self.checksum = record.checksum
+                expected = () if record.kind == TRAILER else (*BATCHES, CHECKPOINT, TRAILER)
         if last is None:
             raise EmptyResultError(
-                f"{self.name} is cut off within its header, so it holds nothing; start the run again"
+                f"{self.name} is cut off within its header, so it holds nothing. Start the run again."
             )
         if last.kind != HEADER:
             self.checkpoint = self._decode(last)
@@ -75,7 +78,7 @@ class ResultFile:
         return bool(self.checkpoint and self.checkpoint["complete"])
 
     def batches(self, start: int = 0) -> Iterator[Batch]:
-        """Those from a position in the file on."""
+        """Yield the committed batches, from a position in the file on."""
         end = 0
         with self._records() as found:
             for record in found:
@@ -84,7 +87,7 @@ class ResultFile:
                 if (end := record.end) >= self.end:
                     break
         if end != self.end or record.checksum != self.checksum:
-            raise InputError(f"{self.name} was replaced while it was being read")
+            raise InputError(f"{self.name} was replaced while it was being read.")
 
     @contextlib.contextmanager
     def _records(self) -> Iterator[Iterator[Record]]:
@@ -93,12 +96,14 @@ class ResultFile:
             with open(self.name, "rb") as file:
                 yield records(file, self.name)
         except OSError as error:
-            raise InputError(f"cannot read {self.name}: {error.strerror or error}") from None
+            raise InputError(f"Cannot read {self.name}: {error.strerror or error}.") from None
 
     def _header(self, record: Record) -> dict[str, Any]:
         header: dict[str, Any] = self._decode(record)
         if header["format"] > FORMAT:
-            raise InputError(f"{self.name} has format {header['format']}, from distprox {header['version']}; upgrade")
+            raise InputError(
+                f"{self.name} has format {header['format']}, from distprox {header['version']}. Upgrade to read it."
+            )
         return header
 
     def _batch(self, record: Record) -> Batch:

@@ -14,19 +14,19 @@ from typing import BinaryIO, NamedTuple
 
 from distprox.errors import InputError
 
-MAGIC = b"\xa8distprox"  # a msgpack string
+MAGIC = b"\xa8distprox"  # This is a msgpack string.
 HEADER, SOLUTIONS, COMPRESSED, VISITED, CHECKPOINT, TRAILER = b"H", b"S", b"Z", b"V", b"C", b"T"
 BATCHES = SOLUTIONS, COMPRESSED, VISITED
 
 _HEAD = struct.Struct(">2sccQcIcI")
-_GUARDED = 12  # the bytes under the first checksum
+_GUARDED = 12  # The first checksum covers this many bytes.
 _BLOCK = 1 << 20
 
 
 class Record(NamedTuple):
     kind: bytes
     body: bytes
-    end: int  # the offset of the next
+    end: int  # The next record begins here.
     checksum: int
 
     @property
@@ -35,7 +35,7 @@ class Record(NamedTuple):
 
 
 def frame(kind: bytes, body: bytes, rest: bytes | memoryview, previous: int) -> tuple[bytes, int]:
-    """The head that goes before a body and its rest, and the checksum to chain the next from."""
+    """Return the head that goes before a body and its rest, and the checksum to chain the next from."""
     checksum = zlib.crc32(rest, zlib.crc32(body, previous))
     return _head(kind, len(body) + len(rest), checksum), checksum
 
@@ -48,11 +48,11 @@ def _head(kind: bytes, length: int, checksum: int) -> bytes:
 
 
 def records(file: BinaryIO, name: str) -> Iterator[Record]:
-    """The whole records of a file. A torn last one is left out; any other fault raises InputError."""
+    """Yield the whole records of a file. A torn last one is left out; any other fault raises InputError."""
     size = _without_zeros(file)
     file.seek(0)
     if not MAGIC.startswith(file.read(min(size, len(MAGIC)))):
-        raise InputError(f"{name} is not a distprox result file")
+        raise InputError(f"{name} is not a distprox result file.")
     start, checksum = len(MAGIC), 0
     while start + _HEAD.size <= size:
         file.seek(start)
@@ -71,14 +71,15 @@ def records(file: BinaryIO, name: str) -> Iterator[Record]:
 
 
 def damaged(name: str, offset: int, cause: str = "") -> InputError:
+    detail = f": {cause}" if cause else ""
     return InputError(
-        f"{name} is damaged in the record at byte {offset:,}{cause and f': {cause}'}; "
-        f"a copy of its first {offset} bytes holds all before that"
+        f"{name} is damaged in the record at byte {offset:,}{detail}. "
+        f"A copy of its first {offset} bytes holds everything before that."
     )
 
 
 def _without_zeros(file: BinaryIO) -> int:
-    """The size of a file, less the zeros that a power cut can leave in place of its last writes."""
+    """Return the size of a file, less the zeros that a power cut can leave in place of its last writes."""
     size = file.seek(0, os.SEEK_END)
     while size:
         start = file.seek(max(0, size - _BLOCK))

@@ -16,7 +16,7 @@ _MAPPINGS = {"dict": dict, "Counter": Counter}
 
 
 def pack(value: Any) -> Any:
-    """As `values.encode` takes it: itself, or the name of its type and its content."""
+    """Return a value as `values.encode` takes it: unchanged, or as the name of its type and its content."""
     kind = type(value)
     if kind in _PLAIN:
         return value
@@ -30,14 +30,14 @@ def pack(value: Any) -> Any:
         return "Fraction", value.as_integer_ratio()
     if kind is Decimal:
         return "Decimal", (str(value),)
-    if kind is np.ndarray and value.dtype == object:  # as for integers of any size
+    if kind is np.ndarray and value.dtype == object:  # Such an array may hold integers of any size.
         return "objects", (value.shape, [pack(item) for item in value.flat])
     if (kind is np.ndarray or isinstance(value, np.generic)) and not value.dtype.hasobject:
         np.save(file := io.BytesIO(), value, allow_pickle=False)
         return "array" if kind is np.ndarray else "scalar", file.getvalue()
     raise InputError(
-        f"a checkpoint cannot hold a value of the type {kind.__name__}; "
-        "use numbers, strings, tuples, lists, dicts, Counters and NumPy arrays"
+        f"A checkpoint cannot hold a value of the type {kind.__name__}. "
+        "Use numbers, strings, tuples, lists, dicts, Counters and NumPy arrays."
     )
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from distprox.errors import InputError
 from distprox.formats.parsing import shown
 
-INTEGER, FROZENSET = 1, 2  # extension types
-_BYTES = b"\xc6"  # in msgpack, with a length of 32 bits
+INTEGER, FROZENSET = 1, 2  # These are our msgpack extension types.
+_BYTES = b"\xc6"  # In msgpack, this byte begins bytes with a length of 32 bits.
 
 
 def encode(value: Any) -> bytes:
@@ -20,7 +20,7 @@ def encode(value: Any) -> bytes:
 
 
 def ending_in(items: list[Any], data: memoryview) -> tuple[bytes, memoryview]:
-    """An array of some items and then bytes, encoded in two parts, so that those are not copied."""
+    """Encode an array of some items and then bytes. It comes in two parts, so that the bytes are not copied."""
     empty = encode(b"")
     return encode([*items, b""]).removesuffix(empty) + _BYTES + len(data).to_bytes(4), data
 
@@ -31,7 +31,7 @@ def decode(data: bytes) -> Any:
 
 
 def storable(labels: Sequence[Any]) -> list[Any]:
-    """The labels, with text in place of those that msgpack cannot hold."""
+    """Return the labels, with text in place of those that msgpack cannot hold."""
     try:
         encode(labels)
     except InputError:
@@ -40,8 +40,8 @@ def storable(labels: Sequence[Any]) -> list[Any]:
         kept = [storable([label])[0] for label in labels]
         for label, count in Counter(kept).items():
             if count > 1:
-                advice = "use numbers, strings, or tuples or frozensets of them"
-                raise InputError(f"two labels would both be {shown(label)} in a result file; {advice}") from None
+                advice = "Use numbers, strings, or tuples or frozensets of them."
+                raise InputError(f"Two labels would both be {shown(label)} in a result file. {advice}") from None
         return kept
     return list(labels)
 
@@ -55,7 +55,7 @@ def _extend(value: Any) -> Any:
         return int(value)
     if isinstance(value, np.floating | np.bool_):
         return value.item()
-    raise InputError(f"{shown(value)} cannot go into a result file")
+    raise InputError(f"{shown(value)} cannot go into a result file.")
 
 
 def _restore(code: int, data: bytes) -> Any:

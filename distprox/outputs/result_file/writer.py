@@ -1,4 +1,8 @@
-"""Appends to a result file, which it holds locked."""
+"""Appends records to a result file, which it holds locked.
+
+A result file takes solutions as any other writer does. It also takes checkpoints, and the solutions that a search only
+needs to remember, so that the run can be resumed.
+"""
 
 import errno
 import fcntl
@@ -8,7 +12,7 @@ from typing import Any, BinaryIO, Self
 
 from distprox.bits.batches import Sets, in_rows
 from distprox.outputs.files import FilePath, create_locked, open_locked, write_all, writing
-from distprox.outputs.result_file.compression import Compressed
+from distprox.outputs.result_file.compression import Compressed, CompressingEncoder
 from distprox.outputs.result_file.reader import ResultFile, searched_in
 from distprox.outputs.result_file.records import (
     CHECKPOINT,
@@ -21,28 +25,33 @@ from distprox.outputs.result_file.records import (
     frame,
 )
 from distprox.outputs.result_file.values import encode, ending_in
+from distprox.outputs.writer import SolutionWriter
 from distprox.version import VERSION
 
-_UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY, errno.ENODEV)  # by a pipe, a device or a share
+# A pipe, a device or a network share may answer a request to sync with one of these errors.
+_UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY, errno.ENODEV)
 
 
-class ResultWriter:
+class ResultWriter(SolutionWriter):
     def __init__(self, file: BinaryIO, name: str) -> None:
-        self.name, self._file, self._checksum = name, file, 0
-        self.position = 0  # of the next record
-        self.compressed, self._searched = False, 0
+        self.name = name
+        self.position = 0  # The next record begins here.
+        self.compressed = False
+        self._file = file
+        self._checksum = 0  # This covers all the records so far.
+        self._searched = 0  # The number of elements that a row has bits for.
 
     @classmethod
     def create(cls, path: FilePath, header: dict[str, Any], force: bool) -> Self:
         body = encode({"format": 1, **header, "version": VERSION})
         writer = cls(create_locked(path, force), os.fspath(path))
-        writer._follow(header)
+        writer._adopt_header(header)
         try:
             writer._append(HEADER, body, before=MAGIC)
         except BaseException:
             writer.close()
             if os.path.isfile(path):
-                os.unlink(path)  # it holds nothing, and would stand in the way of the next try
+                os.unlink(path)  # It holds nothing, and would stand in the way of the next try.
             raise
         return writer
 
@@ -60,23 +69,27 @@ class ResultWriter:
         except BaseException:
             writer.close()
             raise
-        writer._checksum, writer.position = past.checksum, past.end
-        writer._follow(past.header)
+        writer._checksum = past.checksum
+        writer.position = past.end
+        writer._adopt_header(past.header)
         return writer, past
 
-    def batch(self, listed: bool, stage: int, sets: Sets | Compressed) -> None:
-        """Sets that are not listed are only remembered for the search."""
-        if isinstance(sets, Compressed):
-            self._append(COMPRESSED, *ending_in([stage, sets.sets, sets.layout], memoryview(sets.data)))
-            return
-        for rows in in_rows(sets, self._searched):
-            self._append(SOLUTIONS if listed else VISITED, *ending_in([stage, len(rows)], rows.ravel().data))
+    def write(self, piece: Sets | Compressed) -> None:
+        """Append listed solutions. A listing has just one stage, whose number is 0."""
+        if isinstance(piece, Compressed):
+            self._append(COMPRESSED, *ending_in([0, piece.sets, piece.layout], memoryview(piece.data)))
+        else:
+            self._append_rows(SOLUTIONS, 0, piece)
+
+    def remember(self, stage: int, sets: Sets) -> None:
+        """Append solutions that are not results, but that a resumed search must know it has visited."""
+        self._append_rows(VISITED, stage, sets)
 
     def checkpoint(self, state: dict[str, Any], complete: bool) -> int:
         """Commit all that was written, on disk. Return the bytes that this took."""
         # The body ends in a byte that is never zero, so damage to it cannot pass for a torn tail.
         body = encode({**state, "complete": complete})
-        self._sync()  # or a power cut could keep the checkpoint and lose the solutions before it
+        self._sync()  # Otherwise a power cut could keep the checkpoint and lose the solutions before it.
         self._append(TRAILER if complete else CHECKPOINT, body)
         self._sync()
         return len(body)
@@ -84,8 +97,14 @@ class ResultWriter:
     def close(self) -> None:
         self._file.close()
 
-    def _follow(self, header: dict[str, Any]) -> None:
-        self.compressed, self._searched = header.get("compressed", False), searched_in(header)
+    def _adopt_header(self, header: dict[str, Any]) -> None:
+        self.compressed = header.get("compressed", False)
+        self.encoder = CompressingEncoder() if self.compressed else None
+        self._searched = searched_in(header)
+
+    def _append_rows(self, kind: bytes, stage: int, sets: Sets) -> None:
+        for rows in in_rows(sets, self._searched):
+            self._append(kind, *ending_in([stage, len(rows)], rows.ravel().data))
 
     def _append(self, kind: bytes, body: bytes, rest: bytes | memoryview = b"", before: bytes = b"") -> None:
         head, self._checksum = frame(kind, body, rest, self._checksum)
@@ -96,7 +115,7 @@ class ResultWriter:
 
     def _sync(self) -> None:
         calls: list[Callable[[int], object]] = [os.fsync]
-        if full := getattr(fcntl, "F_FULLFSYNC", None):  # on macOS, fsync leaves the data in the drive's own cache
+        if full := getattr(fcntl, "F_FULLFSYNC", None):  # On macOS, fsync leaves the data in the drive's own cache.
             calls.insert(0, lambda descriptor: fcntl.fcntl(descriptor, full))
         with writing(self.name):
             for call in calls:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from distprox.bits import Bits
 from distprox.bits.batches import Packed
-from distprox.runtime.contract.making import Maker
+from distprox.outputs.writer import Encoder
 from distprox.runtime.contract.messages import Event, Instruction, Transport
 from distprox.runtime.contract.pace import Pace
 from distprox.search.branching import UNLIMITED
@@ -40,8 +40,8 @@ class Job:
     time_limit: float | None = None  # That of the run. Workers only take it as a reason to compile early.
     draws: tuple[int, str] | None = None  # For a method that only counts: how many solutions to draw, and the seed.
     tables: Any = None  # What the method has computed once, in the driver, for all its workers.
-    maker: Maker | None = None  # Without one, the kept solutions go to the driver as they are.
-    raw: bool = True  # Whether the kept solutions go to the driver even if there is a maker.
+    encoder: Encoder | None = None  # Without one, the kept solutions go to the driver as they are.
+    raw: bool = True  # Whether the kept solutions go to the driver even if there is an encoder.
     _problem: Searchable | None = None
 
     @property

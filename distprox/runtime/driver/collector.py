@@ -14,13 +14,15 @@ from distprox.outputs.result_file.compression import body_of, from_body
 from distprox.outputs.result_file.reader import ResultFile
 from distprox.outputs.result_file.reduced import pack, unpack
 from distprox.outputs.result_file.writer import ResultWriter
+from distprox.outputs.writer import Encoder
 from distprox.runtime.contract.job import Job, Method
-from distprox.runtime.contract.making import Maker
 from distprox.runtime.contract.messages import Found
 from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.contract.tally import Tally, to_bytes
 from distprox.runtime.driver.stage_state import StageState
 from distprox.search.sink import Filter
+
+SMALL_SEARCH = 32  # A search among this many elements or fewer is brief.
 
 
 @dataclass
@@ -36,14 +38,14 @@ class Collector:
     limit: int | None
     writer: ResultWriter | None = None
     past: ResultFile | None = None
-    maker: Maker | None = None
+    encoder: Encoder | None = None
 
     def __post_init__(self) -> None:
         self.stage = self.offset = 0
         self.stage_state, self.seconds = StageState(self.schedule), 0.0
         self.last_method = self.schedule.first  # the method that finished the last stage
         self.held: Sets = np.zeros((0, 0), np.uint8)  # found, but past the limit
-        self.folded: list[Any] = []  # what a maker that folds has made of all the solutions so far
+        self.folded: list[Any] = []  # what an encoder that folds has made of all the solutions so far
         self._firsts: dict[int, Tally] = {}
 
     def resume(self, writer: ResultWriter, past: ResultFile) -> None:
@@ -89,7 +91,14 @@ class Collector:
 
     @property
     def full(self) -> bool:
-        return self.limit is not None and self.tally.count >= self.limit
+        """Whether the limit ends the search.
+
+        A small search goes on until it finds one solution more. So whether it turns out complete does not depend on
+        where a time slice happens to end.
+        """
+        if self.limit is None or self.tally.count < self.limit:
+            return False
+        return bool(len(self.held)) or self.jobs[-1].size > SMALL_SEARCH
 
     @property
     def count(self) -> int:
@@ -97,11 +106,11 @@ class Collector:
         return self.product.count * (1 if self.complete else self.stage_state.leading.count)
 
     def equipped(self, job: Job) -> Job:
-        """A job as the workers get it, with the maker."""
-        if not self.maker or self.stage < 0:
+        """A job as the workers get it, with the encoder."""
+        if not self.encoder or self.stage < 0:
             return job
         raw = self.limit is not None or job.method.remembers
-        return replace(job, maker=self.maker, raw=raw, modules=(*job.modules, *self.maker.modules))
+        return replace(job, encoder=self.encoder, raw=raw, modules=(*job.modules, *self.encoder.modules))
 
     def remembered(self) -> Iterator[Packed]:
         """The journal of a resumed stage."""
@@ -117,11 +126,11 @@ class Collector:
         return self.commit(Found(_tally_of(held, self.job.size), held, np.zeros((0, 0), np.uint8)))
 
     def commit(self, found: Found) -> Iterable[Any]:
-        """Return the pieces to hand on. Without a maker, a piece is a batch of solutions."""
+        """Return the pieces to hand on. Without an encoder, a piece is a batch of solutions."""
         if self.limit is not None and len(found.solutions) > (room := max(0, self.limit - self.tally.count)):
             found = self._cut(found, room)
         self.tally.add(found.tally)
-        folding = bool(self.maker and self.maker.folds)
+        folding = bool(self.encoder and self.encoder.folds)
         self._remember(found, listed=self.listing and not folding)
         if not self.listing:
             return ()
@@ -131,7 +140,7 @@ class Collector:
             return ()
         if self.writer:
             for piece in (pieces := list(pieces)):
-                self.writer.batch(True, self.stage, piece)
+                self.writer.write(piece)
         return pieces
 
     def _cut(self, found: Found, room: int) -> Found:
@@ -145,22 +154,22 @@ class Collector:
     def _remember(self, found: Found, listed: bool) -> None:
         """Write what the search must remember, and the file would not hold otherwise."""
         if self.writer and self.job.method.remembers:
-            self.writer.batch(False, self.stage, found.refused)
+            self.writer.remember(self.stage, found.refused)
             if not listed:
-                self.writer.batch(False, self.stage, found.solutions)
+                self.writer.remember(self.stage, found.solutions)
 
     def _pieces(self, found: Found) -> Iterable[Any]:
         if found.made is not None:
             return found.made
         if not len(found.solutions):
             return ()
-        return self.maker.make(found.solutions) if self.maker else [found.solutions]
+        return self.encoder.encode(found.solutions) if self.encoder else [found.solutions]
 
     def _fold(self, pieces: list[Any]) -> None:
-        assert self.maker
+        assert self.encoder
         if self.writer and not self.folded:
             pack(pieces)  # a value that cannot be saved is an error now, and not at some later checkpoint
-        self.folded = self.maker.merged([*self.folded, *pieces])
+        self.folded = self.encoder.merged([*self.folded, *pieces])
 
     def change_method(self) -> None:
         self.stage_state.go_on(self.writer.position if self.writer else 0)

@@ -44,7 +44,7 @@ class Reverse(Stealing):
         top[0, END] = job.size
         if parts == 1:
             return top
-        plain = replace(job, wanted=Filter(), keep=True, maker=None, raw=True)
+        plain = replace(job, wanted=Filter(), keep=True, encoder=None, raw=True)
         return part_of_forest(self.worker(plain, Transport()), top, part, parts, go_on)
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:

@@ -7,7 +7,7 @@ the slice goes on with another round.
 
 import time
 
-from distprox.runtime.contract.making import REPORT_BYTES, Maker
+from distprox.outputs.writer import REPORT_BYTES, Encoder
 from distprox.runtime.stealing.stacks import Search, Searched
 from distprox.runtime.workers.worker import Worker
 
@@ -19,37 +19,37 @@ class ListingWorker(Worker):
 
     @property
     def first_quota(self) -> int:
-        return min(FIRST_QUOTA, self.batch_rows) if self.job.maker else self.batch_rows
+        return min(FIRST_QUOTA, self.batch_rows) if self.job.encoder else self.batch_rows
 
     def round(self, request: Search) -> Searched:
         """Run the kernel once, until the time or the quota is used up."""
         raise NotImplementedError
 
     def answer(self, request: Search) -> Searched:
-        if not (maker := self.job.maker):
+        if not (encoder := self.job.encoder):
             return self.round(request)
         deadline = time.perf_counter() + request.seconds
-        report, size = self._measured(request, maker)
+        report, size = self._measured(request, encoder)
         while not self.job.raw and len(report.stack) and size < REPORT_BYTES // 2:
             seconds = deadline - time.perf_counter()
             budget = request.budget + report.gain
             if seconds <= 0 or budget <= 0 or self.search.timer.cancelled:
                 break
             rest = request._replace(stack=report.stack, seconds=seconds, budget=budget)
-            more, more_size = self._measured(rest, maker)
+            more, more_size = self._measured(rest, encoder)
             report.found.tally.add(more.found.tally)
-            made = maker.merged([*(report.found.made or ()), *(more.found.made or ())])
+            made = encoder.merged([*(report.found.made or ()), *(more.found.made or ())])
             report = Searched(report.found._replace(made=made), more.stack, report.gain + more.gain)
             size += more_size
         return report
 
-    def _measured(self, request: Search, maker: Maker) -> tuple[Searched, int]:
+    def _measured(self, request: Search, encoder: Encoder) -> tuple[Searched, int]:
         """Run a round, and return it with the bytes of its output.
 
         Set the next quota so that its output fits a report.
         """
         report = self.round(request)
-        size = REPORT_BYTES * self.drained if report.found.made is None else sum(map(maker.size, report.found.made))
+        size = REPORT_BYTES * self.drained if report.found.made is None else sum(map(encoder.size, report.found.made))
         if self.drained:
             self.search.quota = min(max(1, REPORT_BYTES * self.drained // max(1, size)), self.batch_rows)
         return report, size

@@ -16,8 +16,8 @@ from distprox.bits.batches import Sets
 from distprox.bits.compiling import failure, try_native
 from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
+from distprox.outputs.writer import REPORT_BYTES
 from distprox.runtime.contract.job import Job
-from distprox.runtime.contract.making import REPORT_BYTES
 from distprox.runtime.contract.messages import Found, Transport
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.workers.compiling import CompilePolicy
@@ -145,15 +145,15 @@ class Worker:
 
     def _pieces(self, solutions: Sets) -> list[Any] | None:
         """Make the output for some solutions. Return None if that is left to the driver."""
-        if not (maker := self.job.maker):
+        if not (encoder := self.job.encoder):
             return None
         pieces, size = [], 0
-        for piece in maker.make(solutions) if len(solutions) else ():
+        for piece in encoder.encode(solutions) if len(solutions) else ():
             pieces.append(piece)
-            size += maker.size(piece)
+            size += encoder.size(piece)
             if self.job.raw and size > OVERSIZE * REPORT_BYTES:
                 return None
-        return maker.merged(pieces)
+        return encoder.merged(pieces)
 
 
 class Reply(NamedTuple):

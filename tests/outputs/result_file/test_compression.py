@@ -66,7 +66,7 @@ def packed(data, **options):
 def test_a_bad_batch_under_a_good_checksum_is_refused_in_bounded_memory(batch, cause, cli):
     cli("list", "forest", PETERSEN, "-o", "r.msgpack", "--compress", "--limit", 1)
     writer, past = ResultWriter.reopen("r.msgpack")
-    writer.batch(True, 0, batch)
+    writer.write(batch)
     writer.checkpoint(past.checkpoint, False)
     writer.close()
     tracemalloc.start()

@@ -119,7 +119,7 @@ def test_a_file_is_not_overwritten_nor_written_twice(path):
     with distprox.maximal_subgraphs(GRAPH, "bipartite", output=path, force=True) as running:
         next(running)
         for second in (lambda: write(path, force=True), lambda: distprox.resume(path)):
-            with pytest.raises(distprox.InputError, match="another run"):
+            with pytest.raises(distprox.InputError, match="Another run"):
                 second()
     assert distprox.resume(path).count == len(SOLUTIONS)
 
@@ -139,7 +139,7 @@ def test_plain_msgpack_reads_it(path):
 def test_a_newer_format_is_refused(path, monkeypatch):
     monkeypatch.setattr("distprox.runs.run.header_of", lambda *given: header_of(*given) | {"format": 99})
     write(path)
-    with pytest.raises(distprox.InputError, match=r"format 99.*upgrade"):
+    with pytest.raises(distprox.InputError, match=r"format 99.*Upgrade"):
         distprox.read_results(path)
 
 
@@ -154,7 +154,7 @@ def test_labels_come_back_as_they_went_in(path):
 
 def test_other_labels_are_stored_as_text_if_that_keeps_them_distinct(path):
     days = [datetime.date(2000, 1, day) for day in (1, 2, 3)]
-    with pytest.raises(distprox.InputError, match="two labels"):
+    with pytest.raises(distprox.InputError, match="Two labels"):
         distprox.count(nx.path_graph([days[0], "2000-01-01"]), "forest", output=path)
     assert not path.exists()
     with pytest.warns(UserWarning, match="as text"):

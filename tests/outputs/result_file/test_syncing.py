@@ -38,5 +38,5 @@ def test_a_file_system_that_cannot_do_that_gets_fsync(syncs):
 
 
 def test_a_failing_drive_is_an_error(syncs):
-    with pytest.raises(distprox.DistproxError, match="cannot write"):
+    with pytest.raises(distprox.DistproxError, match="Cannot write"):
         syncs(errno.EIO)

@@ -8,6 +8,7 @@ import pytest
 
 import distprox
 from distprox.runs import plan as planner
+from distprox.runs.budgets import StepBudgets
 from distprox.runtime.contract.job import StepBudget
 from distprox.runtime.counting import obstructions
 from distprox.runtime.driver import loop
@@ -17,7 +18,7 @@ CYCLE = nx.cycle_graph(30)
 
 
 def starve_the_counter(monkeypatch):
-    monkeypatch.setattr(planner.Budgets, "count", lambda *_: StepBudget(10))
+    monkeypatch.setattr(StepBudgets, "count", lambda *_: StepBudget(10))
 
 
 def test_auto_counts_what_no_search_could():

@@ -22,7 +22,6 @@ from ray.exceptions import (
     RayTaskError,
 )
 
-from distprox.batch.dealing.messages import Play
 from distprox.bits.batches import Packed
 from distprox.errors import ClusterError, DistproxError, explain, place_of
 from distprox.runtime.backends.ray import internals
@@ -69,8 +68,8 @@ class Actors:
         return ray.put(by_value(job, job.modules))
 
     def submit(self, worker: int, request: Any) -> None:
-        if isinstance(request, Play):
-            request = by_value(request, request.hand.modules)
+        if hasattr(request, "modules"):  # Such a request may hold code of the user's own.
+            request = by_value(request, request.modules)
         self._replies[worker].append(self._actors[worker].answer.remote(request))
 
     def poll(self, timeout: float) -> Event | None:

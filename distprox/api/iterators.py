@@ -1,0 +1,129 @@
+"""The iterators that the library returns. Each drives a search, so closing it, or dropping it, stops the workers."""
+
+from collections.abc import Generator, Iterator
+from itertools import compress, repeat
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distprox.bits.batches import Sets
+from distprox.errors import InputError
+from distprox.runs.run import Run
+from distprox.runs.summary import Summary
+
+Value = TypeVar("Value")
+# With `order`, a solution is a tuple. To name that type here would make every caller test for it.
+Solution = frozenset[Any] | Any
+
+
+class ClosingIterator(Iterator[Value]):
+    """An iterator that can be closed, and used in a `with` statement."""
+
+    def __init__(self, values: Generator[Value, None, None]) -> None:
+        self._values = values
+        self._failure: BaseException | None = None
+
+    def __next__(self) -> Value:
+        """After an interrupt or an error it raises that again, where a plain generator would look finished."""
+        if self._failure:
+            raise self._failure
+        try:
+            return next(self._values)
+        except BaseException as error:
+            if not isinstance(error, StopIteration):
+                self._failure = error
+                self._values.close()
+            raise
+
+    def close(self) -> None:
+        self._values.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class Solutions(ClosingIterator[Solution]):
+    """An iterator of solutions, which searches only as they are asked for.
+
+    Attributes
+    ----------
+    elements : list
+        The vertices, edges or points, in the order of the columns of `batches`.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._reader = _BatchReader(run)
+        self.elements = list(run.question.subject.elements)
+        super().__init__(self._reader.solutions())
+
+    @property
+    def summary(self) -> Summary:
+        """The summary of the solutions found so far, which may be more than were taken."""
+        return self._run.summary
+
+    def batches(self, size: int | None = None) -> Iterator[NDArray[np.bool_]]:
+        """Return the solutions not yet taken, as Boolean arrays of at most `size` rows. A column is an element."""
+        if self._failure:
+            raise self._failure
+        if self._run.question.ordered:
+            raise InputError("A batch of Boolean rows has no order. Leave out order=True.")
+        return ClosingIterator(self._reader.arrays(self._run.decoder.array_rows(size)))
+
+    def close(self) -> None:
+        super().close()
+        self._reader.close()
+
+
+class _BatchReader:
+    """Hands out each solution of a run once, as a set or in an array, whichever is asked for next."""
+
+    def __init__(self, run: Run) -> None:
+        self.decoder = run.decoder
+        self.ordering = run.question.ordering
+        self.source = ClosingIterator(run.batches())
+        self.batch: Sets = np.zeros((0, 0), np.uint8)
+        self.position = 0  # The solutions of the batch before this position have been taken.
+        # Sets are taken many at a time. This iterator has an item left for each that the user has not yet received,
+        # so that `arrays` can take those back. It counts at no cost, because `compress` runs in C.
+        self.unread = repeat(True, 0)
+
+    def solutions(self) -> Generator[Solution, None, None]:
+        decoder, ordering = self.decoder, self.ordering
+        with self.source:
+            while self._has_more():
+                sets = self._take(decoder.chunk_size(self.batch))
+                decoded = ordering.tuples(decoder.membership(sets)) if ordering else decoder.sets(sets)
+                self.unread = repeat(True, len(sets))
+                yield from compress(decoded, self.unread)
+
+    def arrays(self, most_rows: int) -> Generator[NDArray[np.bool_], None, None]:
+        while True:
+            self.position -= sum(self.unread)
+            if not self._has_more():
+                return
+            yield self.decoder.shown(self._take(most_rows))
+
+    def close(self) -> None:
+        self.source.close()
+        self.position = len(self.batch)
+        self.unread = repeat(True, 0)
+
+    def _has_more(self) -> bool:
+        """Search until there is a solution that has not been taken, and return whether there is one."""
+        while self.position >= len(self.batch):
+            batch = next(self.source, None)
+            if batch is None:
+                return False
+            self.batch = batch
+            self.position = 0
+        return True
+
+    def _take(self, most: int) -> Sets:
+        sets = self.batch[self.position : self.position + most]
+        self.position += len(sets)
+        return sets

@@ -1,0 +1,31 @@
+"""The options of a run. The library's keywords, the command's flags and a sweep's options all come from here."""
+
+from distprox.options.declarations import (
+    Filters,
+    HullOptions,
+    Option,
+    Options,
+    Reading,
+    Settings,
+    Workers,
+    checked,
+    declared,
+    flag_of,
+    is_given,
+    refuse,
+)
+
+__all__ = [
+    "Filters",
+    "HullOptions",
+    "Option",
+    "Options",
+    "Reading",
+    "Settings",
+    "Workers",
+    "checked",
+    "declared",
+    "flag_of",
+    "is_given",
+    "refuse",
+]
