@@ -106,5 +106,5 @@ def test_candidates_mean_proximity_search_unless_branching_is_asked_for():
     assert distprox.count(pairs(), method="branching") == 6
     with pytest.warns(UserWarning, match="visiting every solution"):
         assert list(distprox.maximal_sets(pairs(), best=True, weight={"a": 2, "c": 3})) == [{"a", "c"}]
-    with pytest.raises(distprox.InputError, match="use --method branching"):
+    with pytest.raises(distprox.InputError, match="Use --method branching"):
         distprox.count(pairs(candidates=None), method="proximity")
