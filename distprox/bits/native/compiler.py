@@ -6,10 +6,11 @@ code depends on, and a file in it is loaded only if its hash has been recorded.
 
 import contextlib
 import functools
+import gc
 import hashlib
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from numba.core.runtime import rtsys
 
 from distprox.bits import cache
 from distprox.bits.native.objects import OPTIONS, KernelType, expose_functions
+from distprox.bits.native.subroutines import EntryPipeline
 
 _lock = threading.Lock()
 _compiled: dict[str, Callable[..., Any]] = {}
@@ -33,7 +35,7 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], name: str
     """Return the compiled function. It runs without the GIL, and does not check the types of its arguments."""
     if name in _compiled:  # This needs no lock, which another thread may hold for seconds.
         return _compiled[name]
-    with _lock:
+    with _lock, _without_garbage_collection():
         if name not in _compiled:
             expose_functions()
             folder, compile_in = _cache_folder(name), functools.partial(_compile, function, arguments)
@@ -46,6 +48,18 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], name: str
                 shutil.rmtree(folder, ignore_errors=True)
                 _compiled[name] = compile_in(None)
         return _compiled[name]
+
+
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The compiler makes millions of objects that stay alive, and scanning them would take a quarter of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _run(kernel: Any) -> None:
@@ -71,7 +85,7 @@ def _checked(compile_in: Callable[[Path], Any], folder: Path) -> Any:
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path | None) -> Any:
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:  # Numba reads the setting here, and only here.
-        dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
+        dispatcher = numba.njit(cache=folder is not None, nogil=True, pipeline_class=EntryPipeline, **OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
     if folder is not None:

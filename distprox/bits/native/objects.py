@@ -13,7 +13,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba import njit, types
+from numba import types
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, signature
 from numba.extending import (
@@ -22,8 +22,6 @@ from numba.extending import (
     lower_getattr_generic,
     lower_setattr_generic,
     models,
-    overload,
-    register_jitable,
     register_model,
     unbox,
 )
@@ -31,6 +29,7 @@ from numba.extending import (
 from distprox.bits.kernel import FUNCTIONS
 from distprox.bits.native.ir import I64, Builder, Value
 from distprox.bits.native.operations import SetType, Sized, declare, emitter
+from distprox.bits.native.subroutines import emit_call, expose, translated
 
 OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -95,20 +94,16 @@ class KernelAttributes(AttributeTemplate):
 @functools.cache
 def method_template(method: Callable[..., Any]) -> type:
     """Type and lower the calls of a method. It is compiled once for each type of kernel that inherits it."""
-    dispatcher = njit(no_cpython_wrapper=True, **OPTIONS)(method)
 
     def generic(template: Any, arguments: tuple[Any, ...], _keywords: Any) -> Any:
         typed = (template.this, *map(types.unliteral, arguments))
-        dispatcher.compile(typed)
-        cpu_target.target_context.refresh()  # so that it finds `lower`
-        return signature(dispatcher.overloads[typed].signature.return_type, *typed[1:], recvr=typed[0])
+        return signature(translated(method, typed).signature.return_type, *typed[1:], recvr=typed[0])
 
     @lower_builtin(method, KernelType, types.VarArg(types.Any))
     def lower(context: Any, builder: Builder, typed: Any, arguments: Any) -> Value:
-        compiled = dispatcher.overloads[typed.args]
-        context.add_linking_libs([compiled.library])
-        return context.call_internal(builder, compiled.fndesc, compiled.signature, arguments)
+        return emit_call(context, builder, translated(method, typed.args), arguments)
 
+    cpu_target.target_context.refresh()  # Now it finds `lower`.
     return type("MethodTemplate", (AbstractTemplate,), {"key": staticmethod(method), "generic": generic})
 
 
@@ -182,17 +177,15 @@ declare(operator.getitem, (IntsType(), types.int64), types.int64)
 declare(operator.setitem, (IntsType(), types.int64, types.int64), types.none)
 
 
-@overload(operator.getitem, jit_options=OPTIONS, strict=False)
-def get_row_of_kernel(kernel: Any, v: Any) -> Any:
+def _row(kernel: Any, v: int) -> Any:
     """A kernel may stand in for a table, if it has a method `row`."""
+    return kernel.row(v)
 
-    def row(kernel: Any, v: Any) -> Any:
-        return kernel.row(v)
 
-    return row if isinstance(kernel, KernelType) else None
+expose(operator.getitem, lambda first, *_: _row if isinstance(first, KernelType) else None, KernelType)
 
 
 def expose_functions() -> None:
     """Let compiled code call every `compilable` function defined since the last call."""
     while FUNCTIONS:
-        register_jitable(**OPTIONS)(FUNCTIONS.pop())
+        expose(FUNCTIONS.pop())

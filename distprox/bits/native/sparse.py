@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 
 from distprox.bits import sets
 from distprox.bits.kernel import Rows
 from distprox.bits.native.ir import I64, Builder, word_at
-from distprox.bits.native.objects import OPTIONS, TableType
+from distprox.bits.native.objects import TableType
 from distprox.bits.native.operations import ANY_WIDTH, SetType
+from distprox.bits.native.subroutines import expose
 from distprox.bits.native.wide import Wide
 
 SPARSE = 4  # A table is indexed if at most one word in this many is not zero.
@@ -80,9 +81,7 @@ def _choose(plain: Any, indexed: Any) -> None:
     def on_wide_table(adjacent: Any, vertices: Any) -> Any:
         return indexed(adjacent, vertices)
 
-    @overload(plain, jit_options=OPTIONS, strict=False)
-    def choose(adjacent: Any, vertices: Any) -> Any:
-        return on_wide_table if adjacent == TableType(ANY_WIDTH) else plain
+    expose(plain, lambda adjacent, _: on_wide_table if adjacent == TableType(ANY_WIDTH) else plain)
 
 
 _choose(sets.around, _around)
@@ -108,9 +107,8 @@ def _listed(_context: Any, like: Any, items: Any, _start: Any, _stop: Any) -> An
     return like(like, items, types.int64, types.int64), emit
 
 
-@overload(sets.listed, jit_options=OPTIONS, strict=False)
-def _choose_listed(like: Any, items: Any, start: Any, stop: Any) -> Any:
-    def on_wide_sets(like: Any, items: Any, start: Any, stop: Any) -> Any:
-        return _listed(like, items, start, stop)
+def _listed_wide(like: Any, items: Any, start: Any, stop: Any) -> Any:
+    return _listed(like, items, start, stop)
 
-    return on_wide_sets if like == SetType(ANY_WIDTH) else sets.listed
+
+expose(sets.listed, lambda like, *_: _listed_wide if like == SetType(ANY_WIDTH) else sets.listed)
