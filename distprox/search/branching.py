@@ -78,10 +78,13 @@ class BranchingSearch(Kernel):
             return
         v = problem.choose_element(kept, undecided, debts, near)
         if v == LEAF:
-            self.budget += self.reward * (self.universe - size_of(kept)) // REWARD_SCALE
-            self.sink.emit(kept)
+            self.emit_leaf(kept)
         elif v != DEAD:
             self.branch(kept, undecided, owed, near, v)
+
+    def emit_leaf(self, solution: Bits) -> None:
+        self.budget += self.reward * (self.universe - size_of(solution)) // REWARD_SCALE
+        self.sink.emit(solution)
 
     def branch(self, kept: Bits, undecided: Bits, owed: Bits, near: Bits, v: int) -> None:
         """Push the children of a node by deciding v. A subclass may choose another element of `near`."""

@@ -1,27 +1,30 @@
-"""Branching where every obstruction is a pair.
+"""Branching where every obstruction is a pair, as for cliques and independent sets. It is Bron–Kerbosch with a pivot.
 
-There `kept` has no more say once it has blocked its conflicts, so a node is a small problem of its own, on its
-undecided and owed elements. As soon as those are few, they are renumbered and searched as narrow sets. For the cliques
-of a sparse graph that is the neighbourhood of the first vertex kept.
+The kept elements of such a node have no more say once their conflicts are blocked. So the node is a small problem of
+its own, on its undecided and owed elements. As soon as those fit into narrower sets, they are renumbered and searched
+as a *subproblem*: first in four words, and then in one. Renumbering keeps their order, so the search makes the same
+decisions at any width.
 """
 
 from typing import Any, ClassVar, Final
 
-from distprox.bits import Bits, Ints, Rows, has, ints, lowest, members, plus, size_of, without
+from distprox.bits import Bits, Ints, Rows, either, has, ints, lowest, meets, members, plus, size_of, without
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import DEAD, LEAF, Hereditary
 from distprox.search.sink import Filter, Sink
 
-NARROW_WORDS = 4
-NARROW = 64 * NARROW_WORDS
-WIDE_PIVOTS = 16  # the most to try at a node of wider sets
-BURST = 1024  # the most narrow steps between two looks at the clock
+# The elements that fit into the two widths of subproblems.
+ONE_WORD = 64
+NARROW = 256
+WIDE_PIVOTS = 16  # The most pivots to try at a node whose sets are wider than that.
+BURST = 1024  # The most steps of a subproblem before its solutions are passed on.
+FEWEST_TO_RENUMBER = 10  # With fewer undecided elements, a subproblem in one word does not repay its making.
 
 
 class Pairwise(Hereditary):
-    inverted: ClassVar[bool] = False  # the pairs that do not conflict are the fewer, and it has them as `partners`
+    inverted: ClassVar[bool] = False  # Whether most pairs conflict. It then has the others as `partners`.
 
-    conflicts: Any  # a subclass says whether they may change
+    conflicts: Any  # The table of each element's conflicts. A subclass says whether it may change.
 
     def obstruction(self, within: Bits, v: int) -> Bits:
         others = self.conflicts[v] & within
@@ -33,113 +36,168 @@ class Pairwise(Hereditary):
 
     def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
         """Tomita's pivot: a solution holds each element or one of its conflicts, so take the element with fewest."""
-        choice, fewest, tries = undecided, self.size + 1, WIDE_PIVOTS if self.size > NARROW else NARROW
+        choice, fewest = undecided, self.size + 1
+        tries = WIDE_PIVOTS if self.size > NARROW else NARROW
         for u in members(debts if debts else undecided):
-            ways = plus(self.conflicts[u], u) & undecided
-            if not ways:
-                return DEAD
-            if size_of(ways) < fewest:
-                choice, fewest = ways, size_of(ways)
+            options = plus(self.conflicts[u], u) & undecided
+            choice = either(size_of(options) < fewest, options, choice)
+            fewest = min(size_of(options), fewest)
             tries -= 1
-            if not tries:
+            if not (tries and fewest):
                 break
+        if not fewest:
+            return DEAD
         return lowest(choice) if undecided else LEAF
 
 
-class Patch(Pairwise):
+class PairwiseSearch(BranchingSearch):
+    """It settles a child with no undecided element at once, without the stack. Most nodes are such."""
+
+    def divide(self, kept: Bits, undecided: Bits, owed: Bits, v: int) -> None:
+        problem: Any = self.problem
+        conflicts = problem.conflicts[v]
+        undecided = without(undecided, v)
+        if meets(conflicts, undecided):
+            self.push(kept, undecided, plus(owed, v))
+        kept, undecided, owed = plus(kept, v), undecided & ~conflicts, owed & ~conflicts
+        if undecided:
+            self.push(kept, undecided, owed)
+        elif not owed:
+            self.emit_leaf(kept)
+
+
+class Subproblem(Pairwise):
     conflicts: list[Bits]
 
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self.conflicts = [0] * size
+
+
+def _make_room(search: BranchingSearch) -> None:
+    """Give the search of a subproblem a stack, and room for the solutions of one burst."""
+    words = search.own_words
+    search.nodes = Rows.zeros(SETS * (search.problem.size + 2), words)
+    search.quota = BURST
+    search.sink.kept = Rows.zeros(BURST + search.overshoot, words)
+
+
+class OneWordSearch(PairwiseSearch):
+    own_words: ClassVar[int] = 1
+
     def __init__(self) -> None:
-        super().__init__(NARROW)
-        self.conflicts = [0] * NARROW
+        super().__init__(Subproblem(ONE_WORD), Sink(ONE_WORD, 1, Filter()), 1)
+        _make_room(self)
 
 
-class PatchSearch(BranchingSearch):
-    own_words: ClassVar[int] = NARROW_WORDS
+class NarrowingSearch(PairwiseSearch):
+    """It hands each node that is small enough to the search of a subproblem."""
 
-    def __init__(self) -> None:
-        super().__init__(Patch(), Sink(NARROW, NARROW_WORDS, Filter()), NARROW_WORDS)
-        self.nodes, self.quota = Rows.zeros(SETS * (NARROW + 2), NARROW_WORDS), BURST
-        self.sink.keep, self.sink.kept = 1, Rows.zeros(BURST, NARROW_WORDS)
-
-
-class NarrowingSearch(BranchingSearch):
-    """One step may keep `BURST` solutions beyond the quota."""
-
-    narrow: Final[PatchSearch]
-    elements: Ints  # of the patch
-    places: Ints  # in it, from 1, while it is being built; else 0
+    inner: Final[BranchingSearch]
+    elements: Ints  # The element that each one of the subproblem stands for.
+    places: Ints  # While the subproblem is being made: each element's number in it, plus 1. Otherwise 0.
 
     def __init__(self, problem: Pairwise, sink: Sink, words: int) -> None:
         super().__init__(problem, sink, words)
-        self.narrow, self.elements, self.places = PatchSearch(), ints(NARROW), ints(problem.size)
-        self.overshoot = BURST
+        self.inner = FourWordSearch() if problem.size > NARROW else OneWordSearch()
+        self.elements, self.places = ints(self.inner.problem.size), ints(problem.size)
+        self.overshoot = BURST + self.inner.overshoot
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
-        self.close_in(kept, undecided, owed)
+        self.narrow_or_visit(kept, undecided, owed)
 
-    def close_in(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
-        if size_of(undecided | owed) > NARROW:
+    def narrow_or_visit(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
+        room = self.inner.problem.size
+        if (room == ONE_WORD and size_of(undecided) < FEWEST_TO_RENUMBER) or size_of(undecided | owed) > room:
             self.visit(kept, undecided, owed)
         else:
-            self.narrow_down(undecided, owed)
-            self.search_patch(kept, self.hold(kept))
+            self.make_subproblem(undecided, owed)
+            self.search_subproblem(kept, self.hold(kept))
 
     def hold(self, kept: Bits) -> int:
         """Prepare to emit solutions with these elements, and return their number."""
         return size_of(kept)
 
     def emit(self, kept: Bits, held: int, found: Bits) -> None:
-        """`found` is a solution of the patch."""
+        """Emit the kept elements together with a solution of the subproblem."""
         self.sink.emit(self.widened(kept, found))
 
-    def search_patch(self, kept: Bits, held: int) -> None:
-        """If it must pause, the nodes that are left become wide ones."""
-        narrow = self.narrow
-        narrow.budget, narrow.reward, narrow.universe = self.budget, self.reward, self.universe - held
-        while narrow.top:
-            narrow.timer.countdown, narrow.sink.count = min(BURST, 16 * self.timer.stride), 0
-            narrow.search()
-            self.budget = narrow.budget
-            for i in range(narrow.sink.count):
-                self.emit(kept, held, narrow.sink.kept[i])
-            self.timer.countdown = 0 if narrow.top else self.timer.countdown
-            if narrow.top and self.pausing():
+    def search_subproblem(self, kept: Bits, held: int) -> None:
+        """Search until the subproblem is done. If this search must pause first, it takes over the nodes left."""
+        inner, sink = self.inner, self.sink
+        inner.budget, inner.reward, inner.universe = self.budget, self.reward, self.universe - held
+        inner.sink.keep = int(sink.keep or sink.tallied or not sink.unfiltered)
+        inner.timer.stride = min(BURST, 16 * self.timer.stride)
+        while inner.top:
+            inner.timer.countdown = inner.timer.stride  # Its deadline is always past, so it stops after these steps.
+            inner.search()
+            self.budget = inner.budget
+            self.pass_on(kept, held)
+            if inner.top and self.pausing():
                 break
         nothing = self.problem.nothing
-        for at in range(0, SETS * narrow.top, SETS):
-            undecided, owed = self.widened(nothing, narrow.nodes[at + 1]), self.widened(nothing, narrow.nodes[at + 2])
-            self.push(self.widened(kept, narrow.nodes[at]), undecided, owed)
+        for at in range(0, SETS * inner.top, SETS):
+            undecided, owed = self.widened(nothing, inner.nodes[at + 1]), self.widened(nothing, inner.nodes[at + 2])
+            self.push(self.widened(kept, inner.nodes[at]), undecided, owed)
 
-    def narrow_down(self, undecided: Bits, owed: Bits) -> None:
-        """Make the node the root of the narrow search. Conflicts between two owed elements do not matter."""
+    def pass_on(self, kept: Bits, held: int) -> None:
+        """Empty the subproblem's sink into ours. For a plain count, one solution of each size stands for all."""
+        found = self.inner.sink
+        if found.keep:
+            for i in range(found.count):
+                self.emit(kept, held, found.kept[i])
+            found.count = 0
+            return
+        for size in range(found.largest + 1):
+            if found.sizes[size]:
+                if not self.sink.sizes[held + size]:
+                    self.emit(kept, held, found.examples[size])
+                    found.sizes[size] -= 1
+                self.sink.sizes[held + size] += found.sizes[size]
+                found.sizes[size] = 0
+        found.largest = 0
+
+    def make_subproblem(self, undecided: Bits, owed: Bits) -> None:
+        """Make a node the root of the inner search. Conflicts between two owed elements do not matter."""
         problem: Any = self.problem
-        patch: Any = self.narrow.problem
-        count, both, open_, all_ = 0, undecided | owed, patch.nothing, patch.nothing
+        small: Any = self.inner.problem
+        both = undecided | owed
+        count = 0
+        open_ = all_ = small.nothing
         for v in members(both):
-            self.elements[count], self.places[v], patch.conflicts[count] = v, count + 1, patch.nothing
-            patch.witnesses[count] = patch.nothing
-            all_, open_ = plus(all_, count), plus(open_, count) if has(undecided, v) else open_
+            self.elements[count], self.places[v] = v, count + 1
+            small.conflicts[count] = small.nothing
+            all_ = plus(all_, count)
+            open_ = either(has(undecided, v), plus(open_, count), open_)
             count += 1
         for i in members(open_):
             row = problem.conflicts[self.elements[i]]
             for v in members(both & ~row if problem.inverted else both & row):
                 j = self.places[v] - 1
-                patch.conflicts[i], patch.conflicts[j] = plus(patch.conflicts[i], j), plus(patch.conflicts[j], i)
-        self.start_patch(count, open_, all_)
+                small.conflicts[i], small.conflicts[j] = plus(small.conflicts[i], j), plus(small.conflicts[j], i)
+        self.start_subproblem(count, open_, all_)
 
-    def start_patch(self, count: int, open_: Bits, all_: Bits) -> None:
-        """Its table has the pairs that the problem has fewer of."""
+    def start_subproblem(self, count: int, open_: Bits, all_: Bits) -> None:
+        """Push the inner search's root. If the problem is inverted, the table so far has the pairs without conflict."""
         problem: Any = self.problem
-        patch: Any = self.narrow.problem
+        small: Any = self.inner.problem
         for i in range(count):
             self.places[self.elements[i]] = 0
             if problem.inverted:
-                patch.conflicts[i] = without(all_ & ~patch.conflicts[i], i)
-        self.narrow.top = 0
-        self.narrow.push(patch.nothing, open_, all_ & ~open_)
+                small.conflicts[i] = without(all_ & ~small.conflicts[i], i)
+        self.inner.top = 0
+        self.inner.push(small.nothing, open_, all_ & ~open_)
 
     def widened(self, wide: Bits, narrow: Bits) -> Bits:
+        """Return a set of this search with the elements that a set of the subproblem stands for."""
         for i in members(narrow):
             wide = plus(wide, self.elements[i])
         return wide
+
+
+class FourWordSearch(NarrowingSearch):
+    own_words: ClassVar[int] = 4
+
+    def __init__(self) -> None:
+        super().__init__(Subproblem(NARROW), Sink(NARROW, 4, Filter()), 4)
+        _make_room(self)

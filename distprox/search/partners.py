@@ -1,7 +1,7 @@
-"""Branching where each element has few *partners*, which it does not conflict with: the cliques of a sparse graph.
+"""The cliques of a large sparse graph. Each element has few *partners*, which are those that it does not conflict with.
 
-The root keeps each element in turn, which leaves a patch of its partners. That is built from their lists, and a
-solution is kept as a list too, so neither costs time in the size of the universe.
+The root keeps each element in turn, which leaves a subproblem on its partners, as `pairwise.py` describes. That is
+built from lists of partners, and a solution is kept as a list too, so neither costs time in the size of the universe.
 """
 
 from typing import Any, Final
@@ -19,12 +19,15 @@ BLOCKED, UNDECIDED, OWED = range(3)
 
 
 class Partners(Kernel):
-    """The list of each element, in order. It can stand in for the table of conflicts, which may be far larger."""
+    """The sorted list of each element's partners.
+
+    It can stand in for the table of conflicts, which may be far larger.
+    """
 
     everything: Final[Bits]
     items: Final[Ints]
-    starts: Final[Ints]  # of each list, and the end of the last
-    laters: Final[Ints]  # where the greater elements begin in each
+    starts: Final[Ints]  # Where each list begins in `items`, and where the last one ends.
+    laters: Final[Ints]  # Where the partners greater than the element itself begin in each list.
 
     def __init__(self, size: int, pairs: NDArray[np.int64]) -> None:
         tails, heads = pairs.T.astype(np.uint32)
@@ -33,10 +36,10 @@ class Partners(Kernel):
         self.everything, self.items = (1 << size) - 1, ints(keys & 0xFFFF)
         starts, laters = keys.searchsorted(firsts), keys.searchsorted(firsts[:-1] + np.arange(size))
         self.starts, self.laters = ints(starts), ints(laters)
-        self.largest = 1 + int((starts[1:] - laters).max(initial=0))  # no solution has more elements
+        self.largest = 1 + int((starts[1:] - laters).max(initial=0))  # No solution has more elements.
 
     def row(self, v: int) -> Bits:
-        """The conflicts of v."""
+        """Return the conflicts of v."""
         return self.everything & ~plus(listed(self.everything, self.items, self.starts[v], self.starts[v + 1]), v)
 
     __getitem__ = row
@@ -45,16 +48,13 @@ class Partners(Kernel):
 class ListSink(Sink):
     """It keeps a solution as its size and its members. `count` is the number of those, all together."""
 
-    plain: Final[int]  # all solutions pass
     lengths: Ints
     items: Ints
-    used: int  # of the items
+    used: int  # The number of items.
 
     def __init__(self, size: int, words: int, wanted: Filter) -> None:
         super().__init__(size, words, wanted)
-        sized = wanted.min_size > 0 or wanted.max_size < size
-        selective = wanted.containing or wanted.avoiding or wanted.spans or wanted.min_weight or wanted.maximizing
-        self.plain, self.lengths, self.items, self.used = int(not (sized or selective)), ints(0), ints(0), 0
+        self.lengths, self.items, self.used = ints(0), ints(0), 0
 
     def make_room(self, count: int) -> None:
         self.keep, self.lengths, self.items = 1, ints(count), ints(count)
@@ -65,8 +65,8 @@ class ListSink(Sink):
         self.close_list(size_of(solution))
 
     def emit_list(self, chosen: Ints, size: int) -> None:
-        """As `emit`, which it needs only for a filter or for the first example."""
-        if not (self.plain and self.sizes[size]):
+        """Take a solution as a list. It is made into a set only for a filter, or to be the example of its size."""
+        if not (self.unfiltered and self.sizes[size]):
             self.emit(listed(self.avoiding, chosen, 0, size))
             return
         self.sizes[size] += 1
@@ -84,7 +84,7 @@ class ListSink(Sink):
 
 
 def taken_from(sink: Any) -> Listed:
-    """The lists of a `ListSink`, or of its twin."""
+    """Take the lists out of a `ListSink`, or out of its compiled copy."""
     sizes, items = np.frombuffer(sink.lengths, np.int64), np.frombuffer(sink.items, np.int64)
     lists = Listed(sizes[: sink.count - sink.used].copy(), items[: sink.used].astype(np.uint16))
     sink.used = 0
@@ -92,8 +92,8 @@ def taken_from(sink: Any) -> Listed:
 
 
 class PartnerSearch(NarrowingSearch):
-    roles: Ints  # of the elements, at the root
-    chosen: Ints  # the members of the solution at hand, the kept ones first
+    roles: Ints  # Whether each element is blocked, undecided or owed at the root.
+    chosen: Ints  # The members of the solution at hand, the kept ones first.
 
     def __init__(self, problem: Pairwise, sink: ListSink, words: int) -> None:
         super().__init__(problem, sink, words)
@@ -103,7 +103,7 @@ class PartnerSearch(NarrowingSearch):
 
     def step(self, kept: Bits, undecided: Bits, owed: Bits) -> None:
         if kept:
-            self.close_in(kept, undecided, owed)
+            self.narrow_or_visit(kept, undecided, owed)
         else:
             self.fan_out(undecided, owed)
 
@@ -115,14 +115,14 @@ class PartnerSearch(NarrowingSearch):
             self.roles[v] = OWED
         for v in members(undecided):
             self.roles[v] = UNDECIDED
-        place = self.top  # for the rest of this node, below those
+        place = self.top  # The rest of this node goes here, below those.
         self.top += 1
         for v in members(undecided):
             self.budget -= 1
             self.roles[v], self.chosen[0] = OWED, v
             kept = plus(self.problem.nothing, v)
-            if self.patch_around(v):
-                self.search_patch(kept, 1)
+            if self.make_neighbourhood(v):
+                self.search_subproblem(kept, 1)
             else:
                 partners, rest = self.problem.everything & ~self.conflicts(v), since(undecided, v + 1)
                 self.push(kept, rest & partners, (owed | undecided) & partners & ~(rest | kept))
@@ -138,27 +138,31 @@ class PartnerSearch(NarrowingSearch):
         conflicts: Bits = problem.conflicts[v]
         return conflicts
 
-    def patch_around(self, v: int) -> bool:
-        """Make v's partners the root of the narrow search, unless they are too many."""
+    def make_neighbourhood(self, v: int) -> bool:
+        """Make v's partners the root of the inner search, or return False if they are too many."""
         problem: Any = self.problem
-        patch: Any = self.narrow.problem
-        partners, count, open_, all_ = problem.partners, 0, patch.nothing, patch.nothing
+        small: Any = self.inner.problem
+        partners = problem.partners
+        count = 0
+        open_ = all_ = small.nothing
         if partners.starts[v + 1] - partners.starts[v] > NARROW:
             return False
         for at in range(partners.starts[v], partners.starts[v + 1]):
             u = partners.items[at]
             if self.roles[u] != BLOCKED:
                 self.elements[count], self.places[u] = u, count + 1
-                patch.conflicts[count] = patch.witnesses[count] = patch.nothing
-                all_, open_ = plus(all_, count), plus(open_, count) if self.roles[u] == UNDECIDED else open_
+                small.conflicts[count] = small.nothing
+                all_ = plus(all_, count)
+                if self.roles[u] == UNDECIDED:
+                    open_ = plus(open_, count)
                 count += 1
         for i in range(count if open_ else 0):
             u = self.elements[i]
             for at in range(partners.laters[u], partners.starts[u + 1]):
                 j = self.places[partners.items[at]] - 1
                 if j >= 0:
-                    patch.conflicts[i], patch.conflicts[j] = plus(patch.conflicts[i], j), plus(patch.conflicts[j], i)
-        self.start_patch(count, open_, all_)
+                    small.conflicts[i], small.conflicts[j] = plus(small.conflicts[i], j), plus(small.conflicts[j], i)
+        self.start_subproblem(count, open_, all_)
         return True
 
     def hold(self, kept: Bits) -> int:

@@ -48,7 +48,9 @@ class Sink(Kernel):
     bounds: Final[int]  # The number of sets in `spans`.
     weights: Final[Ints]
     maximizing: Final[int]
+    unfiltered: Final[int]  # Whether all solutions pass.
     min_weight: int
+    largest: int  # No solution that is counted in `sizes` is larger.
     sizes: Ints  # How many solutions of each size have passed.
     tallied: Final[int]
     holding: Ints  # How many of them hold each element.
@@ -63,6 +65,10 @@ class Sink(Kernel):
         self.spans = Rows.of([bits for span in wanted.spans for bits in span], words)
         self.bounds = 2 * len(wanted.spans)
         self.weights, self.maximizing, self.min_weight = ints(wanted.weights), int(wanted.maximizing), wanted.min_weight
+        sized = wanted.min_size > 0 or wanted.max_size < size
+        selective = wanted.containing or wanted.avoiding or wanted.spans or wanted.min_weight or wanted.maximizing
+        self.unfiltered = int(not (sized or selective))
+        self.largest = 0
         self.sizes, self.examples = ints(size + 1), Rows.zeros(size + 1, words)
         self.tallied, self.holding = int(wanted.tallied), ints(size if wanted.tallied else 0)
         self.keep, self.kept, self.count = 0, Rows.zeros(0, words), 0
@@ -84,6 +90,7 @@ class Sink(Kernel):
                 self.min_weight = weight + 1
         if self.sizes[size] == 0:
             self.examples[size] = solution
+            self.largest = max(self.largest, size)
         self.sizes[size] += 1
         if self.tallied:
             for v in members(solution):

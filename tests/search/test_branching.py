@@ -166,3 +166,26 @@ def test_narrow_sets_give_the_cliques_that_networkx_does(kernel, size, tiny_slic
     if kernel == "python":
         found = Case("independent-set", nx.complement(graph)).listed(kernel=kernel, avoiding=[0, 5])
         assert found == Counter(clique for clique in expected if clique.isdisjoint([0, 5]))
+
+
+@pytest.mark.parametrize("kernel", ["python", "compiled"])
+@pytest.mark.parametrize("order", [64, 65, 100, 270])
+@pytest.mark.slow(except_for=["64-python", "65-python", "270-python", "100-compiled"])
+def test_subproblems_in_one_word_give_what_networkx_does(order, kernel, request):
+    """A plain count adds up their sizes, and anything else sees each of their solutions."""
+    graph = nx.gnp_random_graph(order, 0.02, seed=order)
+    graph.add_edges_from(nx.gnp_random_graph(40, 0.6, seed=order).edges)
+    graph.add_edges_from((0, v) for v in range(1, order))
+    cliques = list(map(frozenset, nx.find_cliques(graph)))
+    options = {"kernel": kernel, "method": "branching", "workers": 1}
+    in_order = list(distprox.maximal_subgraphs(graph, "clique", **options))
+    assert Counter(in_order) == Counter(cliques)
+    for slices in ("long", "tiny"):
+        if slices == "tiny":
+            request.getfixturevalue("tiny_slices")
+            assert list(distprox.maximal_subgraphs(graph, "clique", **options)) == in_order
+        summary = distprox.summarize(graph, "clique", **options)
+        assert summary.sizes == Counter(map(len, cliques))
+        assert summary.largest in cliques
+        assert distprox.count(graph, "clique", avoiding=[1], **options) == sum(1 not in each for each in cliques)
+    assert distprox.frequencies(graph, "clique", **options)[2] == sum(2 in each for each in cliques)

@@ -19,7 +19,7 @@ from distprox.runtime.workers.worker import BATCH_BYTES
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
 from distprox.search.hitting_sets import HittingSetSearch, ListedObstructions
-from distprox.search.pairwise import NARROW, NarrowingSearch, Pairwise
+from distprox.search.pairwise import NARROW, ONE_WORD, NarrowingSearch, Pairwise, PairwiseSearch
 from distprox.search.partners import ListSink, PartnerSearch, taken_from
 
 HEIGHTS = 2  # In a descent: the number of heights for each doubling of a node's undecided elements.
@@ -56,8 +56,10 @@ class BranchingWorker(ListingWorker):
 
     def kernel(self, problem: Hereditary) -> BranchingSearch:
         """Return the fastest form of the search that serves the problem."""
-        if isinstance(problem, Pairwise) and NARROW < problem.size <= self.job.wanted.max_size:
-            if not problem.inverted:
+        if isinstance(problem, Pairwise) and problem.size <= self.job.wanted.max_size:
+            if problem.size <= ONE_WORD:
+                return PairwiseSearch(problem, self.sink, self.words)
+            if problem.size <= NARROW or not problem.inverted:
                 return NarrowingSearch(problem, self.sink, self.words)
             self.sink = ListSink(problem.size, self.words, self.job.wanted)
             return PartnerSearch(problem, self.sink, self.words)

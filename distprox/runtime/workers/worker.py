@@ -99,7 +99,7 @@ class Worker:
         timer = self.search.timer
         start, cpu_start = time.perf_counter(), time.thread_time()
         # A compiled step on narrow sets can be as quick as a look at the clock, so it looks less often.
-        timer.stride = timer.countdown = 64 if self.compiled and self.words <= 2 and seconds >= 1e-3 else 1
+        timer.stride = timer.countdown = 64 if self.compiled and self.words <= 4 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
         self.search.run()
         took = time.perf_counter() - start
