@@ -1,20 +1,23 @@
-"""The largest inputs that distprox takes. Readers check them before they allocate."""
+"""The largest inputs that distprox takes. Readers check these limits before they allocate."""
 
 from distprox.errors import InputError
 
-# The largest universe. An adjacency matrix of bit sets this wide already takes 512 MiB.
+# The most elements that one search can have. An adjacency matrix of bit sets this wide already takes 512 MiB.
 MAX_ELEMENTS = 65_536
-# A distinct edge costs about 100 bytes while it is read, and as much again in the finished graph.
+# A graph that is read may be larger than that, since it may fall into small components.
+MAX_VERTICES = 1_000_000
 MAX_EDGES = 4_000_000
 # The largest file, after decompression. It is held in memory while it is parsed.
 MAX_FILE_BYTES = 128 * 2**20
-# Splitting a line into fields takes up to twenty times its length.
+# Splitting a line into fields takes up to twenty times its length in memory.
 MAX_LINE_LENGTH = 16 * 2**20
-# In a row of a table: a vertex and all others as its neighbours, with room to spare.
-MAX_FIELDS = 4 * MAX_ELEMENTS
-# Of XML elements, GML lists and DOT subgraphs. Real files stay under twenty.
+# The most fields in one row of a table.
+MAX_FIELDS = 262_144
+# The deepest nesting of XML elements, GML lists and DOT subgraphs. Real graphs stay under twenty.
 MAX_NESTING = 100
-# What a generator may take for one graph, in processor time and in memory: enough for a complete graph of MAX_EDGES.
+# MathML may nest a formula once for each of its operators, so published SBML models reach 2,000.
+MAX_FORMULA_NESTING = 100_000
+# The processor time and the memory that a generator may take for one graph. They allow a complete graph of MAX_EDGES.
 MAX_GENERATOR_SECONDS = 8
 MAX_GENERATOR_BYTES = 800 * 2**20
 
@@ -25,12 +28,18 @@ class EdgeLimitError(InputError):
 
 def check_size(vertices: float = 0, edges: float = 0) -> None:
     """Refuse a graph that has, or claims to have, too many vertices or edges."""
-    if vertices > MAX_ELEMENTS:
-        raise InputError(f"the graph has more than {MAX_ELEMENTS:,} vertices, which is the limit")
+    if vertices > MAX_VERTICES:
+        raise InputError(f"The graph has more than {MAX_VERTICES:,} vertices, which is the limit.")
     if edges > MAX_EDGES:
-        raise EdgeLimitError(f"the graph has more than {MAX_EDGES:,} edges, which is the limit")
+        raise EdgeLimitError(f"The graph has more than {MAX_EDGES:,} edges, which is the limit.")
 
 
-def check_nesting(depth: int, line: int) -> None:
-    if depth > MAX_NESTING:
-        raise InputError(f"line {line}: nested more than {MAX_NESTING} deep, which is the limit")
+def check_nesting(depth: int, line: int, limit: int = MAX_NESTING) -> None:
+    """Refuse a structure that is nested too deeply."""
+    if depth > limit:
+        raise InputError(f"line {line}: The file is nested more than {limit:,} deep, which is the limit.")
+
+
+def too_long(line: int, what: str = "The line") -> InputError:
+    """Return the error for a line, a tag or a value that is longer than `MAX_LINE_LENGTH`."""
+    return InputError(f"line {line}: {what} is longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit.")

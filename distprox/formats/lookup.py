@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Callable, Hashable, Sequence
+from itertools import product
 
 from distprox.errors import InputError
 from distprox.formats.labels import unicode_forms
@@ -22,7 +23,7 @@ class _Resolver:
         self._typed |= {spelling: label for label, spelling in spell(labels, "text").items()}
 
     def matches(self, text: str) -> list[Hashable]:
-        """The label that the text names, in a list, or an empty list."""
+        """Return a list with the label that the text names, or an empty list."""
         stripped = text.strip()
         for form in (text, stripped, *unicode_forms(stripped)):
             if form in self._typed:
@@ -36,19 +37,20 @@ class _Resolver:
 
 
 def label_finder(labels: Sequence[Hashable]) -> Callable[[str], int]:
-    """`find_label`, for many texts."""
-    resolver, index = _Resolver(labels), {label: at for at, label in enumerate(labels)}
+    """Return a function that does what `find_label` does, for many texts."""
+    resolver = _Resolver(labels)
+    index = {label: at for at, label in enumerate(labels)}
 
     def find(text: str) -> int:
         for label in resolver.matches(text):
             return index[label]
-        raise InputError(f"there is no vertex or point {shown(text)}")
+        raise InputError(f"There is no vertex or point {shown(text)}.")
 
     return find
 
 
 def pair_finder(pairs: Sequence[tuple[Hashable, Hashable]], directed: bool) -> Callable[..., int]:
-    """`find_pair`, for many texts. It also takes the two ends apart."""
+    """Return a function that does what `find_pair` does, for many texts. It also takes the two ends as two texts."""
     printed = spell_elements(pairs, "text", pairs=True)
     exactly = {text: at for at, text in reversed(list(enumerate(printed)))}
     index = {} if directed else {(v, u): at for at, (u, v) in enumerate(pairs)}
@@ -57,33 +59,36 @@ def pair_finder(pairs: Sequence[tuple[Hashable, Hashable]], directed: bool) -> C
 
     def find(text: str, second: str | None = None) -> int:
         if second is not None:
-            cuts, text = [(text, second)], f"{text},{second}"
+            cuts = [(text, second)]
+            text = f"{text},{second}"
         elif text in exactly:
             return exactly[text]
         else:
             text = text.strip()
-            forms = [text, text[1:-1]] if text.startswith("(") and text.endswith(")") else [text]
-            cuts = [
-                (form[: cut.start()], form[cut.end() :]) for form in forms for cut in re.finditer(r"[,\s]", form[:1000])
-            ]
-        found = {
-            index[u, v] for a, b in cuts for u in resolver.matches(a) for v in resolver.matches(b) if (u, v) in index
-        }
+            cuts = _cuts(text)
+        pairs_named = (pair for a, b in cuts for pair in product(resolver.matches(a), resolver.matches(b)))
+        found = {index[pair] for pair in pairs_named if pair in index}
         if len(found) > 1:
-            raise InputError(f"{shown(text)} could be the edge {' or '.join(printed[at] for at in sorted(found))}")
+            raise InputError(f"{shown(text)} could be the edge {' or '.join(printed[at] for at in sorted(found))}.")
         if not found:
-            advice = "; write one as U,V" * (second is None)
-            raise InputError(f"there is no {'arc' if directed else 'edge'} {shown(text)}{advice}")
+            advice = " Write one as U,V." if second is None else ""
+            raise InputError(f"There is no {'arc' if directed else 'edge'} {shown(text)}.{advice}")
         return found.pop()
 
     return find
 
 
+def _cuts(text: str) -> list[tuple[str, str]]:
+    """Return each way to cut the text in two at a comma or a space, with and without any brackets around it."""
+    forms = [text, text[1:-1]] if text.startswith("(") and text.endswith(")") else [text]
+    return [(form[: cut.start()], form[cut.end() :]) for form in forms for cut in re.finditer(r"[,\s]", form[:1000])]
+
+
 def find_label(text: str, labels: Sequence[Hashable]) -> int:
-    """The index of the label that `text` names: as text output prints it, or bare."""
+    """Return the index of the label that `text` names: as text output prints it, or bare."""
     return label_finder(labels)(text)
 
 
 def find_pair(text: str, pairs: Sequence[tuple[Hashable, Hashable]], directed: bool) -> int:
-    """The index of the edge that `text` names, as `u,v`, `u v` or `(u, v)`; in either order unless `directed`."""
+    """Return the index of the edge that `text` names as `u,v`, `u v` or `(u, v)`, in any order unless `directed`."""
     return pair_finder(pairs, directed)(text)

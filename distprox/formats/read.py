@@ -1,67 +1,24 @@
-"""Graphs from a file, standard input or a networkx generator."""
+"""Graphs from a file, from standard input, or from a networkx generator."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from distprox.errors import InputError
+from distprox.formats import limits
 from distprox.formats.attributes import AttributeNames
-from distprox.formats.detect import detect, overruled
+from distprox.formats.format import GraphFile
 from distprox.formats.graph import Graph, GraphBuilder
 from distprox.formats.parsing import counted
-from distprox.formats.readers import (
-    adjlist,
-    arrows,
-    dimacs,
-    dot,
-    dot_tokens,
-    edgelist,
-    gml,
-    graph6,
-    headed,
-    matrix,
-    matrix_market,
-    metis,
-    node_link,
-    pajek,
-    preflib,
-    rules,
-    sbml,
-    sif,
-    xml_graphs,
-)
+from distprox.formats.readers import dot_tokens, edgelist, graph6
+from distprox.formats.registry import BY_NAME, FORMATS, detect, overruled
 from distprox.formats.source import Source, extension_of, prefix_errors, read_text, unfenced
 from distprox.formats.streams import Stream, opened
 
-_TABLES = ("edgelist", "csv", "tsv")
-_READERS: dict[str, Callable[[str, AttributeNames], Iterator[GraphBuilder]]] = {
-    "snap": headed.read_snap,
-    "konect": headed.read_konect,
-    "counted": headed.read_counted,
-    "dimacs": dimacs.read,
-    "gr": dimacs.read,
-    "metis": metis.read,
-    "mtx": matrix_market.read,
-    "gml": gml.read,
-    "graphml": xml_graphs.read,
-    "gexf": xml_graphs.read,
-    "pajek": pajek.read,
-    "json": node_link.read,
-    "graph6": graph6.read,
-    "sparse6": graph6.read,
-    "digraph6": graph6.read,
-    "sif": sif.read,
-    "bnet": rules.read_bnet,
-    "booleannet": rules.read_booleannet,
-    "aeon": rules.read_aeon,
-    "sbml": sbml.read,
-    "dot": dot.read,
-    "matrix": matrix.read,
-    "adjlist": adjlist.read,
-    "arrows": arrows.read,
-    "preflib": preflib.read,
-}
-FORMATS = (*_TABLES, *_READERS)
+_SHORTEST_EDGE = 6  # Among millions of edges, the usual one takes at least this many characters.
 
 
 class ReadOptions(NamedTuple):
@@ -86,14 +43,16 @@ class ReadOptions(NamedTuple):
 def open_graphs(source: Source, options: ReadOptions) -> Graph | Stream | Iterator[Graph]:
     """Open `source` once: a path, `-` for standard input, or `nx:NAME(arguments)`.
 
-    Return the graph if there is exactly one. Several lines of the graph6 family come as a `Stream`, which is not
-    decoded yet. Several graphs of any other format come as an iterator. A fault in the second graph counts as several:
-    the iterator yields the first graph, and then raises `InputError`.
+    Return the graph if there is exactly one. Any other number of lines of the graph6 family come as a `Stream`, which
+    is not decoded yet. Several graphs of any other format come as an iterator. A fault in the second graph counts as
+    several: the iterator yields the first graph, and then raises `InputError`.
     """
     graphs = _open(source, options)
     if isinstance(graphs, Stream):
         return graphs
-    first = next(graphs)
+    first = next(graphs, None)
+    if first is None:
+        return graphs
     try:
         second = next(graphs, None)
     except InputError as error:
@@ -130,59 +89,67 @@ def _open(source: Source, options: ReadOptions) -> Stream | Iterator[Graph]:
     format, columns = options.format, options.columns
     with prefix_errors(source):
         if format is not None and format not in FORMATS:
-            raise InputError(f"unknown format {format!r}; the formats are {', '.join(FORMATS)}")
-        if columns and format not in (None, *_TABLES):
-            raise InputError(f"--columns is for edge lists, CSV and TSV, not for {format}")
+            raise InputError(f"{format!r} is an unknown format. The formats are {', '.join(FORMATS)}.")
+        if columns and format and BY_NAME[format] is not edgelist.FORMAT:
+            raise InputError(f"--columns is for edge lists, CSV and TSV, not for {format}.")
         if isinstance(source, str) and source.startswith("nx:"):
             if format or columns:
-                raise InputError("--format and --columns are for files, not for generators")
-            from distprox.formats.generators import generate  # imports networkx, which is slow
+                raise InputError("--format and --columns are for files, not for generators.")
+            from distprox.formats.generators import generate  # This imports networkx, which is slow.
 
             return _built(source, generate(source.removeprefix("nx:"), options.attribute_names), options)
         content = source if columns else opened(source, format)
     if isinstance(content, Stream):
         return content
-    return _built(source, _builders(content, format, columns, options.attribute_names), options)
+    return _built(source, _read_file(content, options), options)
 
 
-def _builders(
-    source: Source, format: str | None, columns: tuple[str, str] | None, wanted: AttributeNames
-) -> Iterator[GraphBuilder]:
+def _read_file(source: Source, options: ReadOptions) -> Iterator[GraphBuilder]:
     text, notes = read_text(source, dot_tokens.declared_encoding)
-    text = unfenced(text)
-    name = format or detect(text, extension_of(source), table_expected=columns is not None)
-    notes += [] if format or columns else overruled(extension_of(source), name)
-    if name is None or name in _TABLES:
-        builders = edgelist.read(text, wanted, name, columns)
-    elif columns:
-        raise InputError(f"--columns is for edge lists, CSV and TSV, but this is {name}; --format overrides that")
-    else:
-        builders = _READERS[name](text, wanted)
+    file = GraphFile(unfenced(text), extension_of(source), options.format, options.columns)
+    format = BY_NAME[file.format] if file.format else detect(file)
+    if file.columns and format is not edgelist.FORMAT:
+        cause = f"--columns is for edge lists, CSV and TSV, but this is {format.name}."
+        raise InputError(f"{cause} Pass --format edgelist to read it as one.")
+    if not file.format and not file.columns:
+        notes += overruled(file.extension, format)
     try:
-        for builder in builders:
+        if format.edge_pattern:
+            _refuse_too_many_edges(file.text, format.edge_pattern)
+        for builder in format.read(file, options.attribute_names):
             builder.notes[:0] = notes
             yield builder
     except InputError as error:
-        if name and not format:
-            raise type(error)(f"{error} (read as {name}; --format overrides that)") from None
-        raise
+        if file.format or format is edgelist.FORMAT:
+            raise
+        raise type(error)(f"{error} The file was read as {format.name}; --format overrides that.") from None
+
+
+def _refuse_too_many_edges(text: str, edge_pattern: str) -> None:
+    """Count the distinct matches of a format's `edge_pattern`. Only hashes are kept; a collision lowers the count."""
+    if len(text) < _SHORTEST_EDGE * limits.MAX_EDGES:
+        return
+    matches = re.finditer(edge_pattern, text, re.M)
+    hashes = np.fromiter(map(hash, map(re.Match.groups, matches)), np.int64)
+    hashes = np.sort(hashes[hashes != hash((None, None))])
+    limits.check_size(edges=len(hashes) - int((hashes[1:] == hashes[:-1]).sum()))
 
 
 def describe_graph(graph: Graph) -> dict[str, Any]:
-    """What `distprox info` reports. A graph whose file does not declare a direction is counted as undirected."""
-    shown = graph if graph.directed is not None else graph.undirected()
-    notes = list(shown.notes)
+    """Return what `distprox info` reports. A graph whose file declares no direction is counted as undirected."""
+    described = graph.undirected() if graph.directed is None else graph
+    notes = list(described.notes)
     if graph.directed is None:
         arcs = counted(len(graph.edges), "arc")
         notes.append(f"The file does not declare a direction; read as directed, it has {arcs}.")
-    ends = {end for edge in graph.edges for end in edge}
+    degrees = np.bincount(graph.ends.ravel())
     return {
         "format": graph.format,
         "vertices": len(graph.labels),
-        "edges": len(shown.edges),
+        "edges": len(described.edges),
         "directed": bool(graph.directed),
         "loops": len(graph.loops),
-        "merged": shown.merged,
-        "isolated": len(graph.labels) - len(ends),
+        "merged": described.merged,
+        "isolated": len(graph.labels) - int(np.count_nonzero(degrees)),
         "notes": notes,
     }

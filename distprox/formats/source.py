@@ -3,36 +3,40 @@
 import bz2
 import codecs
 import contextlib
-import gzip
 import io
 import lzma
 import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, BinaryIO, NamedTuple
 
 from distprox.errors import InputError
 from distprox.formats.limits import MAX_FILE_BYTES
 
 Source = str | os.PathLike[str]
-Opener = Callable[[Any], io.BufferedIOBase]
 
-DAMAGE = (OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError)  # what a decompressor may raise
+
+class Compression(NamedTuple):
+    name: str
+    signature: bytes  # a pattern for the start of a file
+    decompressor: Callable[[], Any]
+
 
 _CHUNK = 2**20
-_COMPRESSIONS: tuple[tuple[str, bytes, Opener], ...] = (
-    ("gzip", rb"\x1f\x8b", lambda stream: gzip.GzipFile(fileobj=stream)),
-    ("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2File),
-    ("xz", rb"\xfd7zXZ\x00", lzma.LZMAFile),
+_DECOMPRESSED_CHUNK = 2**14  # Damage loses the chunk that it is in, and a stream's graphs before it are promised.
+_COMPRESSIONS = (
+    Compression("gzip", rb"\x1f\x8b", lambda: zlib.decompressobj(16 + zlib.MAX_WBITS)),
+    Compression("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.BZ2Decompressor),
+    Compression("xz", rb"\xfd7zXZ\x00", lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ)),
 )
 _NOT_TEXT = (
-    (rb"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"),
-    (rb"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
-    (rb"\x28\xb5\x2f\xfd", "compressed with zstd; pipe it through zstdcat"),
-    (rb"(?s).{257}ustar(\x00|  \x00)", "a tar archive; unpack it"),
-    (rb"version https://git-lfs", "a Git LFS pointer, not the data; run git lfs pull"),
+    (rb"PK\x03\x04", "The file is a zip archive or a workbook. Unpack it, or save the sheet as CSV."),
+    (rb"\xd0\xcf\x11\xe0", "The file is an Excel workbook. Save the sheet as CSV."),
+    (rb"\x28\xb5\x2f\xfd", "The file is compressed with zstd. Pipe it through zstdcat."),
+    (rb"(?s).{257}ustar(\x00|  \x00)", "The file is a tar archive. Unpack it."),
+    (rb"version https://git-lfs", "The file is a Git LFS pointer, not the data. Run git lfs pull."),
 )
 # The mark of UTF-32 LE begins with that of UTF-16 LE, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -58,46 +62,50 @@ class LoadedSource(str):
 def load_source(source: Source, stream: BinaryIO | None = None) -> LoadedSource:
     """Read a source, or the stream that stands for it."""
     name = LoadedSource(os.fspath(source))
+    if stream and source != "-" and not isinstance(source, LoadedSource) and os.path.isfile(source):
+        _check_length(os.path.getsize(source))
     name.data = _read_to_end(stream) if stream else _read_bytes(source)
     return name
 
 
 def extension_of(source: Source) -> str:
+    """Return the extension in lower case, without its dot, and after any that names a compression is dropped."""
     name = re.sub(r"\.(?:gz|bz2|xz)$", "", os.fspath(source).lower())
     return os.path.splitext(name)[1][1:]
 
 
 def source_name(source: Source) -> str:
-    """What messages call the source."""
+    """Return what messages call the source."""
     return "standard input" if source == "-" else os.fspath(source)
 
 
 def read_text(source: Source, declared: Callable[[bytes], str | None] | None = None) -> tuple[str, list[str]]:
-    """The text of a file (`-` is standard input) with `\\n` for every line end, and notes on what was assumed.
+    """Return the text of a file, with `\\n` for every line end, and notes on what was assumed.
 
-    `declared` finds an encoding that the content names in the words of its own format.
+    `-` is standard input. `declared` finds an encoding that the content names in the words of its own format.
     """
     data = _decompress(_read_bytes(source))
-    for signature, kind in _NOT_TEXT:
+    for signature, message in _NOT_TEXT:
         if re.match(signature, data):
-            raise InputError(f"the file is {kind}")
+            raise InputError(message)
     text, notes = _decode(data, _marked_encoding(data) or (declared(data) if declared else None))
     if "\0" in text:
-        raise InputError("the file is binary, not text: it holds NUL bytes")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError("The file is binary, not text: it holds NUL bytes.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Joined files have a byte-order mark at each seam, and DOS tools end a file with Ctrl-Z.
     return text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a"), notes
 
 
 def unfenced(text: str) -> str:
-    """The text without a Markdown code fence around it, and with the same line numbers."""
+    """Return the text without a Markdown code fence around it, and with the same line numbers."""
     fence = _FENCED.match(text)
     return fence[1] + text[fence.end() :].rstrip().removesuffix("```") if fence else text
 
 
 def _check_length(length: int, state: str = "") -> None:
     if length > MAX_FILE_BYTES:
-        raise InputError(f"the file is larger than {MAX_FILE_BYTES // 2**20} MiB{state}, which is the limit")
+        raise InputError(f"The file is larger than {MAX_FILE_BYTES // 2**20} MiB{state}, which is the limit.")
 
 
 def _read_bytes(source: Source) -> bytes:
@@ -118,50 +126,76 @@ def _read_bytes(source: Source) -> bytes:
 
 
 def unreadable(error: OSError) -> InputError:
-    return InputError(f"cannot be read: {error.strerror or error}")
+    return InputError(f"The file cannot be read: {error.strerror or error}.")
 
 
 def _read_to_end(stream: BinaryIO) -> bytes:
-    """In chunks, since one read up to the limit would allocate that much for any file."""
+    """Read in chunks, since one read up to the limit would allocate that much for any file."""
     data = io.BytesIO()
     while True:
         count = data.write(stream.read(_CHUNK))
         _check_length(data.tell())
-        if count < _CHUNK:  # reading on would make a terminal wait for a second Ctrl-D
+        if count < _CHUNK:  # Reading on would make a terminal wait for a second Ctrl-D.
             return data.getvalue()
 
 
-def compression_of(start: bytes) -> tuple[str, Opener] | None:
-    return next(((name, opener) for name, signature, opener in _COMPRESSIONS if re.match(signature, start)), None)
+def compression_of(start: bytes) -> Compression | None:
+    """Return the compression of a file that begins with these bytes, if it has one."""
+    return next((compression for compression in _COMPRESSIONS if re.match(compression.signature, start)), None)
 
 
-def damaged(compression: str, error: BaseException) -> InputError:
-    return InputError(f"the {compression} stream is damaged or cut short: {error}")
+def decompressed(compression: Compression, blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the content of a compressed file in chunks. Raise `InputError` where it is damaged.
+
+    A file may be several compressed streams in a row, with zeros between them. Python's file classes for xz and bzip2
+    take a damaged later stream for garbage, and end without a word, so they are not used.
+    """
+    decompressor = None  # There is none between two streams.
+    try:
+        for data in blocks:
+            while decompressor or (data := data.lstrip(b"\0")):
+                decompressor = decompressor or compression.decompressor()
+                chunk = decompressor.decompress(data, _DECOMPRESSED_CHUNK)
+                yield chunk
+                if decompressor.eof:
+                    data = decompressor.unused_data
+                    decompressor = None
+                    continue
+                data = getattr(decompressor, "unconsumed_tail", b"")  # Only zlib hands back the input that it has left.
+                if not data and len(chunk) < _DECOMPRESSED_CHUNK:
+                    break
+        if decompressor:
+            raise EOFError("it ends too soon")
+    except (OSError, EOFError, MemoryError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"The {compression.name} stream is damaged or cut short: {error}.") from None
 
 
 def _decompress(data: bytes) -> bytes:
-    if not (compression := compression_of(data)):
+    compression = compression_of(data)
+    if compression is None:
         return data
-    name, opener = compression
-    try:
-        # Measure first and keep nothing, so that a small file cannot fill the memory.
-        with opener(io.BytesIO(data)) as stream:
-            while stream.read(_CHUNK):
-                _check_length(stream.tell(), " once decompressed")
-        with opener(io.BytesIO(data)) as stream:
-            return stream.read()
-    except DAMAGE as error:
-        raise damaged(name, error) from None
+
+    def chunks() -> Iterator[bytes]:
+        blocks = (data[at : at + _DECOMPRESSED_CHUNK] for at in range(0, len(data), _DECOMPRESSED_CHUNK))
+        return decompressed(compression, blocks)
+
+    # The content is first measured without being kept, so that a small file cannot fill the memory.
+    length = 0
+    for chunk in chunks():
+        length += len(chunk)
+        _check_length(length, " once decompressed")
+    return b"".join(chunks())
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, the NUL bytes of UTF-16 or an XML declaration gives away."""
+    """Return the encoding that a byte-order mark, the NUL bytes of UTF-16 or an XML declaration gives away."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:512:2].count(0), data[1:512:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + len(data[:512]) // 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    start = data[:512]
+    even_nuls, odd_nuls = start[0::2].count(0), start[1::2].count(0)
+    if max(even_nuls, odd_nuls) > 4 * min(even_nuls, odd_nuls) + len(start) // 8:
+        return "utf-16-le" if odd_nuls > even_nuls else "utf-16-be"
     declared = _XML_ENCODING.match(data)
     # A declaration that is legible as ASCII is wrong if it says UTF-16.
     if declared and not declared[1].lower().startswith(b"utf"):
@@ -175,14 +209,14 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     except (LookupError, UnicodeError):
-        raise InputError(f"line 1: unknown encoding {encoding}; save the file as UTF-8") from None
+        raise InputError(f"line 1: The file has the unknown encoding {encoding}. Save it as UTF-8.") from None
     # A file with some UTF-8 in it is damaged, or of mixed encodings: one label could be read as two.
     if encoding is None and not _UTF8_SEQUENCE.search(data) and not _OTHER_SCRIPT.search(data):
         try:
             return data.decode("cp1252"), [f"Line {line} is not UTF-8, so the file was read as Windows-1252."]
         except UnicodeDecodeError:
             pass
-    raise InputError(f"line {line}: the text is not valid {(encoding or 'utf-8').upper()}; save the file as UTF-8")
+    raise InputError(f"line {line}: The text is not valid {(encoding or 'utf-8').upper()}. Save the file as UTF-8.")
 
 
 @contextlib.contextmanager

@@ -13,21 +13,23 @@ from typing import Any, Literal
 
 Style = Literal["text", "csv", "json"]
 
-_INVISIBLE = "\u034f\u115f\u1160\u2800\u3164\uffa0"  # printable, says Unicode, yet blank
+_INVISIBLE = "\u034f\u115f\u1160\u2800\u3164\uffa0"  # Unicode calls these printable, yet they are blank.
 _PLAIN_WORD = re.compile(r"\w[\w.:/@+-]*")
-_SPREADSHEET_DIGITS = 15  # longer numbers are rounded
+_SPREADSHEET_DIGITS = 15  # A spreadsheet rounds longer numbers.
 _PLAIN_NUMBERS = 10**_SPREADSHEET_DIGITS
 _PLAIN_CELL = re.compile(rf"0|[1-9][0-9]{{0,{_SPREADSHEET_DIGITS - 1}}}|[^\W\d](?:.*\S)?")
-_MONTHS = "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august september"
-_CONVERTED_CELL = re.compile(
-    rf"true|false|(?:{'|'.join(_MONTHS.split())}|october|november|december)[\s./-]*\d[\d\s,./-]*", re.I
+_MONTH = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
+    "|nov(?:ember)?|dec(?:ember)?"
 )
-# Where a spreadsheet that splits at another separator than ours would see a formula begin.
+# A spreadsheet turns these into truth values and dates.
+_CONVERTED_CELL = re.compile(rf"true|false|(?:{_MONTH})[\s./-]*\d[\d\s,./-]*", re.I)
+# Here a spreadsheet that splits at another separator than ours would see a formula begin.
 _INNER_FORMULA = re.compile(r'([,;][ "]*+)([-+=@])|( "*+)([=@]|[-+](?! ))')
 
 
 def spell(labels: Iterable[Hashable], style: Style) -> dict[Hashable, str]:
-    """A different spelling for each different label. For CSV it is the cell's content, before CSV's own quoting."""
+    """Return a different spelling for each different label. For CSV it is a cell's content, before any quoting."""
     distinct = list(dict.fromkeys(labels))
     if all(type(label) is int and 0 <= label < _PLAIN_NUMBERS for label in distinct):
         return {label: str(label) for label in distinct}
@@ -43,7 +45,7 @@ def spell(labels: Iterable[Hashable], style: Style) -> dict[Hashable, str]:
             spelling = _literal(label, ", " if style == "csv" else ",")
             if style == "csv" and spelling.lstrip("-").isdigit() and len(spelling) > _SPREADSHEET_DIGITS:
                 spelling = f"int({spelling})"
-            if spelling in taken:  # objects of the user's own may share a repr
+            if spelling in taken:  # Objects of the user's own may share a repr.
                 spelling += f"#{index}"
         spellings[label] = spelling
         taken.add(spelling)
@@ -51,6 +53,7 @@ def spell(labels: Iterable[Hashable], style: Style) -> dict[Hashable, str]:
 
 
 def is_visible(text: str) -> bool:
+    """Return whether every character of the text shows, or is a plain space."""
     return text.isprintable() and (text.isascii() or not any(character in _INVISIBLE for character in text))
 
 
@@ -69,7 +72,7 @@ def _quoted(text: str) -> str:
 
 
 def _number(label: object) -> int | float | None:
-    """The label as a built-in number, if it is a finite one, perhaps of NumPy's."""
+    """Return the label as a built-in number, if it is a finite one, perhaps of NumPy's."""
     if isinstance(label, numbers.Integral):
         return label if isinstance(label, bool) else int(label)
     return float(label) if isinstance(label, float) and math.isfinite(label) else None
@@ -79,7 +82,8 @@ def _literal(label: object, comma: str) -> str:
     if isinstance(label, str):
         return _quoted(label)
     if isinstance(label, tuple):
-        return "(" + comma.join(_literal(item, comma) for item in label) + ("," if len(label) == 1 else "") + ")"
+        items = comma.join(_literal(item, comma) for item in label)
+        return f"({items},)" if len(label) == 1 else f"({items})"
     if label is None or _number(label) is not None:
         return repr(_number(label))
     return f"<{_quoted(repr(label))}>"
@@ -96,11 +100,12 @@ def _json(label: object) -> str:
     return f'{{"repr":{_json(repr(label))}}}'
 
 
-# What opens a line, separates its elements and closes it; and how the two ends of an edge make one element.
+# Each style has what opens a line, what separates its elements, what closes it, and the form of an edge.
 PUNCTUATION = {"text": ("", " ", "", "{},{}"), "csv": ("", ",", "", "({}, {})"), "json": ("[", ",", "]", "[{},{}]")}
 
 
 def spell_elements(elements: Sequence[Any], style: Style, pairs: bool) -> list[str]:
+    """Return each element as it stands in a line of output. With `pairs`, the elements are edges."""
     if pairs:
         # Inside the one cell of an edge, the ends are spelled as in text.
         ends = spell((end for pair in elements for end in pair), "json" if style == "json" else "text")

@@ -10,37 +10,39 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from distprox.errors import InputError
-from distprox.formats.detect import EXTENSIONS
-from distprox.formats.readers import graph6, sif
+from distprox.formats.readers import edgelist, graph6, sif
 from distprox.formats.readers.graph6 import Graph6Lines
+from distprox.formats.registry import BY_EXTENSION, BY_NAME
 from distprox.formats.source import (
-    DAMAGE,
     LoadedSource,
     Source,
     compression_of,
-    damaged,
+    decompressed,
     extension_of,
     load_source,
     unreadable,
 )
 
-BLOCK = 2**16
-BLOCKS_AHEAD = 16
-MOST_BARREN = 2**16
-SIGNATURE_BYTES = 10  # of the longest that marks a compression
+BLOCK = 2**16  # This many bytes are read at a time.
+BLOCKS_AHEAD = 16  # A thread reads at most this many blocks ahead of their use.
+_MOST_BYTES_WITHOUT_CODE = 2**16  # A file that has more such bytes before its second graph is no stream.
+_SIGNATURE_BYTES = 10  # This many bytes show whether a file is compressed.
 
 
 class Stream:
-    """The lines of such an input. Any fault of it raises `InputError`, after the lines before."""
+    """The lines of such an input. A fault in it raises `InputError`, after the lines before the fault."""
 
     def __init__(self, head: bytes, blocks: Iterator[bytes], file: "_Recorded") -> None:
-        self._head, self._rest, self._file = head, blocks, file
+        self._head = head
+        self._rest = blocks
+        self._file = file
 
     def lines(self) -> Iterator[Graph6Lines]:
+        """Yield the lines in batches, and wait for each."""
         return graph6.lines_of(self._blocks())
 
     def eager_lines(self) -> Generator[Graph6Lines, None, None]:
-        """These never wait: each batch has the lines that have come since the last, which may be none."""
+        """Yield batches without waiting. Each has the lines that have come since the last, which may be none."""
         ahead: queue.Queue[bytes | BaseException | None] = queue.Queue(BLOCKS_AHEAD)
         dropped = threading.Event()
         threading.Thread(target=self._read_ahead, args=(ahead, dropped), name="distprox-reader", daemon=True).start()
@@ -48,7 +50,7 @@ class Stream:
             yield from graph6.lines_of(_gathered(ahead))
         finally:
             dropped.set()
-            _taken(ahead)
+            _taken(ahead)  # This wakes the thread if it waits for room.
 
     def close(self) -> None:
         self._file.close()
@@ -74,7 +76,7 @@ def _taken(ahead: "queue.Queue[Any]") -> list[Any]:
 
 
 def _gathered(ahead: "queue.Queue[Any]") -> Iterator[bytes]:
-    """The last thing in the queue is None, or an error."""
+    """Yield all that is in the queue, again and again. The last item in it is None, or an error."""
     while True:
         items = _taken(ahead)
         yield b"".join(item for item in items if isinstance(item, bytes))
@@ -85,18 +87,20 @@ def _gathered(ahead: "queue.Queue[Any]") -> Iterator[bytes]:
 
 
 def opened(source: Source, format: str | None) -> Stream | Source:
-    """A stream, if the source is one. Otherwise a source with the same content, as a pipe can be read only once."""
-    named = format or EXTENSIONS.get(extension_of(source))
-    if named not in (None, "table", *graph6.NAMES):
+    """Return a stream if the source is one, and otherwise a source with the same content: a pipe is read only once."""
+    named = BY_NAME[format] if format else BY_EXTENSION.get(extension_of(source))
+    declared = named is graph6.FORMAT
+    left_to_content = not format and named in (None, edgelist.FORMAT)
+    if not declared and not left_to_content:
         return source
     try:
         file = _Recorded(source)
     except (OSError, ValueError, AttributeError):
-        return source  # whose reader will say what is wrong
+        return source  # Its reader will say what is wrong.
     with contextlib.ExitStack() as stack:
         stack.callback(file.close)
-        blocks, declared = _decompressed(file), named in graph6.NAMES
-        if head := _head(blocks, declared):
+        blocks = _content(file)
+        if (head := _head(blocks, declared)) is not None:
             file.recording = False
             stack.pop_all()
             return Stream(head, blocks, file)
@@ -106,46 +110,48 @@ def opened(source: Source, format: str | None) -> Stream | Source:
 
 
 def _head(blocks: Iterator[bytes], declared: bool) -> bytes | None:
-    """The first blocks, if they begin with a graph and then a second line. Unless it is `declared`, that is one too."""
-    head: list[bytes] = []
-    seen = 0
+    """Return the first blocks if the file is a stream, and otherwise None.
 
-    def kept() -> Iterator[bytes]:
-        barren = 0  # bytes with no code among them, of which another format may have any number
+    A stream begins with two graphs. If the format is `declared`, any second line will do, and so will no line at all.
+    """
+    head: list[bytes] = []
+
+    def kept_blocks() -> Iterator[bytes]:
+        without_code = 0  # Another format may have any number of such bytes, and must not be read to its end here.
         for block in blocks:
             head.append(block)
-            barren += 0 if re.search(rb"[?-~]", block) else len(block)
-            if barren > MOST_BARREN:
-                raise InputError("no stream")
+            if not re.search(rb"[?-~]", block):
+                without_code += len(block)
+            if without_code > _MOST_BYTES_WITHOUT_CODE:
+                raise InputError("The file is no stream.")
             yield block
 
-    with contextlib.suppress(InputError):
-        for lines in graph6.lines_of(kept()):
-            for at in range(min(len(lines), 2 - seen)):
-                if not ((declared and seen) or graph6.is_graph(lines[at : at + 1])):
-                    return None
-                seen += 1
-            if seen == 2:
-                start = b"".join(head)
-                # The lone vertices of SIF, such as EGFR and DNA, may be valid codes.
-                return start if declared or not sif.INTERACTION.search(start.decode("latin-1")) else None
+    try:
+        lines = (batch[at : at + 1] for batch in graph6.lines_of(kept_blocks()) for at in range(len(batch)))
+        first = next(lines, None)
+        if first is None:
+            return b"" if declared else None
+        second = next(lines, None) if graph6.is_graph(first) else None
+    except InputError:
+        return None
+    if second is None:
+        return None
+    start = b"".join(head)
+    # The lone vertices of SIF, such as EGFR and DNA, may be valid codes.
+    if declared or (graph6.is_graph(second) and not sif.INTERACTION.search(start.decode("latin-1"))):
+        return start
     return None
 
 
-def _decompressed(file: "_Recorded") -> Iterator[bytes]:
+def _content(file: "_Recorded") -> Iterator[bytes]:
+    """Yield the file's content in blocks, as they come, and decompressed."""
     start = b""
-    while len(start) < SIGNATURE_BYTES and b"\n" not in start and (more := file.read(BLOCK)):
+    while len(start) < _SIGNATURE_BYTES and b"\n" not in start and (more := file.read(BLOCK)):
         start += more
     file.rewind()
-    if not (compression := compression_of(start)):
-        yield from iter(lambda: file.read(BLOCK), b"")
-        return
-    name, opener = compression
-    try:
-        with opener(file) as stream:
-            yield from iter(lambda: stream.read1(BLOCK), b"")
-    except DAMAGE as error:
-        raise damaged(name, error) from None
+    blocks = iter(lambda: file.read(BLOCK), b"")
+    compression = compression_of(start)
+    yield from decompressed(compression, blocks) if compression else blocks
 
 
 class _Recorded(io.RawIOBase):
@@ -154,7 +160,8 @@ class _Recorded(io.RawIOBase):
     It has no lock, so a thread that waits on it holds up nothing, not even the end of the process.
     """
 
-    recording, _owned = True, False
+    recording = True
+    _owned = False  # This stands if the file cannot be opened, since `close` is called even then.
 
     def __init__(self, source: Source) -> None:
         file: Any
@@ -162,8 +169,10 @@ class _Recorded(io.RawIOBase):
             file = io.BytesIO(source.data)
         else:
             file = sys.stdin.buffer if source == "-" else open(source, "rb", buffering=0)  # noqa: SIM115
-        self._file, self._owned = getattr(file, "raw", file), source != "-"
-        self._record, self._ended = io.BytesIO(), False
+        self._file = getattr(file, "raw", file)
+        self._owned = source != "-"
+        self._record = io.BytesIO()
+        self._ended = False
 
     def rewind(self) -> None:
         self._record.seek(0)
@@ -173,7 +182,7 @@ class _Recorded(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         count: int = self._record.readinto(buffer)
-        if count or self._ended:  # a terminal would wait for a second Ctrl-D
+        if count or self._ended:  # Reading on would make a terminal wait for a second Ctrl-D.
             return count
         try:
             count = int(self._file.readinto(buffer))

@@ -159,7 +159,8 @@ def open_single(given: Any, problem: Any, options: Options) -> Subject:
         return opened.single
     try:
         subjects = iter(opened.several)
-        next(subjects)
+        if next(subjects, None) is None:
+            raise InputError(f"{given} holds no graph. `summarize_each` and the command take such a file.")
         next(subjects)  # If the second graph is only a damaged line, this raises the error that says so.
     finally:
         opened.close()

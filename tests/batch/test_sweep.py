@@ -1,11 +1,11 @@
 import csv
-import os
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from distprox.batch.sweeps.table import ResultTable
+from distprox.formats import child_process
 from tests import oracle
 from tests.common import perrin
 
@@ -148,9 +148,9 @@ def test_an_interrupted_sweep_keeps_its_rows_and_ends_in_order(cli, monkeypatch,
 
 
 def test_cells_share_their_generators_process(cli, monkeypatch):
-    forks, fork = [], os.fork
-    monkeypatch.setattr(os, "fork", lambda: forks.append(1) or fork())
+    started, pipe = [], child_process.Pipe
+    monkeypatch.setattr(child_process, "Pipe", lambda: started.append(1) or pipe())
     Path("plan.toml").write_text('problems = "clique"\ninputs = { generator = "path_graph", n = {from = 2, to = 20} }')
     cli("sweep", "plan.toml", "--workers", 2, "--kernel", "python")
     assert [int(row["count"]) for row in rows()] == list(range(1, 20))
-    assert 1 <= len(forks) <= 2
+    assert 1 <= len(started) <= 2

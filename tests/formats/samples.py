@@ -69,6 +69,8 @@ SAMPLES = {
     "matrix": ",a,b,c,d,e\na,0,1,1,0,0\nb,0,0,2.5,0,0\nc,0,0,0,1,0\nd,0,0,0,0,0\ne,0,0,0,0,0\n",
     "adjlist": "#write.py\n# GMT Sun Jan  4 10:00:00 2026\n# \n1 2 3\n2 3\n3 4\n4\n5\n",
     "preflib": "# DATA TYPE: toi\n# NUMBER ALTERNATIVES: 5\n2: 1,2,3\n1: 3,4\n1: {4,5}\n",
+    "ballots": "2: a > b > c\nc > d\nd = e\n",
+    "wmd": "# DATA TYPE: wmd\n# NUMBER ALTERNATIVES: 5\n# NUMBER EDGES: 4\n1,2,1.0\n1,3,2\n2,3,1\n3,4,1\n",
     "arrows": "1 -> 2\n1 -> 3 <- 2\n3->4\n5\n",
 }
 POINT_SAMPLES = [

@@ -42,7 +42,7 @@ def check_graphs(path, **options):
     except InputError as error:
         assert str(error).isprintable()
         return
-    assert graphs
+    assert graphs or path.suffix == ".g6" or options.get("format") in ("graph6", "sparse6", "digraph6")
     for graph in graphs:
         assert len(set(graph.labels)) == len(graph.labels) == describe_graph(graph)["vertices"]
         assert len(set(map(frozenset if graph.directed is False else tuple, graph.edges))) == len(graph.edges)

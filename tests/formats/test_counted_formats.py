@@ -58,7 +58,7 @@ def test_a_missing_last_edge_breaks_the_promise(read, format):
         ("# Nodes: 3 Edges: 2\n", "promises 2 edges"),
         ("p sp 3 2\na 1 2 1\n", "promises 2 edges"),
         ("p edge 2 1\ne 0 1\n", "no vertex 0"),
-        ("p edge 2 1\ne 1\n", "expected an edge"),
+        ("p edge 2 1\ne 1\n", "should be an edge"),
         ("5 4\n2\n1 3\n2 4\n", "promises 5 lines"),
         ("3 2\n2\n1 3\n1\n", "lists 3 and not the reverse"),
         ("3 2 1\n2 9\n1 9 3\n2 8\n", "weight .* is missing"),
@@ -67,7 +67,7 @@ def test_a_missing_last_edge_breaks_the_promise(read, format):
         ("*Vertices 3\n1 a\n2 b\n", "promises 3 vertices"),
         ("*Vertices 2\n*Egdes\n1 2\n", "line 2: .* is not a section"),
         ("*Vertices 2\n*Matrix\n0 1\n", "promises 4 values"),
-        ("*Vertices 2\n1 a\n2 b\n1 2\n", r"is \*Edges or \*Arcs missing"),
+        ("*Vertices 2\n1 a\n2 b\n1 2\n", r"Is \*Edges or \*Arcs missing"),
     ],
 )
 def test_damaged_files(read, text, cause):

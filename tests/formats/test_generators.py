@@ -39,12 +39,12 @@ def test_a_missing_seed_is_noted():
         ("path_graph(3).copy()", "literal arguments"),
         ("path_graph(**{'n': 3})", "literal arguments"),
         ("read_gml('file')", "no graph generator"),
-        ("karate_graph", "did you mean karate_club_graph"),
+        ("karate_graph", "Did you mean karate_club_graph"),
         ("path_graph", "missing a required argument"),
         ("path_graph(-1)", "path_graph failed"),
         ("path_graph(3, create_using=1)", "not supported"),
         ("path_graph(1000000000)", "the limit"),
-        ("grid_2d_graph(257, 256)", "more than 65,536 vertices"),
+        ("complete_graph(1000001)", "larger than 1,000,000"),
     ],
 )
 def test_refused_calls(call, cause):

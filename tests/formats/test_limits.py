@@ -7,7 +7,7 @@ import tracemalloc
 import pytest
 
 from distprox.errors import InputError
-from distprox.formats.limits import MAX_ELEMENTS, MAX_FILE_BYTES
+from distprox.formats.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_VERTICES
 from distprox.formats.points import read_points
 from distprox.formats.read import read_graphs
 
@@ -22,14 +22,14 @@ def peak_bytes_to_refuse(path):
         tracemalloc.stop()
 
 
-def test_the_largest_universe_is_read(read):
-    assert len(read(f"p edge {MAX_ELEMENTS} 1\ne 1 {MAX_ELEMENTS}\n").labels) == MAX_ELEMENTS >= 50_000
+def test_the_most_vertices_are_read(read):
+    assert len(read(f"p edge {MAX_VERTICES} 1\ne 1 {MAX_ELEMENTS}\n").labels) == MAX_VERTICES
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        f"p edge {MAX_ELEMENTS + 1} 0\n",
+        f"p edge {MAX_VERTICES + 1} 0\n",
         "p tw 9000000 0\n",
         "9000000 1\n2\n1\n",
         "3 9000000000\n2\n1\n",
@@ -58,7 +58,8 @@ def test_a_stream_that_unpacks_to_too_much_is_not_kept(saved, compress):
     assert peak_bytes_to_refuse(saved(stream)) < MAX_FILE_BYTES // 8
 
 
-def test_too_many_labels_or_points(saved):
+def test_too_many_labels_or_points(saved, monkeypatch):
+    monkeypatch.setattr("distprox.formats.limits.MAX_VERTICES", MAX_ELEMENTS)
     path = saved("".join(f"{number} 0\n" for number in range(MAX_ELEMENTS + 1)))
     with pytest.raises(InputError, match="more than 65,536 vertices"):
         next(read_graphs(path))
@@ -67,8 +68,7 @@ def test_too_many_labels_or_points(saved):
 
 
 def test_too_many_edges(read, monkeypatch):
-    for module in ("limits", "graph"):
-        monkeypatch.setattr(f"distprox.formats.{module}.MAX_EDGES", 2)
+    monkeypatch.setattr("distprox.formats.limits.MAX_EDGES", 2)
     assert len(read("a b\nb c\na b\n").edges) == 2
     with pytest.raises(InputError, match="more than 2 edges"):
         read("a b\nb c\nc d\n")
@@ -89,18 +89,18 @@ def test_nesting_and_products_are_refused_before_they_are_built(saved, text):
 
 
 def test_json_nodes_are_counted_while_they_are_read(saved, monkeypatch):
-    monkeypatch.setattr("distprox.formats.limits.MAX_ELEMENTS", 100)
+    monkeypatch.setattr("distprox.formats.limits.MAX_VERTICES", 100)
     assert peak_bytes_to_refuse(saved('{"links": [], "nodes": [' + "{}," * 500_000 + "{}]}")) < 8 * 2**20
 
 
 @pytest.mark.parametrize("field", ["a ", "a,", '"a" '])
 def test_too_many_fields(read, field):
-    with pytest.raises(InputError, match="line 1: more than 262,144 fields"):
+    with pytest.raises(InputError, match=r"line 1: .*more than 262,144 fields"):
         read(field * 300_000)
 
 
 def test_too_long_a_line(read):
-    with pytest.raises(InputError, match="line 2: longer than 16 MiB"):
+    with pytest.raises(InputError, match=r"line 2: .*longer than 16 MiB"):
         read("a b\n" + "c" * 17 * 2**20)
 
 
@@ -108,6 +108,6 @@ def test_too_much_on_standard_input(monkeypatch):
     monkeypatch.setattr("distprox.formats.source.MAX_FILE_BYTES", 2**20)
     stream = io.BytesIO(b"a b\n" * 2**20)
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(stream))
-    with pytest.raises(InputError, match="standard input: the file is larger than 1 MiB"):
+    with pytest.raises(InputError, match="standard input: The file is larger than 1 MiB"):
         next(read_graphs("-"))
     assert stream.read(1)

@@ -108,12 +108,12 @@ def test_ballots_without_a_header_name_their_candidates(read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("# NUMBER ALTERNATIVES: 2\n1: 1,3\n", "line 2: the header has no candidate '3'"),
-        ("# NUMBER ALTERNATIVES: 2\n1: 1,{2,1}\n", "line 2: the ballot ranks '1' twice"),
-        ("# NUMBER ALTERNATIVES: 3\n1: 1,{2,3\n", "line 2: expected a ballot"),
+        ("# NUMBER ALTERNATIVES: 2\n1: 1,3\n", "line 2: The header has no candidate '3'"),
+        ("# NUMBER ALTERNATIVES: 2\n1: 1,{2,1}\n", "line 2: The ballot ranks '1' twice"),
+        ("# NUMBER ALTERNATIVES: 3\n1: 1,{2,3\n", "line 2: There should be a ballot"),
         ("# NUMBER ALTERNATIVES: 3\n# ALTERNATIVE NAME 1: x\n1: 1,2\n", "line 1: .*promises 3 candidates"),
-        ("# NUMBER VOTERS: 7\n4: 1,2\n", "line 1: the header promises 7 voters, but the file holds 4"),
-        ("2\n1,x\n2,y\n7,7,2\n4,1,2\n", "line 4: the header promises 7 voters"),
+        ("# NUMBER VOTERS: 7\n4: 1,2\n", "line 1: The header promises 7 voters, but the file holds 4"),
+        ("2\n1,x\n2,y\n7,7,2\n4,1,2\n", "line 4: The header promises 7 voters"),
         ("# NUMBER ALTERNATIVES: 9999\n1: 1,2\n", "5,000 candidates"),
         ("# DATA TYPE: cat\n1: {1},{2}\n", "no rankings"),
     ],

@@ -65,7 +65,7 @@ def test_a_telling_extension_decides(tmp_path, name, text, expected):
 
 def test_a_damaged_file_is_not_taken_for_another_format(tmp_path):
     (tmp_path / "g.sif").write_text("x y\ny pp z\n")
-    with pytest.raises(InputError, match="line 1: expected SOURCE RELATION TARGET"):
+    with pytest.raises(InputError, match="line 1: There should be SOURCE RELATION TARGET"):
         next(read_graphs(tmp_path / "g.sif"))
 
 
@@ -144,7 +144,7 @@ def test_options_that_do_not_apply(read, options, cause):
 
 
 def test_a_message_names_the_file_the_line_and_the_detected_format(read):
-    with pytest.raises(InputError, match=r"input: line 2: there is no vertex 9.*read as dimacs; --format"):
+    with pytest.raises(InputError, match=r"input: line 2: There is no vertex 9.*read as dimacs; --format"):
         read("p edge 2 1\ne 1 9\n")
 
 

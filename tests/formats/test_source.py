@@ -47,9 +47,9 @@ def test_xml_may_declare_its_encoding(read):
     ("content", "cause"),
     [
         ("é a\n".encode() + "é b\n".encode("cp1252"), "line 2: .* not valid UTF-8"),
-        ("Киев a\n".encode("cp1251"), "save the file as UTF-8"),
-        ("北京 a\n".encode("gbk"), "save the file as UTF-8"),
-        ("オオサカ a\n".encode("cp932"), "save the file as UTF-8"),
+        ("Киев a\n".encode("cp1251"), "Save the file as UTF-8"),
+        ("北京 a\n".encode("gbk"), "Save the file as UTF-8"),
+        ("オオサカ a\n".encode("cp932"), "Save the file as UTF-8"),
         (b"1 2\n2 3\n3 4\n4 \0\n", "binary"),
         (b"PK\x03\x04rest", "zip archive or a workbook"),
         (b"\x28\xb5\x2f\xfdrest", "zstd"),

@@ -78,9 +78,9 @@ def test_an_attribute_as_the_label(read, format):
     assert noted(read(text), "--label name")
     assert (arcs(read(text, label="name")), read(text, label="name").notes) == ("Ada>Bo", [])
     for label, cause in (
-        ("team", r"line \d+: .*a second vertex"),
+        ("team", r"line \d+: .*A second vertex"),
         ("rare", "'n1' has no"),
-        ("age", "they have .*'name'"),
+        ("age", "They have .*'name'"),
     ):
         with pytest.raises(InputError, match=cause):
             read(text, label=label)
@@ -90,16 +90,16 @@ def test_an_attribute_as_the_label(read, format):
     ("text", "cause"),
     [
         (GML[:-3], "ends before"),
-        (GML.replace("target 4", "target 9"), "line 5: an edge ends at 9"),
-        (GML.replace("id 5", "id 4"), "a second node"),
+        (GML.replace("target 4", "target 9"), "line 5: An edge ends at 9"),
+        (GML.replace("id 5", "id 4"), "A second node"),
         (GRAPHML[:-20], "damaged or cut short"),
-        (GRAPHML.replace('<node id="5"/>', "<hyperedge/>"), "hyperedges"),
+        (GRAPHML.replace('<node id="5"/>', "<hyperedge/>"), "Hyperedges"),
         (GEXF.replace('count="4"', 'count="6"'), "promises 6 edges"),
         (JSON[:-5], "damaged or cut short"),
         (JSON.replace("links", "adjacency"), "JSON must be node-link"),
         ('{"nodes": ' + "[" * 5000, "nested too deeply|cut short"),
-        ("Dx?\nDx\n", "line 2: in graph6, 5 vertices need 3 characters"),
-        (":Da@n\n;Da\n", "incremental"),
+        ("Dx?\nDx\n", "line 2: In graph6, 5 vertices need 3 characters"),
+        (":Da@n\n;Da\n", "Incremental"),
     ],
     ids=lambda value: value[:24],
 )

@@ -129,7 +129,7 @@ def test_columns_and_format_choose_the_reading(file):
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        (7, "expected a networkx"),
+        (7, "must be a networkx"),
         (np.zeros((4, 5)), "square"),
         (np.array([[0, np.nan], [1, 0]]), "NaN"),
         (np.array([[1, 0.3], [0.3, 1]]), "correlations.*format='matrix'"),
@@ -140,7 +140,7 @@ def test_columns_and_format_choose_the_reading(file):
         ([("a", "likes", "b")], "item 0"),
         ([([1], 2)], "cannot be a vertex"),
         ({"a": "bc"}, "neighbours of 'a'"),
-        (sparse.eye(70_000), "the limit"),
+        (sparse.eye(1_000_001), "the limit"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -382,22 +382,22 @@ def test_weights_of_points(file):
 @pytest.mark.parametrize(
     ("graph", "problem", "weight", "table", "cause"),
     [
-        ("a b 1\nb c -2\n", "edge-dag", "weight", None, "line 2: the weight -2 is negative"),
-        ("source,target,w\na,b,1\nb,c,heavy\n", "edge-dag", "w", None, "line 3: the weight 'heavy' is not a number"),
+        ("a b 1\nb c -2\n", "edge-dag", "weight", None, "line 2: The weight -2 is negative"),
+        ("source,target,w\na,b,1\nb,c,heavy\n", "edge-dag", "w", None, "line 3: The weight 'heavy' is not a number"),
         ("a b 1\nb c nan\n", "edge-dag", "weight", None, "line 2: .*not a finite number"),
         ("a b 1,200\nb c 7\n", "edge-dag", "weight", None, "line 1: .*decimals or thousands"),
-        ("source,target,w\na,b,1\n", "edge-dag", "cost", None, "no edge has a weight called 'cost'; they have 'w'"),
-        ("a b 1\n", "dag", "weight", None, "no vertex has .*; the edges have"),
-        ("a b\n", "edge-dag", "weight", None, "no edge has a weight called 'weight'"),
-        ([(1, 2, -0.5)], "edge-dag", "weight", None, "edge 1 → 2: the weight -0.5 is negative"),
+        ("source,target,w\na,b,1\n", "edge-dag", "cost", None, "No edge has a weight called 'cost'. They have 'w'"),
+        ("a b 1\n", "dag", "weight", None, "No vertex has .* The edges have"),
+        ("a b\n", "edge-dag", "weight", None, "No edge has a weight called 'weight'"),
+        ([(1, 2, -0.5)], "edge-dag", "weight", None, "edge 1 → 2: The weight -0.5 is negative"),
         ("a b\n", "dag", {"z": 1}, None, "no element 'z'"),
-        ("a b\n", "dag", {"a": True}, None, r"weight\['a'\]: the weight True is not a number"),
+        ("a b\n", "dag", {"a": True}, None, r"weight\['a'\]: The weight True is not a number"),
         ("a b\n", "dag", 3, None, "name of an attribute, a mapping"),
-        ("a b\n", "dag", None, "a 1\nz 2\n", "weights: line 2: there is no vertex or point 'z'"),
-        ("a b\n", "dag", None, "a heavy\n", "line 1: the weight 'heavy' is not a number"),
+        ("a b\n", "dag", None, "a 1\nz 2\n", "weights: line 2: There is no vertex or point 'z'"),
+        ("a b\n", "dag", None, "a heavy\n", "line 1: The weight 'heavy' is not a number"),
         ("a b\n", "dag", None, "a 1\na 2\n", "line 2: 'a' has another weight on line 1"),
         ("a b\n", "dag", None, "id,p,q\na,1,2\n", "Name it with --weight"),
-        ("a b\n", "edge-dag", None, "b a 2\n", "line 1: there is no arc 'b,a'"),
+        ("a b\n", "edge-dag", None, "b a 2\n", "line 1: There is no arc 'b,a'"),
     ],
 )
 def test_a_bad_weight_is_named_with_its_line(file, graph, problem, weight, table, cause):

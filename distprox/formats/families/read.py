@@ -29,7 +29,7 @@ from distprox.formats.parsing import (
     whole,
 )
 from distprox.formats.source import Source, extension_of, read_text, source_name, unfenced
-from distprox.formats.tables.rows import split_words
+from distprox.formats.tables.fields import split_words
 from distprox.problems.family import MOST_MEMBERS, MOST_SETS, Family
 
 FORMATS = ("sets", "csv", "tsv", "json")  # the first is any of them, or PACE's

@@ -1,1 +1,1 @@
-"""One module for each format or family. A reader takes text and yields a `GraphBuilder` for each graph in it."""
+"""One module for each format. Its `FORMAT` record says how to recognise the format and how to read it."""

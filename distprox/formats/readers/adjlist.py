@@ -4,40 +4,49 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
-from distprox.formats import overflow
 from distprox.formats.attributes import AttributeNames
+from distprox.formats.format import Format, GraphFile
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.parsing import line_error
-from distprox.formats.tables.rows import TextTable
+from distprox.formats.tables.text_table import WHITE_SPACE, TextTable
 
-STAMP = re.compile(r"\s*+#.*\n# GMT \w{3} \w{3} .*\n#")  # networkx begins the file with the command and the time
+_STAMP = re.compile(r"\s*+#.*\n# GMT \w{3} \w{3} .*\n#")  # networkx begins the file with the command and the time.
 _COLON = re.compile(r"^([^\s:#%]++) ?:(?=\s|$)", re.M)
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """The vertex may be followed by a colon, and the neighbours separated by commas."""
-    if _COLON.search(text, 0, 4096):
-        text = _COLON.sub(r"\1 ", text).replace(", ", " ").replace(",", " ")
-    table = max(TextTable(text, plain=True), TextTable(text, " ", plain=True), key=_recurring)
+def fits(file: GraphFile) -> bool:
+    return not (file.table.separator and file.known_header)
+
+
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    """The vertex may be followed by a colon, and the neighbours may be separated by commas."""
+    table = file.table
+    if _COLON.search(file.text, 0, 4096):
+        table = TextTable(_COLON.sub(r"\1 ", file.text).replace(", ", " ").replace(",", " "))
+    table = max(table.headerless(), table.headerless(WHITE_SPACE), key=_neighbours_with_a_row)
     builder = GraphBuilder("adjlist", None, wanted, both_ends=True)
-    if overflow.may_overflow(text, table.separator or " ", "\t"):
-        overflow.check_edges(overflow.spread((row[0], filter(None, row[1:])) for _, row in table.rows()))
     for line, (name, *neighbours) in table.rows():
         if not name or any(neighbour.startswith("{") for neighbour in neighbours):
-            raise line_error(line, "expected a vertex and its neighbours; multiline adjacency lists are not read")
+            raise line_error(line, "A row must be a vertex and its neighbours. Multiline adjacency lists are not read.")
         source = builder.vertex(name)
         for neighbour in filter(None, neighbours):
             builder.add(source, builder.vertex(neighbour), None, None, line)
     if not builder.labels:
-        raise InputError("the file holds no vertices")
+        raise InputError("The file holds no vertices.")
     builder.notes += [*table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
 
 
-def _recurring(table: TextTable) -> int:
-    """How many neighbours have a row of their own. That shows whether commas separate, or are within names."""
+def _neighbours_with_a_row(table: TextTable) -> int:
+    """Count the neighbours that have a row of their own. That shows whether commas separate, or are within names."""
     try:
-        return len({row[0] for _, row in table.sample} & {name for _, row in table.sample for name in row[1:]})
+        rows = [fields for _, fields in table.sample]
     except InputError:
         return 0
+    return len({row[0] for row in rows} & {name for row in rows for name in row[1:]})
+
+
+FORMAT = Format(
+    name="adjlist", extensions=("adjlist",), read=read, fits=fits, resembles=lambda file: _STAMP.match(file.text)
+)

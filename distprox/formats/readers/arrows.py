@@ -5,38 +5,39 @@ from collections.abc import Iterator
 from itertools import islice
 
 from distprox.errors import InputError
-from distprox.formats import overflow
 from distprox.formats.attributes import AttributeNames, unnamed
+from distprox.formats.format import Format, GraphFile
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
-from distprox.formats.parsing import is_number, line_error, shown
-from distprox.formats.tables.rows import SAMPLE_ROWS, TextTable
-from distprox.formats.tables.syntax import is_syntax, judge_edges
+from distprox.formats.parsing import is_number, shown, unexpected
+from distprox.formats.tables.lookalikes import is_syntax, judge_edges
+from distprox.formats.tables.text_table import SAMPLE_ROWS, TextTable
 
 _ARROW = re.compile(r'"[^"]*+"|(<-{1,2}>|↔|-{1,2}>|=>|→|<-{1,2}|←|(?<=\s)(?:-{1,2}\||[-–—])(?=\s)|--)')
 _NAME = re.compile(r'"([^"]++)"|([^"\t,;|\[\]{}=]++)')
-_PLAIN_NAME = r'"?+((?<=")[^"#\n]++(?=")|(?<!")[\w.]++)"?+'
-_PLAIN_EDGE = rf"{_PLAIN_NAME} *+(?:--?>|--|→|(?<= )-\| ) *+{_PLAIN_NAME}(?=(?:[ :,]++[0-9.]++)?;? *+\n)"
 _WEIGHED = re.compile(r'(.*[^\s:,])[\s:,]++([^\s:,"]++)')
+_DASHES = ("-", "–", "—")
+_JUDGED_LENGTH = 4096
 
 
-def resembles(table: TextTable) -> bool:
-    """Whether the rows have arrows, and not only within the labels of a table."""
-    lines = [line for line in table.lines if len(line) < 4096]
-    split = [_split(line) for line in lines]
-    rows = [parts for parts in split if len(parts) > 1]
+def resembles(file: GraphFile) -> bool:
+    """Return whether most rows have arrows, and not only within the labels of a table."""
+    lines = [line for line in file.table.lines if len(line) < _JUDGED_LENGTH]
+    rows = [parts for parts in map(_split, lines) if len(parts) > 1]
     if 2 * len(rows) <= len(lines) or not all(_NAME.fullmatch(parts[0]) for parts in rows):
         return False
-    if all(parts[1] in ("-", "–", "—") for parts in rows):  # a dash may be a sign, or part of a name
+    if all(parts[1] in _DASHES for parts in rows):  # A dash may also be a sign, or part of a name.
         return len(rows) == len(lines) and not any("\t" in line or "," in line for line in lines)
-    # In `a->b c->d`, the arrows are in the labels.
-    return not all(" " in parts[2] and len(parts) > 3 and f"{parts[0]}{parts[1]}" in lines[0] for parts in rows[:1])
+    first_name, arrow, second_name, *more = rows[0]
+    in_labels = more and " " in second_name and first_name + arrow in lines[0]  # as in `a->b c->d`
+    return not in_labels
 
 
 def _split(line: str) -> list[str]:
-    """Names and arrows in turn."""
+    """Return the names and the arrows of a line, in turn."""
     line = line.partition(" #")[0].strip().removesuffix(";")
-    parts, start = [], 0
+    parts = []
+    start = 0
     for match in _ARROW.finditer(line):
         if match[1]:
             parts += [line[start : match.start()].strip(), match[1]]
@@ -44,67 +45,86 @@ def _split(line: str) -> list[str]:
     return [*parts, line[start:].strip()]
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """Names may have spaces. A number at the end of a row is a weight, unless names end in numbers too."""
-    table, builder = TextTable(text, plain=True), GraphBuilder("arrows", None, wanted)
-    numbered = any(_weight(parts[0])[1] for line in table.lines if len(parts := _split(line[:4096])) > 1)
-    builder.notes += _judge_names(table, numbered)
-    overflow.check_lines(text, _PLAIN_EDGE)
-    lone: list[str] = []
+    table = file.table.headerless()
+    builder = GraphBuilder("arrows", None, wanted)
+    first_rows = (_split(line[:_JUDGED_LENGTH]) for line in table.lines)
+    numbered_names = any(len(parts) > 1 and _without_weight(parts[0])[1] for parts in first_rows)
+    builder.notes += _judge_names(table, numbered_names)
+    lone_notes: list[str] = []
     for line, content in table.uncommented():
         parts = _split(content)
-        if len(parts) == 1:
-            if " " in parts[0] and not parts[0].startswith('"'):
-                if builder.labels:
-                    raise line_error(line, f"expected an edge such as 'a -> b', found {shown(content.strip())}")
-                builder.notes.append(f"Skipped line {line} as a title.")
-            elif parts[0]:
-                builder.vertex(name := _name(parts[0], line))
-                lone = lone or [f"Read lines with one name as vertices, from {shown(name)} on line {line} on."]
-            continue
-        parts[-1], weight = (parts[-1], []) if numbered else _weight(parts[-1])
-        ends = [builder.vertex(_name(name, line)) for name in parts[::2]]
-        for u, arrow, v in zip(ends, parts[1::2], ends[1:], strict=False):
-            forward, backward = arrow[-1] in ">→↔|", arrow[0] in "<←↔"
-            if forward or not backward:
-                builder.add(u, v, forward or (False if arrow == "--" else None), unnamed(weight), line)
-            if backward:
-                builder.add(v, u, True, unnamed(weight), line)
+        if len(parts) > 1:
+            weight: list[str] = []
+            if not numbered_names:
+                parts[-1], weight = _without_weight(parts[-1])
+            _add_chain(builder, line, parts, weight)
+        elif " " in parts[0] and not parts[0].startswith('"'):
+            if builder.labels:
+                raise unexpected(line, "an edge such as 'a -> b'", content.strip())
+            builder.notes.append(f"Skipped line {line} as a title.")
+        elif parts[0]:
+            name = _name(parts[0], line)
+            builder.vertex(name)
+            if not lone_notes:
+                lone_notes.append(f"Read lines with one name as vertices, from {shown(name)} on line {line} on.")
     if not builder.entries:
-        raise InputError("the file holds no edge such as 'a -> b'")
+        raise InputError("The file holds no edge such as 'a -> b'.")
     if builder.attributes.edge_names:
         builder.notes.append("Read the numbers at the ends of rows as weights; quote a name that ends in one.")
-    builder.notes += [*lone, *table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
+    builder.notes += [*lone_notes, *table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
 
 
-def _judge_names(table: TextTable, numbered: bool) -> list[str]:
-    """Other languages have arrows too, with labels after them, or between several names."""
-    split = ((line, _split(content)) for line, content in islice(table.uncommented(), SAMPLE_ROWS))
-    rows = [
-        (line, [*parts[:-1:2], parts[-1] if numbered else _weight(parts[-1])[0]])
-        for line, parts in split
-        if len(parts) > 1
-    ]
+def _add_chain(builder: GraphBuilder, line: int, parts: list[str], weight: list[str]) -> None:
+    ends = [builder.vertex(_name(name, line)) for name in parts[::2]]
+    values = unnamed(weight)
+    for u, arrow, v in zip(ends, parts[1::2], ends[1:], strict=False):
+        if arrow == "--":
+            builder.add(u, v, False, values, line)
+        elif arrow in _DASHES:  # A single dash declares no direction.
+            builder.add(u, v, None, values, line)
+        if arrow[-1] in ">→↔|":
+            builder.add(u, v, True, values, line)
+        if arrow[0] in "<←↔":
+            builder.add(v, u, True, values, line)
+
+
+def _judge_names(table: TextTable, numbered_names: bool) -> list[str]:
+    """Refuse other languages with arrows, which have labels after them, or several names beside one."""
+    rows = []
+    for line, content in islice(table.uncommented(), SAMPLE_ROWS):
+        names = _split(content)[::2]
+        if len(names) > 1:
+            last = names[-1] if numbered_names else _without_weight(names[-1])[0]
+            rows.append((line, [*names[:-1], last]))
     known = {name for _, names in rows for name in names}
 
     def is_odd(name: str) -> bool:
         several = " " in name and known.issuperset(name.split())
-        return name[:1] != '"' and (several or is_syntax(name) or " & " in name or ": " in name)
+        return not name.startswith('"') and (several or is_syntax(name) or " & " in name or ": " in name)
 
     suspects = ((line, odd) for line, names in rows if (odd := list(filter(is_odd, names))))
     return judge_edges(rows, suspects, "put double quotes around such names")
 
 
-def _weight(text: str) -> tuple[str, list[str]]:
-    """The text without the number at its end, and that number if there is one."""
-    match = _WEIGHED.fullmatch(text) if len(text) < 4096 else None
+def _without_weight(text: str) -> tuple[str, list[str]]:
+    """Return the text without the number at its end, and a list with that number if there is one."""
+    match = _WEIGHED.fullmatch(text) if len(text) < _JUDGED_LENGTH else None
     return (match[1], [match[2]]) if match and is_number(match[2]) else (text, [])
 
 
 def _name(text: str, line: int) -> str:
     match = _NAME.fullmatch(text)
     if match is None:
-        cause = f"expected one name beside each arrow, found {shown(text)}"
-        raise line_error(line, f"{cause}; put double quotes around it if it is one")
+        raise unexpected(line, "one name beside each arrow", text, "If that is one name, put double quotes around it.")
     return match[1] or match[2]
+
+
+FORMAT = Format(
+    name="arrows",
+    read=read,
+    resembles=resembles,
+    edge_pattern=r"^ *+([\w.]++) *+(?:--?>|--|→) *+([\w.]++)(?:[ :,]++[0-9.]++)?;? *+$",
+)

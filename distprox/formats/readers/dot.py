@@ -5,15 +5,16 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from distprox.formats.attributes import AttributeNames, RawValue, pick, record_names
+from distprox.formats.attributes import AttributeNames, pick, record_names
+from distprox.formats.format import Format, GraphFile, containing
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import NAMING, near_duplicates
 from distprox.formats.limits import check_nesting, check_size
 from distprox.formats.parsing import WarningNote, shown
-from distprox.formats.readers.dot_tokens import END, NAME, Tokens
+from distprox.formats.readers.dot_tokens import EDGE_PATTERN, END, NAME, START, DotTokens
 
 _RUN_ON = re.compile(r"-?[0-9.]++[^0-9.]")  # a number, and more
-# Numbers that say how to draw, and are no weights unless they are asked for.
+# These numbers say how to draw, and are no weights unless they are asked for.
 _LOOKS = {"width", "height", "fontsize", "penwidth", "arrowsize", "peripheries", "margin", "minlen", "color", "sides"}
 
 _Values = dict[str, str]
@@ -23,42 +24,44 @@ _Values = dict[str, str]
 class _Scope:
     """A graph or a subgraph: its default attributes, its vertices, and its subgraphs by name."""
 
-    own: dict[str, _Values] = field(default_factory=dict)  # the defaults that it sets, for "node" and "edge"
-    defaults: dict[str, _Values] = field(default_factory=lambda: {"node": {}, "edge": {}})  # with those it inherits
+    # These are the defaults that it sets itself, for "node" and for "edge".
+    own: dict[str, _Values] = field(default_factory=dict)
+    # These include the ones that it inherits.
+    defaults: dict[str, _Values] = field(default_factory=lambda: {"node": {}, "edge": {}})
     vertices: dict[int, None] = field(default_factory=dict)
     subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """Each graph of the file. Ports are ignored, and subgraphs flattened."""
-    tokens = Tokens(text)
-    yield _Parser(tokens, wanted).graph(first=True)
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    """Yield each graph of the file. Ports are ignored, and subgraphs are flattened."""
+    tokens = DotTokens(file.text)
+    yield _Parser(tokens, wanted).graph()
     while tokens.kind != END:
         if not tokens.accept(";"):
             yield _Parser(tokens, wanted).graph()
 
 
 class _Parser:
-    """One graph, by the grammar of Graphviz."""
+    """Parses one graph, by the grammar of Graphviz."""
 
-    def __init__(self, tokens: Tokens, wanted: AttributeNames) -> None:
+    def __init__(self, tokens: DotTokens, wanted: AttributeNames) -> None:
         self._tokens = tokens
         self._strict = tokens.accept("strict")
-        self._entries: dict[tuple[int, int, str | None], int] = {}  # of edges that can be named again, by ends and key
+        # An edge with a key, or in a strict graph, can be named again. This finds its entry by its ends and key.
+        self._entries: dict[tuple[int, int, str | None], int] = {}
         directed = tokens.accept("digraph")
         if not directed and not tokens.accept("graph"):
             raise tokens.unexpected("'graph' or 'digraph'")
         self._operator = "->" if directed else "--"
         self._builder = GraphBuilder("dot", directed, wanted, both_ends=False)
         self._kept = {name.casefold() for name in (*wanted, *NAMING, "key") if name}
-        self._work = 0  # in edges: what groups multiply, so that the length of the file does not bound it
+        # Groups multiply, so the length of the file does not bound the work. It is counted, in edges, and limited.
+        self._work = 0
         self._doubts: list[str] = []
 
-    def graph(self, *, first: bool = False) -> GraphBuilder:
+    def graph(self) -> GraphBuilder:
         if self._tokens.kind == NAME:
             self._tokens.name()
-        if first:  # a look at the whole text for each of many graphs would take quadratic time
-            self._tokens.check_edges(self._operator)
         self._body(_Scope(), 0)
         self._builder.notes += [*self._doubts, *near_duplicates(self._builder.labels)]
         return self._builder
@@ -110,31 +113,34 @@ class _Parser:
             del builder.attributes.vertices[vertex]
 
     def _edge(self, tail: int, head: int, defaults: _Values, values: _Values, line: int) -> None:
-        """To name an edge again, by its key or in a strict graph, only sets its attributes. An empty one is unset."""
-        builder, weight, key = self._builder, self._builder.wanted.weight, values.get("key")
+        """Add an edge. To name one again only sets its attributes, and an empty attribute is unset."""
+        builder = self._builder
+        weight = builder.wanted.weight
+        key = values.get("key")
         if key is not None or (self._strict and weight is not None):
             ends = (tail, head) if builder.directed or tail < head else (head, tail)
-            at = self._entries.setdefault((*ends, None if self._strict else key), builder.entries)
-            if self._strict and key is not None and self._entries.get((*ends, key), builder.entries) != at:
-                return  # another key asks for a parallel edge, which a strict graph does not get
-            self._entries[*ends, key] = at
+            entry = self._entries.setdefault((*ends, None if self._strict else key), builder.entries)
+            if self._strict and key is not None and self._entries.get((*ends, key), builder.entries) != entry:
+                return  # Another key asks for a parallel edge, which a strict graph does not get.
+            self._entries[*ends, key] = entry
             check_size(edges=len(self._entries) // 2)
-            if at < builder.entries:
+            if entry < builder.entries:
                 if weight is not None and (value := pick(values, weight)) is not None:
-                    builder.attributes.edges[at] = *builder.attributes.edges[at][:2], RawValue(line, value or None)
+                    builder.attributes.edges.replace(entry, line, value or None)
                 return
-        values = defaults | values if defaults else values
-        builder.add(tail, head, None, values and {name: value or None for name, value in values.items()}, line)
+        attributes = {name: value or None for name, value in (defaults | values).items()}
+        builder.add(tail, head, None, attributes, line)
 
     def _operand(self, scope: _Scope, depth: int, name: str | None) -> Collection[int]:
-        """The vertices of a subgraph, or of a list that begins with the name."""
+        """Return the vertices of a subgraph, or of a list that begins with the name."""
         tokens = self._tokens
         if name is None:
             return self._subgraph(scope, depth)
         vertices = []
         while True:
             known = len(self._builder.labels)
-            if (vertex := self._builder.vertex(name)) == known:
+            vertex = self._builder.vertex(name)
+            if vertex == known:  # It is new.
                 self._describe(vertex, scope.defaults["node"], tokens.line)
                 self._doubt_number(name)
             scope.vertices[vertex] = None
@@ -151,25 +157,27 @@ class _Parser:
             self._doubts.append(WarningNote(note))
 
     def _subgraph(self, scope: _Scope, depth: int) -> Collection[int]:
-        """Its vertices, which may still grow: it can be opened again before the statement ends."""
+        """Return its vertices. They may still grow, since it can be opened again before the statement ends."""
         tokens, inner = self._tokens, _Scope()
         if tokens.accept("subgraph"):
             if tokens.kind == NAME:
                 inner = scope.subgraphs.setdefault(tokens.name(), inner)
-                self._work += 16  # what it takes to keep
+                self._work += 16  # A named subgraph is kept, and takes the memory of this many edges.
         elif tokens.kind != "{":
             raise tokens.unexpected("a name, a subgraph or '}'")
         inner.defaults = {kind: values | inner.own.get(kind, {}) for kind, values in scope.defaults.items()}
         known = len(inner.vertices)
         self._body(inner, depth + 1)
-        self._work += (len(inner.vertices) if depth > 1 else known) // 4  # what is copied again and again
+        copied_again = len(inner.vertices) if depth > 1 else known  # These go into the outer scope once more.
+        self._work += copied_again // 4
         check_size(edges=self._work)
         scope.vertices |= inner.vertices
         return inner.vertices
 
     def _attributes(self, names: dict[str, bool]) -> _Values:
-        """Those that matter, of any number of lists. The names of all go to `names`."""
-        tokens, values = self._tokens, {}
+        """Read any number of lists, and return the attributes that are wanted. The names of all go to `names`."""
+        tokens = self._tokens
+        values = {}
         while tokens.accept("["):
             while not tokens.accept("]"):
                 name = tokens.name()
@@ -178,5 +186,16 @@ class _Parser:
                     values[name] = value
                 if name not in _LOOKS:
                     record_names(names, {name: value})
-                _ = tokens.accept(",") or tokens.accept(";")
+                if not tokens.accept(","):
+                    tokens.accept(";")
         return values
+
+
+FORMAT = Format(
+    name="dot",
+    extensions=("dot", "gv"),
+    read=read,
+    has_mark=lambda file: START.match(file.text),
+    fits=containing(r"graph\b[^{]{0,999}+\{"),
+    edge_pattern=EDGE_PATTERN,
+)

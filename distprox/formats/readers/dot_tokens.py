@@ -2,12 +2,10 @@
 
 import contextlib
 import re
-from itertools import repeat
 
 from distprox.errors import InputError
-from distprox.formats import overflow
 from distprox.formats.limits import check_nesting
-from distprox.formats.parsing import line_error, shown
+from distprox.formats.parsing import line_error, unexpected
 
 NAME = "a name"
 END = "the end of the file"
@@ -26,84 +24,88 @@ START = re.compile(
 _TOKEN = re.compile(
     rf"{_SKIPPED}(?:(?P<string>{_STRING})|(?P<word>(?:-(?=[\d.]))?{_WORD})|(?P<mark>->|--|[\s\S])|\Z)", re.A
 )
-# For a quick count of edges: a name with one spelling but for its quotes, a group of such, and any other token.
-_PLAIN = rf'(?<!")"?+((?<=")[^"\\]*+(?=")|(?<!"){_WORD}(?!"))"?+'
-_GROUP = r'\{(?:[ \t\n;,]++|(?!(?i:subgraph|node|edge|graph))[0-9A-Za-z_]++|"[^"\\]*+")*+\}'
-_MEMBER = re.compile(r'"[^"]*+"|\w++')
-_ANY_NAME = rf"(?:{_STRING}|{_HTML}|-?{_WORD})"
-_LIST = r'\[(?:[^\]"<#/]++|"[^"\\]*+")*+\]'
-_BETWEEN = (
-    rf"{_SKIPPED}(?:[:+]{_SKIPPED}{_ANY_NAME}|(?i:graph){_SKIPPED}\[|(?!(?i:(?:di)?graph)\b){_ANY_NAME}"
-    r"|->|--|[\[\]{}=;,])"
+# A name that has one spelling, but for its quotes.
+_PLAIN = r'(?:"(?=[^"\\]*+")|(?<![\w.-]))((?<=")[^"\\]*+|\w++(?![."]))"?+'
+# An edge between two such names; or else what is skipped: a port, a string, a comment, or all from a second graph on.
+EDGE_PATTERN = (
+    rf"{_PLAIN} *+-[->] *+(?!(?i:subgraph)){_PLAIN}(?!{_SKIPPED}\+)"
+    rf"|[:+]{_SKIPPED}(?:{_STRING}|{_WORD})|{_STRING}|{_HTML}|//.*+|#.*+|/\*(?s:.*?)\*/"
+    r"|\}[\s;]*+(?i:strict|digraph|graph)\b(?s:.*+)"
 )
 _ANGLE = re.compile("[<>]")
 _ESCAPE = re.compile(r"\\[\s\S]")
+_UNESCAPED = {'\\"': '"', "\\\n": ""}  # Graphviz keeps every other backslash.
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _LATIN_1 = ("latin1", "latin-1", "l1", "iso-8859-1", "iso_8859-1", "iso8859-1", "iso-ir-100")
 _CHARSETS = dict.fromkeys(_LATIN_1, "latin-1") | {"big5": "big5", "big-5": "big5"}
 
 
-class Tokens:
-    """`kind` is a keyword, a mark, `NAME` or `END`. `bare` says that the last name had no quotes."""
+class DotTokens:
+    """A cursor on the tokens of a text.
+
+    The current token has a `line`, a `value`, and a `kind`: a keyword, a mark, `NAME` or `END`. `bare` says that the
+    last name that was taken had no quotes.
+    """
 
     def __init__(self, text: str) -> None:
-        self._text, self._at, self._counted = text, 0, 0
-        self.line, self.kind, self.value = 1, "", ""
-        self.bare = self._word = False
+        self.line = 1
+        self.kind = ""
+        self.value = ""
+        self.bare = False
+        self._text = text
+        self._at = 0  # the end of the current token
+        self._counted = 0  # Lines are counted up to here.
+        self._word = False  # whether the current token has no quotes
         self.advance()
 
     def advance(self) -> None:
         match = _TOKEN.match(self._text, self._at)
-        assert match is not None  # any character is a mark
-        group, self._at = match.lastgroup, match.end()
+        assert match is not None  # Any character is a mark.
+        group = match.lastgroup
+        self._at = match.end()
         start = match.start(group) if group else self._counted
         self.line += self._text.count("\n", self._counted, start)
-        self._counted, self.value = start, match[group] if group else ""
+        self._counted = start
+        self.value = match[group] if group else ""
         self._word = group == "word"
         if self._word:
             self.kind = self.value.lower() if self.value.lower() in _KEYWORDS else NAME
         elif group == "string":
-            plain = _ESCAPE.sub(lambda escape: {'\\"': '"', "\\\n": ""}.get(escape[0], escape[0]), self.value[1:-1])
-            self.kind, self.value = NAME, plain
+            self.kind = NAME
+            self.value = _ESCAPE.sub(lambda escape: _UNESCAPED.get(escape[0], escape[0]), self.value[1:-1])
         elif self.value == "<":
             self.kind, self.value = NAME, self._html()
         elif self.value == '"' or (self.value == "/" and self._text.startswith("*", self._at)):
-            raise line_error(self.line, "a quote or a comment is not closed")
+            raise line_error(self.line, "A quote or a comment is not closed.")
         else:
             self.kind = self.value or END
 
     def _html(self) -> str:
+        """Take the rest of a name in angle brackets."""
         depth, start = 1, self._at
         for angle in _ANGLE.finditer(self._text, start):
-            check_nesting(depth := depth + (1 if angle[0] == "<" else -1), self.line)
+            depth += 1 if angle[0] == "<" else -1
+            check_nesting(depth, self.line)
             if not depth:
                 self._at = angle.end()
                 return self._text[start : angle.start()]
-        raise line_error(self.line, "a '<' is not closed")
-
-    def check_edges(self, operator: str) -> None:
-        """Refuse too many edges from here to the next graph: between plain names, or from one to a group."""
-        text, tail = self._text, rf"{_PLAIN}(?:|(?::{_ANY_NAME})++){_SPACE}*+{operator}{_SPACE}*+"
-        if overflow.may_overflow(text, operator):
-            head = rf"(?![sS](?i:ubgraph)){_PLAIN}(?:;| ?{_LIST}|(?!{_SKIPPED}\+))"
-            overflow.check_items(text, rf"[ \t\n;]*+{tail}{head}|{_BETWEEN}", self._at)
-        if overflow.may_overflow(text, *' \t\n;,"') and re.search(rf"{operator}\s*+\{{", text):
-            rows = overflow.scan(text, rf"[ \t\n;]*+{tail}({_GROUP})|{_BETWEEN}", self._at)
-            groups = ((name, _MEMBER.findall(group)) for name, group, _ in rows if group)
-            overflow.check_edges(overflow.spread((name, map(str.strip, heads, repeat('"'))) for name, heads in groups))
+        raise line_error(self.line, "A '<' is not closed.")
 
     def accept(self, kind: str) -> bool:
+        """Take the current token if it is of this kind, and return whether it was."""
         if found := self.kind == kind:
             self.advance()
         return found
 
     def expect(self, kind: str) -> str:
+        """Take the current token, which must be of this kind, and return its value."""
         value = self.value
         if not self.accept(kind):
             raise self.unexpected(kind if kind == NAME else repr(kind))
         return value
 
     def name(self) -> str:
+        """Take a name, which may be several strings that are joined by `+`."""
         self.bare = self._word
         parts = [self.expect(NAME)]
         while self.accept("+"):
@@ -111,27 +113,36 @@ class Tokens:
         return "".join(parts)
 
     def unexpected(self, expected: str) -> InputError:
-        found = END if self.kind == END else shown(self.value)
-        advice = "; put double quotes around a name that holds it" if self.kind in "-/@$&'" else ""
-        return line_error(self.line, f"expected {expected}, found {found}{advice}")
+        if self.kind == END:
+            return line_error(self.line, f"There should be {expected}, but this is {END}.")
+        advice = "Put double quotes around a name that holds it." if self.kind in "-/@$&'" else ""
+        return unexpected(self.line, expected, self.value, advice)
 
 
 def declared_encoding(data: bytes) -> str | None:
-    """What the `charset` of a file's first graph says, if the file is DOT and that is not UTF-8."""
+    """Return the encoding that the `charset` of the first graph names, if the file is DOT and that is not UTF-8."""
     last = data.rfind(b"charset")
-    if last < 0 or not START.match(text := data[: last + 4096].decode("latin-1")):
+    if last < 0:
         return None
-    charset, depth, listed, owner = "", 0, False, ""
-    with contextlib.suppress(InputError):  # the parser says what is wrong
-        tokens = Tokens(text)
+    text = data[: last + 4096].decode("latin-1")
+    if not START.match(text):
+        return None
+    charset = ""
+    depth = 0  # of braces
+    in_list = False  # whether the token is within square brackets
+    owner = ""  # the kind of token before that list
+    with contextlib.suppress(InputError):  # The parser says what is wrong.
+        tokens = DotTokens(text)
         while tokens.kind != END and (tokens.kind, depth) != ("}", 1):
             kind, value = tokens.kind, tokens.value
             tokens.advance()
-            depth += (kind == "{") - (kind == "}")
+            if kind in ("{", "}"):
+                depth += 1 if kind == "{" else -1
             if kind in ("[", "]"):
-                listed = kind == "["
-            elif not listed:
+                in_list = kind == "["
+            elif not in_list:
                 owner = kind
-            if value == "charset" and depth == 1 and (owner == "graph" or not listed) and tokens.accept("="):
+            of_the_graph = depth == 1 and (owner == "graph" or not in_list)
+            if value == "charset" and of_the_graph and tokens.accept("="):
                 charset = tokens.value
     return _CHARSETS.get(charset.lower())

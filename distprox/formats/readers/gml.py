@@ -5,30 +5,38 @@ import re
 from collections.abc import Hashable, Iterator
 
 from distprox.errors import InputError
-from distprox.formats import overflow
 from distprox.formats.attributes import AttributeNames
+from distprox.formats.format import Format, GraphFile, containing
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.limits import check_nesting
-from distprox.formats.parsing import is_whole, line_error, shown
+from distprox.formats.parsing import is_whole, line_error, shown, unexpected
 from distprox.formats.readers.declared import Declarations, use_names
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*+"?|[\[\]]|[^\s\[\]"]++')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _CHARACTER_REFERENCE = re.compile(r"&#?\w{1,32};")
-_PAIR = r'(?:\w++\s++(?:"[^"]*+"|[^\s\[\]"#]++)|#.*+)'
-_FLAT = r'(?:[^\[\]"#]++|"[^"]*+")*+'
-_GRAPH = re.compile(rf"(?:\s*+{_PAIR})*+\s*+graph\s*+\[")
+_START = re.compile(r'(?:(?!graph\b)\w++ (?:"[^"]*+"|\S++) )*+graph ?\[', re.I)
+_ID = r'"[^"\\]*+"|[0-9]++'
+# An edge that begins with its ends; or else a string, a comment, or a second graph and all that follows it.
+_EDGE = (
+    rf"edge\s*+\[\s*+source\s++({_ID})\s++target\s++({_ID})(?![^\s\]])"
+    r'|"[^"]*+"|#.*+|\]\s*+graph\s*+\[(?s:.*+)'
+)
 _STRUCTURE = ("id", "label", "source", "target", "directed")
 _MOST_KEYS = 10_000
 
-Tokens = Iterator[tuple[int, str]]
+_Tokens = Iterator[tuple[int, str]]  # each with its line
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """Each `graph [ ... ]` of the file."""
-    tokens = _tokens(text)
+def has_mark(file: GraphFile) -> bool:
+    """The raw text is tried too, since the whole file may be one line that is too long to split."""
+    return bool(_START.match(file.text[:4096].lstrip()) or _START.match(file.head_text))
+
+
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    """Yield each `graph [ ... ]` of the file."""
+    tokens = _tokens(file.text)
     found = False
-    _check_edges(text)
     for line, key, value in _pairs(tokens, None):
         if (key, value) == ("graph", "["):
             found = True
@@ -36,47 +44,45 @@ def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
         elif value == "[":
             _skip_list(tokens, line)
     if not found:
-        raise InputError("the file holds no 'graph [ ... ]'")
+        raise InputError("The file holds no 'graph [ ... ]'.")
 
 
-def _check_edges(text: str) -> None:
-    """Refuse too many edges in the first graph, as far as its nodes and edges hold no lists."""
-    if overflow.may_overflow(text, "[") and (graph := _GRAPH.match(text)):
-        ends = rf"source\s++({overflow.SCALAR})\s++target\s++({overflow.SCALAR})(?![^\s\]])"
-        item = rf"\s*+(?:edge\s*+\[\s*+{ends}{_FLAT}\]|\w++\s*+\[{_FLAT}\]|{_PAIR})"
-        overflow.check_items(text, item, graph.end())
-
-
-def _tokens(text: str) -> Tokens:
+def _tokens(text: str) -> _Tokens:
     line = 1
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token[0] == '"' and (len(token) == 1 or token[-1] != '"'):
-            raise line_error(line, "a quote is not closed")
+            raise line_error(line, "A quote is not closed.")
         if token[0] not in "\n#":
             yield line, token
         line += token.count("\n")
 
 
-def _pairs(tokens: Tokens, opened: int | None) -> Iterator[tuple[int, str, str]]:
-    """The keys and values of the list opened on that line. The caller reads or skips the list after a value `[`."""
+def _pairs(tokens: _Tokens, opened: int | None) -> Iterator[tuple[int, str, str]]:
+    """Yield the keys and values of the list that was opened on that line, or of the file if it is None.
+
+    After a value `[`, the caller must read or skip that list.
+    """
     for line, key in tokens:
         if key == "]" and opened:
             return
         if not _KEY.fullmatch(key):
-            raise line_error(line, f"expected a key, found {shown(key)}")
+            raise unexpected(line, "a key", key)
         _, value = next(tokens, (line, "]"))
         if value == "]":
-            raise line_error(line, f"{shown(key)} has no value")
+            raise line_error(line, f"{shown(key)} has no value.")
         yield line, key.lower(), value
     if opened:
         raise _unclosed(opened)
 
 
-def _skip_list(tokens: Tokens, opened: int) -> None:
+def _skip_list(tokens: _Tokens, opened: int) -> None:
     depth = 1
     for _, token in tokens:
-        depth += (token == "[") - (token == "]")
+        if token == "[":
+            depth += 1
+        elif token == "]":
+            depth -= 1
         check_nesting(depth, opened)
         if not depth:
             return
@@ -84,17 +90,17 @@ def _skip_list(tokens: Tokens, opened: int) -> None:
 
 
 def _unclosed(line: int) -> InputError:
-    return line_error(line, "the file ends before this '[' is closed")
+    return line_error(line, "The file ends before this '[' is closed.")
 
 
-def _record(tokens: Tokens, opened: int) -> dict[str, Hashable]:
-    """The keys of a node or an edge, without those that hold lists."""
+def _record(tokens: _Tokens, opened: int) -> dict[str, Hashable]:
+    """Return the keys of a node or an edge, without those that hold lists."""
     record: dict[str, Hashable] = {}
     for line, key, value in _pairs(tokens, opened):
         if value == "[":
             _skip_list(tokens, line)
         elif key in record and key in _STRUCTURE:
-            raise line_error(line, f"a second {key} in one node or edge")
+            raise line_error(line, f"A node or an edge has a second {key}.")
         elif key in _STRUCTURE or len(record) < _MOST_KEYS:
             record[key] = _scalar(value)
     return record
@@ -108,18 +114,19 @@ def _scalar(token: str) -> Hashable:
 
 def _flag(value: Hashable, line: int) -> bool:
     if str(value).lower() not in ("0", "1", "false", "true"):
-        raise line_error(line, f"'directed' is {shown(value)}, not 0 or 1")
+        raise line_error(line, f"'directed' is {shown(value)}, but must be 0 or 1.")
     return str(value).lower() in ("1", "true")
 
 
-def _graph(tokens: Tokens, opened: int, wanted: AttributeNames) -> GraphBuilder:
+def _graph(tokens: _Tokens, opened: int, wanted: AttributeNames) -> GraphBuilder:
     graph = Declarations("gml", False, wanted)
     names: list[Hashable] = []
     for line, key, value in _pairs(tokens, opened):
         if value == "[":
             if key == "node":
                 node = _record(tokens, line)
-                graph.node(line, node.get("id") if wanted.label == "id" else node.pop("id", None), node)
+                identifier = node.get("id") if wanted.label == "id" else node.pop("id", None)
+                graph.node(line, identifier, node)
                 names.append(node.get("label"))
             elif key == "edge":
                 edge = _record(tokens, line)
@@ -132,3 +139,8 @@ def _graph(tokens: Tokens, opened: int, wanted: AttributeNames) -> GraphBuilder:
     builder = graph.finish()
     use_names(builder, names)
     return builder
+
+
+FORMAT = Format(
+    name="gml", extensions=("gml",), read=read, has_mark=has_mark, fits=containing(r"\bgraph\s*+\["), edge_pattern=_EDGE
+)

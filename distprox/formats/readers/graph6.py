@@ -14,15 +14,17 @@ from numpy.typing import NDArray
 
 from distprox.errors import InputError
 from distprox.formats.attributes import NO_ATTRIBUTES, AttributeNames
+from distprox.formats.format import Format, GraphFile
 from distprox.formats.graph import Graph, GraphBuilder
-from distprox.formats.limits import MAX_LINE_LENGTH, check_size
+from distprox.formats.limits import MAX_LINE_LENGTH, check_size, too_long
 from distprox.formats.parsing import counted, line_error
+from distprox.formats.readers import sif
 
-NAMES = ("graph6", "sparse6", "digraph6")
-LINE = re.compile(r"(?:>>(?:graph|sparse|digraph)6<<)?+([:;&]?)([?-~]*)")
+_LINE = re.compile(r"(?:>>(?:graph|sparse|digraph)6<<)?+([:;&]?)([?-~]*)")
 
-_BLOCK = 2**16  # bytes decoded at a time, few enough for the arrays to stay in the cache
+_BLOCK = 2**16  # This many bytes are decoded at a time, so that the arrays stay in the cache.
 _FORMATS = {b"": "graph6", b":": "sparse6", b"&": "digraph6"}
+_TWO_LABELS = re.compile(r"\w+(?:\|\w+)+")  # The bar is a character of graph6, and also a separator.
 _CODE = re.compile(rb"([:;&]?)([?-~]*)\n")
 _PLAIN = bytes(range(63, 127)) + b":&\n"
 # Joined files have a header, and perhaps a byte-order mark, at each seam. DOS tools end a file with Ctrl-Z.
@@ -35,8 +37,8 @@ Numbers = NDArray[np.int64]
 class Graph6Lines:
     """Lines of a file that should each be a graph. A slice of them is `Graph6Lines` too."""
 
-    data: bytes  # each ends in \n
-    numbers: range | Numbers  # in the file
+    data: bytes  # Each line ends in \n.
+    numbers: range | Numbers  # their numbers in the file
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -56,15 +58,16 @@ class Graph6Lines:
 
 
 class DecodedGraphs(NamedTuple):
-    """Of one format and one order."""
+    """Consecutive graphs of one format and one order."""
 
     format: str
     order: int
-    starts: Numbers  # the first edge of each, and then the number of edges
+    starts: Numbers  # the row in `ends` of each graph's first edge, and then the number of rows
     ends: Numbers  # a row for each edge
 
     @property
     def number(self) -> int:
+        """The number of graphs."""
         return len(self.starts) - 1
 
     @property
@@ -76,60 +79,93 @@ class DecodedGraphs(NamedTuple):
         return DecodedGraphs(self.format, self.order, starts - starts[0], self.ends[starts[0] : starts[-1]])
 
     def irregular(self) -> list[int]:
-        """Those with a loop or a repeated edge."""
+        """Return the indices of the graphs that have a loop or a repeated edge."""
         if self.format == "graph6":
             return []
-        (tails, heads), owners = self.ends.T, np.repeat(np.arange(self.number), np.diff(self.starts))
+        tails, heads = self.ends.T
+        owners = np.repeat(np.arange(self.number), np.diff(self.starts))
         keys = np.sort((owners * self.order + heads) * self.order + tails)
         repeated = keys[1:][keys[1:] == keys[:-1]] // max(1, self.order**2)
         return sorted({*owners[tails == heads].tolist(), *repeated.tolist()})
 
     def graph(self, graph: int, wanted: AttributeNames, force_directed: bool) -> Graph:
-        """What its builder would build. graph6 has nothing to merge."""
+        """Return the graph with this index. Plain graph6 has nothing to merge, so it needs no builder."""
         if self.format != "graph6" or wanted != NO_ATTRIBUTES or force_directed:
             return self.builder(graph, wanted).build(force_directed=force_directed)
-        edges = zip(*self.ends[self.starts[graph] : self.starts[graph + 1]].T.tolist(), strict=True)
+        edges = zip(*self._ends_of(graph).T.tolist(), strict=True)
         return Graph(list(range(self.order)), list(edges), directed=False, format=self.format)
 
     def builder(self, graph: int, wanted: AttributeNames) -> GraphBuilder:
         builder = GraphBuilder(self.format, self.directed, wanted, unordered=True)
         builder.number_vertices(self.order, first=0)
-        for u, v in zip(*self.ends[self.starts[graph] : self.starts[graph + 1]].T.tolist(), strict=True):
-            builder.add(u, v)
+        builder.add_all(*self._ends_of(graph).T)
         return builder
 
+    def _ends_of(self, graph: int) -> Numbers:
+        return self.ends[self.starts[graph] : self.starts[graph + 1]]
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    found = [lines for lines in lines_of([text.encode()]) if lines]
-    if not found:
-        raise InputError("the file holds no graph")
-    return builders(found, wanted)
+
+def has_mark(file: GraphFile) -> bool:
+    """A graph of order 28 begins with `[`, and one of order 60 with `{`. JSON never has the characters of either."""
+    start = file.text[:4096].split(None, 1)[:1]
+    return any(word[0] in "[{" and _is_code(word) for word in start)
+
+
+def fits(file: GraphFile) -> bool:
+    return _are_codes(file.head[:1])
+
+
+def resembles(file: GraphFile) -> bool:
+    """Return whether the first lines are codes. If only the very first ones are, the file may be damaged, or SIF."""
+    rows = file.head
+    if not rows or not _are_codes(rows[:3]):
+        return False
+    return _are_codes(rows) or (_is_code(rows[0][0]) and not sif.INTERACTION.search(file.text))
+
+
+def _are_codes(rows: list[list[str]]) -> bool:
+    """Return whether each row is one word with the characters of graph6, and is not two labels around a bar."""
+    if not all(len(words) == 1 and _LINE.fullmatch(words[0]) for words in rows):
+        return False
+    return all(_is_code(word) for (word,) in rows if _TWO_LABELS.fullmatch(word))
+
+
+def _is_code(word: str) -> bool:
+    return is_graph(next(lines_of([f"{word}\n".encode()])))
+
+
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    """A file may hold no graph at all, as geng's output does for some classes."""
+    return builders(lines_of([file.text.encode()]), wanted)
 
 
 def builders(batches: Iterable[Graph6Lines], wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    """Yield a builder for each line."""
     for lines in batches:
         for graphs in decode(lines):
             yield from (graphs.builder(graph, wanted) for graph in range(graphs.number))
 
 
 def lines_of(blocks: Iterable[bytes]) -> Iterator[Graph6Lines]:
-    """For each block of a file, the lines that it completes, which may be none. Blank ones are left out."""
-    line, rest = 1, bytearray()
+    """For each block of a file, yield the lines that it completes, which may be none. Blank ones are left out."""
+    line = 1
+    unfinished = bytearray()
     for block in blocks:
-        whole, end, begun = block.rpartition(b"\n")
-        if end:
-            whole, rest = bytes(rest) + whole, bytearray()
-        rest += begun
-        lines, line = _tidied(whole + end, line)
+        complete, line_end, begun = block.rpartition(b"\n")
+        if line_end:
+            complete = bytes(unfinished) + complete + line_end
+            unfinished.clear()
+        unfinished += begun
+        lines, line = _tidied(complete, line)
         yield lines
-        if len(rest) > MAX_LINE_LENGTH:
-            raise _too_long(line)
-    if rest:
-        yield _tidied(bytes(rest) + b"\n", line)[0]
+        if len(unfinished) > MAX_LINE_LENGTH:
+            raise too_long(line)
+    if unfinished:
+        yield _tidied(bytes(unfinished) + b"\n", line)[0]
 
 
 def _tidied(data: bytes, first: int) -> tuple[Graph6Lines, int]:
-    """The lines with no more than their code, and the number of the next line."""
+    """Return the lines with no more than their code, and the number of the next line."""
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data.translate(None, _PLAIN):
@@ -138,35 +174,33 @@ def _tidied(data: bytes, first: int) -> tuple[Graph6Lines, int]:
     if b"\n\n" not in data and not data.startswith(b"\n"):
         return Graph6Lines(data, range(first, following)), following
     lengths = np.diff(_line_starts(np.frombuffer(data, np.uint8)))
-    return Graph6Lines(re.sub(rb"\n+", b"\n", data).lstrip(b"\n"), first + np.flatnonzero(lengths > 1)), following
+    without_blanks = re.sub(rb"\n+", b"\n", data).lstrip(b"\n")
+    return Graph6Lines(without_blanks, first + np.flatnonzero(lengths > 1)), following
 
 
 def _line_starts(characters: NDArray[np.uint8]) -> Numbers:
-    """And then their end."""
+    """Return the offset of each line, and then the end of the last."""
     return np.append(0, np.flatnonzero(characters == ord("\n")) + 1)
 
 
-def _too_long(line: int) -> InputError:
-    return line_error(line, f"longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit")
-
-
 def is_graph(lines: Graph6Lines) -> bool:
-    """Whether the first of them is one."""
+    """Return whether the first of the lines is the code of a graph."""
     try:
-        _Shape.of(lines.data, 0)
+        _LineShape.of(lines.data, 0)
     except InputError:
         return False
     return True
 
 
 def decode(lines: Graph6Lines) -> Iterator[DecodedGraphs]:
-    """A bad line raises `InputError`, after all the graphs before it."""
-    data, at, done = lines.data, 0, 0
+    """Yield the graphs in runs of one format and order. A bad line raises `InputError`, after those before it."""
+    data = lines.data
+    at = done = 0
     while at < len(data):
         if data.index(b"\n", at) - at > MAX_LINE_LENGTH:
-            raise _too_long(lines.numbers[done])
+            raise too_long(lines.numbers[done])
         try:
-            shape = _Shape.of(data, at)
+            shape = _LineShape.of(data, at)
             stop = shape.end_of_run(data, at)
             graphs = shape.decode(np.frombuffer(data, np.uint8, stop - at, at))
         except InputError as error:
@@ -175,30 +209,38 @@ def decode(lines: Graph6Lines) -> Iterator[DecodedGraphs]:
         at, done = stop, done + graphs.number
 
 
-class _Shape(NamedTuple):
-    """What the start of a line says."""
+class _LineShape(NamedTuple):
+    """What the start of a line says. `head` is that start: the mark of the format, and the code of the order."""
 
     format: str
     order: int
     head: bytes
 
     @classmethod
-    def of(cls, data: bytes, at: int) -> "_Shape":
+    def of(cls, data: bytes, at: int) -> "_LineShape":
         match = _CODE.match(data, at)
         if match is None:
-            raise InputError("graph6, sparse6 and digraph6 have only the characters from '?' to '~'")
+            raise InputError("The formats graph6, sparse6 and digraph6 have only the characters from '?' to '~'.")
         mark, code = match.groups()
         if mark == b";":
-            raise InputError("incremental sparse6 is not supported; convert the file with nauty's copyg -s")
-        start, end = (2, 8) if code.startswith(b"~~") else (1, 4) if code.startswith(b"~") else (0, 1)
+            raise InputError("Incremental sparse6 is not supported. Convert the file with nauty's copyg -s.")
+        # The order takes one character, or three after `~`, or six after `~~`.
+        if code.startswith(b"~~"):
+            start, end = 2, 8
+        elif code.startswith(b"~"):
+            start, end = 1, 4
+        else:
+            start, end = 0, 1
         if len(code) < end:
-            raise InputError("the line ends inside the number of vertices")
-        order = functools.reduce(lambda number, character: number << 6 | character - 63, code[start:end], 0)
+            raise InputError("The line ends inside the number of vertices.")
+        order = 0
+        for character in code[start:end]:
+            order = 64 * order + character - 63
         check_size(vertices=order)
         shape = cls(_FORMATS[mark], order, mark + code[:end])
         if shape.format != "sparse6" and len(code) != end + shape.characters:
             expected = f"{counted(order, 'vertex', 'vertices')} need {counted(end + shape.characters, 'character')}"
-            raise InputError(f"in {shape.format}, {expected}, but the line has {len(code):,}")
+            raise InputError(f"In {shape.format}, {expected}, but the line has {len(code):,}.")
         return shape
 
     @property
@@ -210,7 +252,7 @@ class _Shape(NamedTuple):
         return (self.cells + 5) // 6
 
     def end_of_run(self, data: bytes, at: int) -> int:
-        """Of the lines of this shape. A line that is longer than a block, and so may break a limit, is one alone."""
+        """Return where the lines of this shape end, within a block. A longer line may break a limit, so it is alone."""
         length = b"*+" if self.format == "sparse6" else b"{%d}" % self.characters
         run = re.compile(b"(?:%b[?-~]%b\n)++" % (re.escape(self.head), length)).match(data, at, at + _BLOCK)
         return run.end() if run else data.index(b"\n", at) + 1
@@ -221,7 +263,10 @@ class _Shape(NamedTuple):
         return DecodedGraphs(self.format, self.order, np.append(0, counts.cumsum()), np.column_stack((tails, heads)))
 
     def _dense(self, characters: NDArray[np.uint8]) -> tuple[Numbers, Numbers, Numbers]:
-        """A bit for each cell: of the matrix, row by row, or of its upper triangle, column by column."""
+        """Return the number of edges of each graph, and the tails and the heads of all.
+
+        A bit stands for each cell: of the matrix, row by row, or of its upper triangle, column by column.
+        """
         codes = characters.reshape(-1, len(self.head) + self.characters + 1)[:, len(self.head) : -1]
         bits = _bits(codes.ravel()).reshape(len(codes), 6 * self.characters)[:, : self.cells]
         counts = bits.sum(axis=1, dtype=np.int64)
@@ -233,13 +278,19 @@ class _Shape(NamedTuple):
         return counts, cells - (columns * (columns - 1) >> 1), columns
 
     def _sparse(self, characters: NDArray[np.uint8]) -> tuple[Numbers, Numbers, Numbers]:
-        """Each item is a bit that advances the current vertex, and a number: a vertex to jump to, or a neighbour."""
-        width, starts = max(1, (self.order - 1).bit_length()), _line_starts(characters)
+        """Return what `_dense` does.
+
+        Each item is a bit that advances the current vertex, and a number: a vertex to jump to, or a neighbour.
+        """
+        width = max(1, (self.order - 1).bit_length())
+        starts = _line_starts(characters)
         items = 6 * (np.diff(starts) - len(self.head) - 1) // (width + 1)
-        check_size(edges=items.max() - self.order - 6)  # but for jumps and padding, each is an edge
-        owners, firsts = np.repeat(np.arange(len(items)), items), items.cumsum() - items
+        check_size(edges=items.max() - self.order - 6)  # But for jumps and padding, each item is an edge.
+        owners = np.repeat(np.arange(len(items)), items)  # the line of each item
+        firsts = items.cumsum() - items  # the first item of each line
         places = 6 * (starts[owners] + len(self.head)) + (width + 1) * (np.arange(len(owners)) - firsts[owners])
-        bits, others = _bits(characters), np.zeros(len(owners), np.int64)
+        bits = _bits(characters)
+        others = np.zeros(len(owners), np.int64)  # the number of each item
         for bit in range(1, width + 1):
             others = others << 1 | bits[places + bit]
         advances = np.append(0, bits[places].cumsum(dtype=np.int64))
@@ -256,5 +307,16 @@ _SIX_BITS = np.unpackbits((np.arange(256) - 63).astype(np.uint8)[:, None], axis=
 
 
 def _bits(characters: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Six for each character, the most significant first."""
+    """Return six bits for each character, the most significant first."""
     return _SIX_BITS.take(characters, axis=0).ravel()
+
+
+FORMAT = Format(
+    name="graph6",
+    aliases=("sparse6", "digraph6"),
+    extensions=("g6", "s6", "d6", "graph6", "sparse6", "digraph6"),
+    read=read,
+    has_mark=has_mark,
+    fits=fits,
+    resembles=resembles,
+)

@@ -1,148 +1,155 @@
-"""Matrix Market: a square matrix as the adjacency matrix of a graph."""
+"""Matrix Market: a square matrix as the adjacency matrix of a graph.
+
+The file has a banner, the sizes, and then an entry on each line. `coordinate` storage gives each entry with its row and
+its column. `array` storage gives all entries, column by column. Of a matrix with a symmetry, only the lower triangle is
+stored.
+"""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
-from distprox.formats import overflow
-from distprox.formats.attributes import UNNAMED, AttributeNames, Values
+import numpy as np
+
+from distprox.formats.attributes import AttributeNames, unnamed
+from distprox.formats.format import Format, GraphFile, containing
 from distprox.formats.graph import GraphBuilder
-from distprox.formats.margins import ANTISYMMETRIC, MarginsBuilder, is_antisymmetric
+from distprox.formats.margins import MatrixEntries, add_matrix
 from distprox.formats.parsing import (
-    as_float,
     broken_promise,
     counted,
     is_number,
     is_zero,
     line_error,
-    shown,
     split_lines,
+    unexpected,
     whole,
 )
 
-BANNER = re.compile(r"\s*+%%?\s*MatrixMarket\b(.*)", re.I)
+_BANNER = re.compile(r"\s*+%%?\s*MatrixMarket\b(.*)", re.I)
 _VALUE_COUNTS = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
-_MARGIN = rf"{overflow.NUMBERED}{overflow.GAP}\+?+[0.]*+[1-9]"  # an entry that is an edge in any matrix
-_LINES = re.compile(r"(?s:.{1,1000000}).*+")
-_FIRST_WORD = re.compile(r"\n[ \t]*+([^\s%#]++)")
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
-Entry = tuple[int, int, int, list[str]]  # a line, a row, a column, and the numbers there
+_Stored = tuple[int, int, int, list[str]]  # a line, a row, a column, and the numbers there
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """The banner, the sizes, and then an entry on each line."""
-    banner = BANNER.match(text)
-    match banner[1].lower().split() if banner else []:
-        case ["matrix", "coordinate" | "array" as storage, kind, symmetry] if (
-            kind in _VALUE_COUNTS and symmetry in _SYMMETRIES
-        ):
-            pass
-        case _:
-            raise line_error(1, "expected a banner such as '%%MatrixMarket matrix coordinate pattern symmetric'")
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    text = file.text
+    storage, value_count, symmetry = _banner(text)
     header_line, header = next(split_lines(text), (1, []))
     sizes = [whole(word, header_line) for word in header]
     if len(sizes) != (3 if storage == "coordinate" else 2):
-        raise line_error(header_line, f"expected the sizes of the matrix, found {shown(' '.join(header))}")
+        raise unexpected(header_line, "the sizes of the matrix", " ".join(header))
     if sizes[0] != sizes[1]:
-        raise line_error(header_line, f"the matrix is {sizes[0]} by {sizes[1]}, but an adjacency matrix is square")
+        raise line_error(header_line, f"The matrix is {sizes[0]} by {sizes[1]}, but an adjacency matrix is square.")
     builder = GraphBuilder("mtx", symmetry == "general", wanted, unordered=True)
     builder.number_vertices(sizes[0])
 
-    def entries() -> Iterator[Entry]:
-        if storage == "coordinate":
-            return _coordinates(text, builder.numbered, _VALUE_COUNTS[kind])
-        return _array(text, sizes[0], symmetry, header_line)
-
-    signed = _VALUE_COUNTS[kind] == 1 and symmetry == "general" and "-" in text
-    if storage == "array":
-        _check_array(text, header_line)
-    elif not signed and symmetry != "skew-symmetric":
-        overflow.check_lines(text, overflow.NUMBERED, header_line)
-    elif overflow.may_overflow(text, "\n"):
-        overflow.check_edges(overflow.scan(text, overflow.on_lines(_MARGIN), overflow.offset_below(text, header_line)))
-    halved = _VALUE_COUNTS[kind] == 1 and symmetry == "skew-symmetric"
-    if halved or (signed and is_antisymmetric(_values(entries()))):
-        builder = _margins(entries(), sizes, wanted, header_line, halved)
+    if storage == "coordinate":
+        stored = _coordinates(text, builder, value_count)
     else:
-        if signed and storage == "coordinate":
-            overflow.check_lines(text, overflow.NUMBERED, header_line)
-        _add_entries(builder, entries(), _VALUE_COUNTS[kind])
-        if storage == "coordinate":
-            builder.check_edge_count(sizes[2], header_line)
+        stored = _array(text, sizes[0], symmetry, header_line)
+    if value_count == 1:
+        entries = MatrixEntries.typed((line, row, column, values[0]) for line, row, column, values in stored)
+        found = len(entries.rows)
+        zeros = sum(map(is_zero, entries.exact[entries.numbers == 0]))
+        if symmetry == "skew-symmetric":
+            builder.directed = True
+            add_matrix(builder, _both_triangles(entries))
+            are_margins = True
+        else:
+            are_margins = add_matrix(builder, entries)
+    else:
+        zeros = _add_unweighted(builder, stored, value_count)
+        found = builder.entries
+        are_margins = False
+
+    if are_margins:
+        if storage == "coordinate" and found < sizes[2]:
+            raise broken_promise(header_line, counted(sizes[2], "entry", "entries"), found)
+    elif storage == "coordinate":
+        if zeros:
+            builder.notes.append(f"Read {counted(zeros, 'stored zero')} as edges, like every stored entry.")
+        builder.check_edge_count(sizes[2], header_line)
     if builder.directed and builder.is_symmetric():
-        builder.directed = None  # "general" is only a way to store it
+        builder.directed = None  # "general" is only a way to store it.
     yield builder
 
 
-def _check_array(text: str, header_line: int) -> None:
-    if overflow.may_overflow(text, "\n"):
-        blocks = _LINES.finditer(text, overflow.offset_below(text, header_line) - 1)
-        overflow.check_cells(_FIRST_WORD.findall(block[0]) for block in blocks)
+def _banner(text: str) -> tuple[str, int, str]:
+    """Return the storage, the number of values in an entry, and the symmetry."""
+    banner = _BANNER.match(text)
+    match banner[1].lower().split() if banner else []:
+        case ["matrix", "coordinate" | "array" as storage, kind, symmetry]:
+            if kind in _VALUE_COUNTS and symmetry in _SYMMETRIES:
+                return storage, _VALUE_COUNTS[kind], symmetry
+    raise line_error(1, "There should be a banner such as '%%MatrixMarket matrix coordinate pattern symmetric'.")
 
 
-def _is_zero(values: list[str], line: int) -> bool:
-    if not all(map(is_number, values)):
-        raise line_error(line, f"expected a number, found {shown(' '.join(values))}")
-    return all(map(is_zero, values))
-
-
-def _weight(values: list[str]) -> Values | None:
-    """A complex number is none."""
-    return {UNNAMED: values[0]} if len(values) == 1 else None
-
-
-def _values(entries: Iterator[Entry]) -> Iterator[tuple[int, int, float]]:
-    return ((u, v, as_float(values[0])) for line, u, v, values in entries if not _is_zero(values, line))
-
-
-def _margins(
-    entries: Iterator[Entry], sizes: list[int], wanted: AttributeNames, header_line: int, halved: bool
-) -> GraphBuilder:
-    """In a `halved` matrix, each entry also stands for its negative across the diagonal."""
-    builder, found = MarginsBuilder("mtx", True, wanted), 0
-    builder.number_vertices(sizes[0])
-    builder.notes.append(ANTISYMMETRIC)
-    for line, u, v, values in entries:
-        found += 1
-        if _is_zero(values, line):
-            continue
-        if as_float(values[0]) > 0:
-            builder.add_margin(u, v, values[0], line)
-        elif halved:
-            builder.add_margin(v, u, values[0][1:], line)
-    if sizes[2:] and found < sizes[2]:
-        raise broken_promise(header_line, counted(sizes[2], "entry", "entries"), found)
-    return builder
-
-
-def _add_entries(builder: GraphBuilder, entries: Iterator[Entry], value_count: int) -> None:
-    zeros = 0
-    for line, u, v, values in entries:
-        builder.add(u, v, None, _weight(values), line)
-        zeros += value_count > 0 and _is_zero(values, line)
-    if zeros:
-        builder.notes.append(f"Read {counted(zeros, 'stored zero')} as edges, like every stored entry.")
-
-
-def _coordinates(text: str, numbered: Callable[[str, int], int], value_count: int) -> Iterator[Entry]:
+def _coordinates(text: str, builder: GraphBuilder, value_count: int) -> Iterator[_Stored]:
     for line, words in islice(split_lines(text), 1, None):
         if len(words) < 2 + value_count:
-            raise line_error(line, f"expected {2 + value_count} numbers, found {shown(' '.join(words))}")
-        yield line, numbered(words[0], line), numbered(words[1], line), words[2:]
+            raise unexpected(line, f"{2 + value_count} numbers", " ".join(words))
+        row, column = builder.numbered(words[0], line), builder.numbered(words[1], line)
+        if value_count:
+            _check_numbers(words[2:], line)
+        yield line, row, column, words[2:]
 
 
-def _array(text: str, order: int, symmetry: str, header_line: int) -> Iterator[Entry]:
-    """Dense storage goes column by column, and holds only the lower triangle of a symmetric matrix."""
-    starts = [0 if symmetry == "general" else column + (symmetry == "skew-symmetric") for column in range(order)]
-    cells = ((row, column) for column, start in enumerate(starts) for row in range(start, order))
-    promised, found = sum(order - start for start in starts), 0
+def _array(text: str, order: int, symmetry: str, header_line: int) -> Iterator[_Stored]:
+    """Yield the entries that are not zero."""
+    if symmetry == "general":
+        first_rows = [0] * order
+    else:
+        below_diagonal = 1 if symmetry == "skew-symmetric" else 0
+        first_rows = [column + below_diagonal for column in range(order)]
+    cells = ((row, column) for column, first in enumerate(first_rows) for row in range(first, order))
+    promised = sum(order - first for first in first_rows)
+    found = 0
     for line, words in islice(split_lines(text), 1, None):
         cell = next(cells, None)
         if cell is None:
-            raise line_error(line, f"more than the {counted(promised, 'value')} that the header promises")
+            raise line_error(line, f"There are more than the {counted(promised, 'value')} that the header promises.")
         found += 1
-        if not _is_zero(words, line):
+        _check_numbers(words, line)
+        if not all(map(is_zero, words)):
             yield line, *cell, words
     if found < promised:
         raise broken_promise(header_line, counted(promised, "value"), found)
+
+
+def _check_numbers(values: list[str], line: int) -> None:
+    if not all(map(is_number, values)):
+        raise unexpected(line, "a number", " ".join(values))
+
+
+def _both_triangles(stored: MatrixEntries) -> MatrixEntries:
+    """Follow each entry of a skew-symmetric matrix that is not zero with its negative across the diagonal."""
+    stored = stored.where(stored.numbers != 0)
+    magnitudes = np.array([text.lstrip("-−") for text in stored.exact], object)  # Only a positive entry is a weight.
+    return MatrixEntries(
+        rows=np.column_stack((stored.rows, stored.columns)).ravel(),
+        columns=np.column_stack((stored.columns, stored.rows)).ravel(),
+        numbers=np.column_stack((stored.numbers, -stored.numbers)).ravel(),
+        exact=magnitudes.repeat(2),
+        lines=None if stored.lines is None else stored.lines.repeat(2),
+    )
+
+
+def _add_unweighted(builder: GraphBuilder, stored: Iterator[_Stored], value_count: int) -> int:
+    """Add the entries of a pattern or of a complex matrix, and return how many are zero."""
+    zeros = 0
+    for line, row, column, values in stored:
+        builder.add(row, column, None, None if value_count else unnamed(values), line)
+        if value_count and all(map(is_zero, values)):
+            zeros += 1
+    return zeros
+
+
+FORMAT = Format(
+    name="mtx",
+    extensions=("mtx",),
+    read=read,
+    has_mark=lambda file: _BANNER.match(file.text),
+    fits=containing("%MatrixMarket"),
+)

@@ -8,73 +8,77 @@ from decimal import Decimal
 from typing import Any
 
 from distprox.errors import InputError
-from distprox.formats import overflow
 from distprox.formats.attributes import AttributeNames, Place, Values, place_error, unnamed
+from distprox.formats.format import Format, GraphFile, containing
 from distprox.formats.graph import GraphBuilder
-from distprox.formats.limits import MAX_LINE_LENGTH, check_size
+from distprox.formats.limits import MAX_LINE_LENGTH, check_size, too_long
 from distprox.formats.parsing import WarningNote, is_whole, line_error, shown
 from distprox.formats.readers.declared import Declarations, use_names
-from distprox.formats.tables.columns import find_columns
-from distprox.formats.tables.header import END_NAMES
+from distprox.formats.tables.edge_header import END_NAMES
+from distprox.formats.tables.layout import find_columns
 
-_MAX_NESTING = 16  # of lists in an id; far from any recursion limit
-_MAX_LIST_ID = 512  # characters; as tuples, lists take twelve times their length
+_MAX_NESTING = 16  # An id may be lists that are nested this deep, which is far from any recursion limit.
+_MAX_LIST_ID = 512  # Such an id has at most this many characters, since as tuples it takes twelve times as much.
+_START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{(\]"])')
 _SPACE = re.compile(r"[ \t\n]*")
 _NAMES = re.compile(r"null|\[\s*+[^\[{]")
-_DECLARING = dict.fromkeys(("nodes", "vertices"), ("links", "edges"))  # these keys together are no map of names
-_DECLARING |= dict.fromkeys(("links", "edges"), ("nodes", "vertices"))
+_NODE_KEYS = {"nodes", "vertices"}  # An object with one of these keys and one of the next is no map of names.
+_LINK_KEYS = {"links", "edges"}
 _IDS = ("id", "name", "label")
 _ENDS = ("source", "target", "from", "to")
 _EDGE_LINE = re.compile(r'\s*+(?:\{(?=.{0,4096}"(?:source|from)")|\[[^\[\]{}\n]*+\]\s*+\[)')
-# For a quick count of edges: a link with nothing nested in it, and a key with its list of names.
-_PLAIN_NAME = re.compile(r'"[^"\\]*+"')
-_PLAIN_LINK = (
-    rf'[\s,]*+(?:\{{\s*+(?:"(?!source"|from")\w++": ?[\w.+-]++,\s*+)*+"(?:source|from)":|\[)\s*+({overflow.SCALAR}),'
-    rf'\s*+(?:"(?:target|to)": ?)?+({overflow.SCALAR})(?![.eE:])(?:[^][{{}}"]++|"[^"\\]*+")*+[]}}]'
-)
-_PLAIN_LIST = r'\s*+[{,]\s*+("[^"\\]*+"):\s*+\[((?:[\s,]++|"[^"\\]*+")*+)\]'
+_ID = r'"[^"\\]*+"|[0-9]++'
+_EDGE = rf'"(?:source|from)": ?({_ID}),\s*+"(?:target|to)": ?({_ID})(?![.eE])'
 _EXPECTED = (
     "JSON must be node-link, an object with a list 'nodes' and either a list 'links' or a list 'edges', "
-    "or a map from each name to a list of names"
+    "or a map from each name to a list of names."
 )
+
+_Node = tuple[int, dict[str, Hashable]]  # its line, and its values under the keys in `_IDS`
 
 
 class _Cursor:
     """Decodes a document a value at a time, since the whole may take thirty times its length."""
 
     def __init__(self, text: str) -> None:
-        self._text, self._at = text, 0
-        self._window, self._start = text[:MAX_LINE_LENGTH], 0
-        self._line, self._counted = 1, 0
+        self._text = text
+        self._at = 0
+        # The decoder sees only a window of the text, which begins at `_start`. That bounds the size of a value.
+        self._window = text[:MAX_LINE_LENGTH]
+        self._start = 0
+        self._line = 1
+        self._counted = 0  # Lines are counted up to here.
         self._decoder = json.JSONDecoder(parse_float=Decimal)
 
     @property
     def line(self) -> int:
-        """Where the next value begins."""
+        """The line on which the next value begins."""
         self.peek()
         self._line += self._text.count("\n", self._counted, self._at)
         self._counted = self._at
         return self._line
 
     def peek(self) -> str:
-        """The next character that is not space, or nothing at the end."""
+        """Return the next character that is not space, or nothing at the end."""
         if self._text[self._at : self._at + 1] in " \t\n" and (space := _SPACE.match(self._text, self._at)):
             self._at = space.end()
         return self._text[self._at : self._at + 1]
 
     def sees(self, pattern: re.Pattern[str]) -> bool:
-        """Whether the next value begins so."""
+        """Return whether the next value begins with this pattern."""
         self.peek()
         return pattern.match(self._text, self._at) is not None
 
     def take(self, characters: str) -> str:
-        if not (found := self.peek()) or found not in characters:
-            raise self.damaged(f"expected {' or '.join(map(repr, characters))}")
+        """Take the next character, which must be one of these."""
+        found = self.peek()
+        if not found or found not in characters:
+            raise self.damaged(f"there should be {' or '.join(map(repr, characters))}")
         self._at += 1
         return found
 
     def items(self, brackets: str) -> Iterator[int]:
-        """The line of each item of a list or an object. The caller reads the item."""
+        """Yield the line of each item of a list or an object. The caller must then read the item."""
         self.take(brackets[0])
         if self.peek() == brackets[1]:
             self._at += 1
@@ -84,37 +88,35 @@ class _Cursor:
             yield self.line
 
     def value(self) -> Any:
+        """Take the next value. If the window may have cut it short, the window moves to its start."""
         self.peek()
-        last = self._start + len(self._window) == len(self._text)
+        is_last_window = self._start + len(self._window) == len(self._text)
+        has_whole_window = self._start == self._at
         try:
             value, end = self._decoder.raw_decode(self._window, self._at - self._start)
-            if last or end + 2 < len(self._window):  # or else a number may go on
+            if is_last_window or end + 2 < len(self._window):  # At the end of the window, a number may go on.
                 self._at = self._start + end
                 return value
+            del value  # It may be large.
         except json.JSONDecodeError as error:
-            if last or (self._start == self._at and error.pos < len(self._window) - 16 and "string" not in error.msg):
+            cut_by_window = error.pos >= len(self._window) - 16 or "string" in error.msg
+            if is_last_window or (has_whole_window and not cut_by_window):
                 self._at = self._start + error.pos
                 raise self.damaged(error.msg) from None
         except (RecursionError, ValueError, ArithmeticError):
-            raise line_error(self.line, "the JSON is nested too deeply, or holds a number that is too long") from None
-        if self._start == self._at:
-            raise line_error(self.line, f"a value is longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit")
-        value = None
-        self._window, self._start = self._text[self._at : self._at + MAX_LINE_LENGTH], self._at
+            raise line_error(self.line, "The JSON is nested too deeply, or holds a number that is too long.") from None
+        if has_whole_window:
+            raise too_long(self.line, "A value")
+        self._start = self._at
+        self._window = self._text[self._at : self._at + MAX_LINE_LENGTH]
         return self.value()
 
-    def check_links(self) -> None:
-        """Refuse too many edges in the list that begins here."""
-        if overflow.may_overflow(self._text, "{", "["):
-            overflow.check_items(self._text, _PLAIN_LINK, self._at + 1)
-
     def damaged(self, cause: str) -> InputError:
-        return line_error(self.line, f"the JSON is damaged or cut short: {cause}")
+        return line_error(self.line, f"The JSON is damaged or cut short: {cause}.")
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """An object with `nodes`, and `links` or `edges`. Without ids, links refer to nodes by position."""
-    _check_edges(text)
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    text = file.text
     if builder := _name_lists(_Cursor(text), wanted):
         yield builder
     elif _EDGE_LINE.match(text) and '"nodes"' not in text:
@@ -123,30 +125,23 @@ def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
         yield _document(_Cursor(text), wanted)
 
 
-def _check_edges(text: str) -> None:
-    """Refuse too many edges in JSON Lines, or too many names in a map."""
-    if overflow.may_overflow(text, "\n") and '"nodes"' not in text:
-        overflow.check_items(text, _PLAIN_LINK)
-    if overflow.may_overflow(text, ","):
-        lists = overflow.scan(text, _PLAIN_LIST)
-        overflow.check_edges(overflow.spread((key, _PLAIN_NAME.findall(names)) for key, names, _ in lists))
-
-
 def _name_lists(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder | None:
-    """An arc from each key to each name in its list, or None if the text has another shape."""
+    """Read an arc from each key to each name in its list. Return None if the text has another shape."""
     if cursor.peek() != "{":
         return None
-    builder, lists = GraphBuilder("json", None, wanted, both_ends=True), dict[str, tuple[int, list[Any]]]()
+    builder = GraphBuilder("json", None, wanted, both_ends=True)
+    lists: dict[str, tuple[int, list[Any]]] = {}  # the line and the names of each key
     entries = 0
     for line in cursor.items("{}"):
         key = cursor.value()
         cursor.take(":")
         if not (isinstance(key, str) and _is_scalar(key) and cursor.sees(_NAMES)):
             return None
-        if key in _DECLARING and any(other in lists for other in _DECLARING[key]):
+        if (key in _NODE_KEYS and lists.keys() & _LINK_KEYS) or (key in _LINK_KEYS and lists.keys() & _NODE_KEYS):
             return None
         names = cursor.value() or []
-        check_size(max(len(lists), len(names)), entries := entries + len(names))
+        entries += len(names)
+        check_size(max(len(lists), len(names)), entries)
         if not set(map(type, names)) <= {str, int} or not _is_scalar("".join(map(str, names))):
             return None
         lists.setdefault(key, (line, []))[1].extend(names)
@@ -164,99 +159,116 @@ def _name_lists(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder | None:
 
 
 def _refuse_columns(lists: dict[str, tuple[int, list[Any]]]) -> None:
-    """The columns of a table, and the rows of a matrix, are lists under names too."""
-    keys, numbered = list(lists), all(map(is_whole, lists))
+    """Refuse the columns of a table and the rows of a matrix, which are lists under names too."""
+    keys = list(lists)
     if ends := find_columns(keys, END_NAMES):
-        (line, tails), (_, heads) = lists[keys[ends[0]]], lists[keys[ends[1]]]
-        if len(tails) == len(heads) > 0 and not any(keys[end] in names for end in ends for _, names in lists.values()):
-            raise line_error(line, f"{shown(keys[ends[0]])} and {shown(keys[ends[1]])} seem to be columns; save as CSV")
+        source, target = (keys[end] for end in ends)
+        line, tails = lists[source]
+        _, heads = lists[target]
+        are_vertices = any(source in names or target in names for _, names in lists.values())
+        if len(tails) == len(heads) > 0 and not are_vertices:
+            raise line_error(line, f"{shown(source)} and {shown(target)} seem to be columns. Save the table as CSV.")
+    numbered = all(map(is_whole, keys))
     for key, (line, names) in lists.items():
         if any(isinstance(name, int) for name in names) and (not numbered or len(set(names)) < len(names)):
-            raise line_error(line, f"the list of {shown(key)} holds numbers that seem to be no names; {_EXPECTED}")
+            raise line_error(line, f"The list of {shown(key)} holds numbers that seem to be no names. {_EXPECTED}")
 
 
 def _edge_lines(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder:
+    """Read JSON Lines, with an edge on each line."""
     builder = GraphBuilder("json", None, wanted)
     while cursor.peek():
         line = cursor.line
-        source, target, values = _link(item := cursor.value(), line)
+        item = cursor.value()
+        source, target, values = _link(item, line)
         if source is None or target is None:
             if not builder.entries and isinstance(item, dict) and not cursor.peek():
-                raise InputError(next(filter(None, map(_as_record, item, item.values())), "") + _EXPECTED)
-            raise line_error(line, "in JSON Lines, an edge needs a source and a target")
+                records = (_describe_record(key, value) for key, value in item.items())
+                raise InputError(next(filter(None, records), "") + _EXPECTED)
+            raise line_error(line, "In JSON Lines, an edge needs a source and a target.")
         builder.add(builder.vertex(source), builder.vertex(target), None, values, line)
     return builder
 
 
 def _document(cursor: _Cursor, wanted: AttributeNames) -> GraphBuilder:
+    """Read an object with `nodes`, and `links` or `edges`."""
     if cursor.peek() != "{":
-        kind = "records" if cursor.take("[") and cursor.peek() == "{" else "rows"
-        raise InputError(f"this is a list of {kind}; {_EXPECTED}; JSON Lines has an edge on each line, and no list")
+        cursor.take("[")
+        kind = "records" if cursor.peek() == "{" else "rows"
+        raise InputError(f"This is a list of {kind}. {_EXPECTED} JSON Lines has an edge on each line, and no list.")
     graph = Declarations("json", None, wanted)
-    lists: list[str] = []
-    nodes: list[tuple[int, dict[str, Hashable]]] = []
-    links, positions, records = 0, True, ""
+    nodes: list[_Node] = []
+    lists: list[str] = []  # the keys of the nodes and the links, as they were found
+    has_links = False
+    integer_ends = True
+    record = ""
     for _ in cursor.items("{}"):
         key = cursor.value()
         cursor.take(":")
         if key not in ("nodes", "links", "edges"):
             value = cursor.value()
-            records = records or _as_record(key, value)
+            record = record or _describe_record(key, value)
             if key == "directed":
                 if value not in (None, True, False):
-                    raise InputError(f"'directed' is {shown(value)}, not true or false")
+                    raise InputError(f"'directed' is {shown(value)}, but must be true or false.")
                 graph.builder.directed = None if value is None else bool(value)
             continue
         lists.append(key)
         if cursor.peek() != "[":
             raise InputError(_EXPECTED)
-        if key != "nodes" and len(lists) < 3:
-            cursor.check_links()
         for line in cursor.items("[]"):
             if key == "nodes":
                 check_size(vertices=len(nodes) + 1)
-                node = item if isinstance(item := cursor.value(), dict) else {"id": item}
-                values = {name: value for name, value in node.items() if name != "id" or wanted.label == "id"}
-                graph.builder.describe(len(nodes), _flat(values), line)
-                nodes.append((line, {name: _id_or_fault(node[name], line) for name in _IDS if name in node}))
+                nodes.append(_node(graph.builder, len(nodes), cursor.value(), line))
             else:
                 source, target, attributes = _link(cursor.value(), line)
-                links = 1 + graph.edge(line, source, target, None, attributes)
-                positions = positions and type(source) is type(target) is int
+                graph.edge(line, source, target, None, attributes)
+                has_links = True
+                integer_ends = integer_ends and type(source) is type(target) is int
     if cursor.peek():
-        raise cursor.damaged("text follows it; JSON Lines needs a source and a target on each line")
+        raise cursor.damaged("text follows it, and JSON Lines needs a source and a target on each line")
     if sorted(lists) not in (["links", "nodes"], ["edges", "nodes"]):
-        raise InputError(("" if lists else records) + _EXPECTED)
-    return _finish(graph, nodes, positions, links)
+        raise InputError(_EXPECTED if lists else record + _EXPECTED)
+    return _finish(graph, nodes, has_links=has_links, integer_ends=integer_ends)
 
 
-def _as_record(key: object, value: object) -> str:
-    """The start of a message, if the value is a record. Which of its lists holds the arcs, only the user knows."""
+def _describe_record(key: object, value: object) -> str:
+    """Return the start of a message if the value is a record. Only the user knows which of its lists holds arcs."""
     record = value[0] if isinstance(value, list) and value else value
     if not isinstance(record, dict) or not record:
         return ""
     fields = [name for name, field in record.items() if isinstance(field, list)] or list(record)
-    return f"this is a map of records, such as {shown(key)} with {', '.join(map(shown, fields[:8]))}; "
+    return f"This is a map of records, such as {shown(key)} with {', '.join(map(shown, fields[:8]))}. "
 
 
-def _finish(graph: Declarations, nodes: list[tuple[int, dict[str, Hashable]]], whole: bool, links: int) -> GraphBuilder:
-    """`whole` says that every link's ends are integers."""
-    key = next((key for key in _IDS if any(key in node for _, node in nodes)), "id")
-    names = [node.get(key) for _, node in nodes]
-    by_position = whole and not (key == "id" and any(isinstance(name, int | float) for name in names))
-    for at, ((line, _), name) in enumerate(zip(nodes, names, strict=True)):
+def _node(builder: GraphBuilder, vertex: int, item: object, line: int) -> _Node:
+    """Give the vertex its attributes, and return what may be its id."""
+    node = item if isinstance(item, dict) else {"id": item}
+    values = {name: value for name, value in node.items() if name != "id" or builder.wanted.label == "id"}
+    builder.describe(vertex, _flat(values), line)
+    return line, {name: _id_or_fault(node[name], line) for name in _IDS if name in node}
+
+
+def _finish(graph: Declarations, nodes: list[_Node], *, has_links: bool, integer_ends: bool) -> GraphBuilder:
+    """Declare the nodes. Links between integers refer to them by position, unless their ids are numbers too."""
+    key = next((key for key in _IDS if any(key in ids for _, ids in nodes)), "id")
+    names = [ids.get(key) for _, ids in nodes]
+    numeric_ids = key == "id" and any(isinstance(name, int | float) for name in names)
+    by_position = integer_ends and not numeric_ids
+    for position, ((line, _), name) in enumerate(zip(nodes, names, strict=True)):
         if isinstance(name, InputError):
             raise name
-        graph.node(line, at if by_position else name)
+        graph.node(line, position if by_position else name)
     builder = graph.finish()
     if by_position:
         use_names(builder, names)
-        if links:
+        if has_links:
             builder.notes.append("The links were taken to refer to nodes by position, from 0.")
     return builder
 
 
 def _link(link: object, line: int) -> tuple[Hashable, Hashable, Values | None]:
+    """Return the ends and the attributes of a link, or None for each if it has no ends."""
     match link:
         case {"source": source, "target": target} | {"from": source, "to": target} if isinstance(link, dict):
             others = {name: value for name, value in link.items() if name not in (*_ENDS, "key")}
@@ -268,13 +280,13 @@ def _link(link: object, line: int) -> tuple[Hashable, Hashable, Values | None]:
 
 
 def _flat(values: Values) -> Values:
-    """Lists and objects are no weights or labels, and may be large. Nor is broken text."""
+    """Put `...` for lists, objects and broken text, which are no weights or labels, and may be large."""
     return {name: value if _is_scalar(value) else Ellipsis for name, value in values.items()}
 
 
 def _is_scalar(value: object) -> bool:
     if isinstance(value, str):
-        return value.encode(errors="replace").decode() == value  # no lone surrogates
+        return value.encode(errors="replace").decode() == value  # It has no lone surrogates.
     return not isinstance(value, list | dict)
 
 
@@ -294,4 +306,14 @@ def _label(value: Any, place: Place, depth: int = 0) -> Hashable:
             return float(value)
     elif _is_scalar(value):
         return value  # type: ignore[no-any-return]
-    raise place_error(place, "an id must be valid text, a finite number, or a short list of these")
+    raise place_error(place, "An id must be valid text, a finite number, or a short list of these.")
+
+
+FORMAT = Format(
+    name="json",
+    extensions=("json", "jsonl"),
+    read=read,
+    has_mark=lambda file: _START.match(file.text),
+    fits=containing(r"^ *+[\[{]"),
+    edge_pattern=_EDGE,
+)

@@ -8,165 +8,165 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-
-import numpy as np
+from typing import NamedTuple
 
 from distprox.errors import InputError
 from distprox.formats.attributes import AttributeNames
+from distprox.formats.format import Format, GraphFile
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
 from distprox.formats.limits import check_size
-from distprox.formats.margins import MarginsBuilder
-from distprox.formats.parsing import WarningNote, broken_promise, counted, line_error, numbered_lines, shown, whole
+from distprox.formats.margins import Election, check_candidates
+from distprox.formats.parsing import (
+    Line,
+    WarningNote,
+    broken_promise,
+    counted,
+    find_comment,
+    line_error,
+    numbered_lines,
+    shown,
+    unexpected,
+    whole,
+)
+from distprox.formats.readers.ballots import typed_ranking
 from distprox.formats.readers.declared import use_names
-from distprox.formats.readers.headed import find_comment
 
-MAX_CANDIDATES = 5_000  # their table of margins takes 200 MB
-MAX_VOTERS = 10**18
-
-_FIELD = re.compile(r"#\s*+(DATA TYPE|NUMBER ALTERNATIVES|NUMBER VOTERS|ALTERNATIVE NAME (\d++))\s*+:(.*)", re.I)
+_FIELD = re.compile(r"#\s*+(DATA TYPE|NUMBER (?:ALTERNATIVES|VOTERS|EDGES)|ALTERNATIVE NAME (\d++))\s*+:(.*)", re.I)
 _OLD_START = re.compile(r"\s*+\d++[ ,]*+\n\s*+[01] *+,")
 _OLD_CANDIDATE = re.compile(r"(\d++) *+,(.*)")
 _OLD_TOTALS = re.compile(r"\d++ *+, *+(\d++) *+, *+\d++")
-_BALLOT = re.compile(r"(\d++)\s*+([:,]|$).*")
-_RANK = re.compile(r"\s*+(?:\{([^{}]*+)\}|([^,{}]++))\s*+(?:,|$)")
+_OLD_BALLOT = re.compile(r"^\d++,.*,", re.M)
 _COUNTED = re.compile(r"^ *+\d++ *+:", re.M)
+_BALLOT = re.compile(r"(\d++)\s*+([:,]|$)(.*)")
+_GROUP = re.compile(r"\s*+(?:\{([^{}]*+)\}|([^,{}]++))\s*+(?:,|$)")  # tied candidates, or one alone
+_RANKING = re.compile(r"(?:\s*+(?:\{[^{}]*+\}|[^,{}]++)\s*+(?:,|$))*+")
 
-Line = tuple[int, str]
+
+class DeclaredCount(NamedTuple):
+    line: int
+    number: int
 
 
 @dataclass
-class _Header:
-    """Each count is a line and a number."""
+class PreflibHeader:
+    """What the header of a PrefLib file declares."""
 
-    names: dict[str, str] = field(default_factory=dict)
-    candidates: tuple[int, int] | None = None
-    voters: tuple[int, int] | None = None
+    names: dict[str, str] = field(default_factory=dict)  # of the candidates, by their numbers
+    counts: dict[str, DeclaredCount] = field(default_factory=dict)  # of "alternatives", "voters" and "edges"
+
+    def candidates(self) -> list[str]:
+        """Return what the data call them. Without a header there are none, and the data may name any."""
+        line, count = self.counts.get("alternatives", (0, len(self.names)))
+        check_size(vertices=count)
+        if self.names and len(self.names) != count:
+            raise broken_promise(line, counted(count, "candidate"), len(self.names))
+        return list(self.names) or [str(number) for number in range(1, count + 1)]
 
 
-def is_marked(text: str) -> bool:
-    """Whether the file has either header. That of matching data, `wmd`, stands above a plain list of edges."""
-    if find_comment(text, _FIELD):
-        return bool(_COUNTED.search(text))
+def has_mark(file: GraphFile) -> bool:
+    """Return whether the file has either header, and ballots."""
+    if find_comment(file.text, _FIELD):
+        return bool(_COUNTED.search(file.text))
     try:
-        return bool(_OLD_START.match(text) and _old_header(_lines(text)))
+        return bool(_OLD_START.match(file.text) and _old_header(data_lines(file.text)))
     except InputError:
         return False
 
 
-def fits(text: str) -> bool:
-    """Whether it has a header or ballots, if only damaged ones."""
-    return bool(find_comment(text, _FIELD) or _COUNTED.search(text) or re.search(r"^\d++,.*,", text, re.M))
+def fits(file: GraphFile) -> bool:
+    """Return whether the file has a header or ballots, if only damaged ones."""
+    return bool(find_comment(file.text, _FIELD) or _COUNTED.search(file.text) or _OLD_BALLOT.search(file.text))
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """An arc weighs the voters who rank its tail above its head, less those who rank it below."""
-    lines = _lines(text)
-    old = _OLD_START.match(text) is not None
-    header = _old_header(lines) if old else _header(text)
-    builder = MarginsBuilder("preflib", True, wanted)
-    declared = _candidates(header)
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    lines = data_lines(file.text)
+    old = _OLD_START.match(file.text) is not None
+    header = _old_header(lines) if old else read_header(file.text, ("cat", "wmd"))
+    declared = header.candidates()
+    check_candidates(len(declared))
+    builder = GraphBuilder("preflib", True, wanted)
     builder.name_vertices(list(declared))
-    margins = np.zeros((len(declared) or MAX_CANDIDATES,) * 2, np.int64)
-    voters, lengths = 0, set()
+    election = Election(builder)
     for line, content in lines:
-        count, ranks = _ballot(line, content, "," if old else ":")
-        if (voters := voters + count) > MAX_VOTERS:
-            raise line_error(line, f"more than {MAX_VOTERS:,} voters, which is the limit")
-        ranked = [builder.vertex(name) for name in ranks]
+        election.add(line, *_ballot(line, content, "," if old else ":"))
         if declared and len(builder.labels) > len(declared):
-            raise line_error(line, f"the header has no candidate {shown(builder.labels[len(declared)])}")
-        _check_candidates(len(builder.labels))
-        places = np.fromiter(ranks.values(), np.int64)
-        margins[np.ix_(ranked, ranked)] += count * np.sign(places - places[:, None])
-        lengths.add(len(ranked))
-    if header.voters and voters < header.voters[1]:
-        raise broken_promise(header.voters[0], counted(header.voters[1], "voter"), voters)
-    if not lengths or (not declared and max(lengths) < 2):
-        raise InputError("the file holds no ballot such as '4: 1,3,2'")
-    wins = margins[: len(builder.labels), : len(builder.labels)] > 0
-    check_size(edges=int(wins.sum()))
-    for winner, loser in np.argwhere(wins).tolist():
-        builder.add_margin(winner, loser, int(margins[winner, loser]))
+            raise line_error(line, f"The header has no candidate {shown(builder.labels[len(declared)])}.")
+    promised = header.counts.get("voters")
+    if promised and election.voters < promised.number:
+        raise broken_promise(promised.line, counted(promised.number, "voter"), election.voters)
+    if not election.lengths or (not declared and max(election.lengths) < 2):
+        raise InputError("The file holds no ballot such as '4: 1,3,2'.")
     if header.names:
-        use_names(builder, [header.names.get(candidate) or None for candidate in declared])
-    builder.notes.append(f"Read the ballots of {counted(voters, 'voter')} as their majority graph.")
-    if min(lengths) < len(builder.labels):
-        builder.notes.append("Some ballots are incomplete; a voter counts for a pair only by ranking both.")
-    if header.voters and voters > header.voters[1]:
-        builder.notes.append(WarningNote(f"The header promises {counted(header.voters[1], 'voter')}; all were read."))
+        use_names(builder, [header.names[candidate] or None for candidate in declared])
+    election.finish()
+    if promised and election.voters > promised.number:
+        builder.notes.append(WarningNote(f"The header promises {counted(promised.number, 'voter')}; all were read."))
     builder.notes += near_duplicates(builder.labels)
     yield builder
 
 
-def _lines(text: str) -> Iterator[Line]:
+def data_lines(text: str) -> Iterator[Line]:
+    """Yield the lines that are no comments, without the commas with which a spreadsheet pads them."""
     for number, line in numbered_lines(text):
-        if (content := line.strip().rstrip(", ")) and content[0] != "#":
+        content = line.strip().rstrip(", ")
+        if content and content[0] != "#":
             yield number, content
 
 
-def _header(text: str) -> _Header:
-    header = _Header()
+def read_header(text: str, refused_types: tuple[str, ...] = ()) -> PreflibHeader:
+    """Read the comments of the current layout."""
+    header = PreflibHeader()
     for line, content in numbered_lines(text):
-        if match := _FIELD.match(content.strip()):
-            key, value = match[1].upper(), match[3].strip().rstrip(",")
-            if match[2]:
-                if header.names.setdefault(match[2], value) != value:
-                    raise line_error(line, f"a second name for candidate {shown(match[2])}; keep one election a file")
-                _check_candidates(len(header.names))
-            elif key == "NUMBER ALTERNATIVES":
-                header.candidates = line, whole(value, line)
-            elif key == "NUMBER VOTERS":
-                header.voters = line, whole(value, line)
-            elif value.lower() in ("cat", "wmd"):
-                raise line_error(line, f"PrefLib's {value} holds no rankings; soc, soi, toc and toi are read")
+        match = _FIELD.match(content.strip())
+        if match is None:
+            continue
+        key, candidate = match[1].lower(), match[2]
+        value = match[3].strip().rstrip(",")
+        if candidate:
+            if header.names.setdefault(candidate, value) != value:
+                raise line_error(line, f"Candidate {shown(candidate)} has a second name. Keep one election in a file.")
+        elif key.startswith("number "):
+            header.counts[key.removeprefix("number ")] = DeclaredCount(line, whole(value, line))
+        elif value.lower() in refused_types:
+            raise line_error(line, f"PrefLib's {value} holds no rankings. Ballots are soc, soi, toc or toi.")
     return header
 
 
-def _old_header(lines: Iterator[Line]) -> _Header:
-    """Takes its lines from `lines`."""
-    first, content = next(lines)
-    header = _Header(candidates=(first, count := whole(content, first)))
-    _check_candidates(count)
+def _old_header(lines: Iterator[Line]) -> PreflibHeader:
+    """Read the header of the older layout, which takes its lines from `lines`."""
+    first_line, content = next(lines)
+    count = whole(content, first_line)
+    check_candidates(count)
+    header = PreflibHeader(counts={"alternatives": DeclaredCount(first_line, count)})
     for line, content in islice(lines, count):
-        if not (match := _OLD_CANDIDATE.fullmatch(content)) or match[1] in header.names:
-            raise line_error(line, f"expected a new candidate's number and name, found {shown(content)}")
+        match = _OLD_CANDIDATE.fullmatch(content)
+        if match is None or match[1] in header.names:
+            raise unexpected(line, "a new candidate's number and name", content)
         header.names[match[1]] = match[2].strip()
-    line, content = next(lines, (first, ""))
-    if not (match := _OLD_TOTALS.fullmatch(content)):
-        raise line_error(line, f"expected the numbers of voters, votes and orders, found {shown(content)}")
-    header.voters = line, whole(match[1], line)
+    line, content = next(lines, (first_line, ""))
+    match = _OLD_TOTALS.fullmatch(content)
+    if match is None:
+        raise unexpected(line, "the numbers of voters, votes and orders", content)
+    header.counts["voters"] = DeclaredCount(line, whole(match[1], line))
     return header
 
 
-def _candidates(header: _Header) -> list[str]:
-    """What the ballots call them. Without a header there are none, and a ballot may name any."""
-    line, count = header.candidates or (0, len(header.names))
-    _check_candidates(count)
-    if header.names and len(header.names) != count:
-        raise broken_promise(line, counted(count, "candidate"), len(header.names))
-    return list(header.names) or [str(number) for number in range(1, count + 1)]
+def _ballot(line: int, content: str, after_count: str) -> tuple[int, list[list[str]]]:
+    """Return a ballot's number of voters, and its groups of tied candidates."""
+    ballot = _BALLOT.fullmatch(content)
+    if ballot is None or ballot[2] not in after_count or not _RANKING.fullmatch(ballot[3]):
+        raise unexpected(line, f"a ballot such as '4{after_count} 1,{{2,3}},4'", content)
+    voters, ranking = whole(ballot[1], line), ballot[3]
+    if ">" in ranking:
+        return voters, typed_ranking(ranking, line)
+    check_candidates(ranking.count(","))
+    groups = [[alone.strip()] if alone else _names(tied) for tied, alone in _GROUP.findall(ranking)]
+    return voters, groups
 
 
-def _check_candidates(count: int) -> None:
-    if count > MAX_CANDIDATES:
-        raise InputError(f"the ballots have more than {MAX_CANDIDATES:,} candidates, which is the limit")
+def _names(text: str) -> list[str]:
+    return list(filter(None, map(str.strip, text.split(","))))
 
 
-def _ballot(line: int, content: str, after_count: str) -> tuple[int, dict[str, int]]:
-    """Its voters, and a place for each candidate, which grows down the ranking."""
-    malformed = f"expected a ballot such as '4{after_count} 1,{{2,3}},4', found {shown(content)}"
-    if not (ballot := _BALLOT.fullmatch(content)) or ballot[2] not in after_count:
-        raise line_error(line, malformed)
-    ranks: dict[str, int] = {}
-    at = ballot.end(2)
-    while at < len(content):
-        if not (rank := _RANK.match(content, at)):
-            raise line_error(line, malformed)
-        for name in filter(None, map(str.strip, (rank[1] or rank[2] or "").split(","))):
-            if name in ranks:
-                raise line_error(line, f"the ballot ranks {shown(name)} twice")
-            ranks[name] = at
-        _check_candidates(len(ranks))
-        at = rank.end()
-    return whole(ballot[1], line), ranks
+FORMAT = Format(name="preflib", extensions=("soc", "soi", "toc", "toi"), read=read, has_mark=has_mark, fits=fits)

@@ -4,112 +4,123 @@ import re
 from collections.abc import Iterator
 
 from distprox.errors import InputError
-from distprox.formats import overflow
 from distprox.formats.attributes import AttributeNames
+from distprox.formats.format import Format, GraphFile
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.labels import near_duplicates
-from distprox.formats.parsing import counted, is_number, is_whole, line_error, shown
-from distprox.formats.tables.columns import column_key
-from distprox.formats.tables.header import count_titles, known_header
-from distprox.formats.tables.overflow import check_rows
-from distprox.formats.tables.rows import TextTable
+from distprox.formats.parsing import counted, is_number, is_whole, line_error, shown, unexpected
+from distprox.formats.tables.edge_header import count_edge_titles, known_header
+from distprox.formats.tables.layout import Columns, column_key, find_header
+from distprox.formats.tables.text_table import WHITE_SPACE, TextTable
 
-# Cytoscape's own codes, signs, and the verbs of gene networks and of Pathway Commons.
+# These are Cytoscape's own codes, signs, and the verbs of gene networks and of Pathway Commons.
 _RELATION = re.compile(
     r"p[pdrm]|rc|cr|gl|mp|[-+]1?|1|>|-+[|>]|(?:activat|inhibit|repress|regulat|interact|phosphorylat|stimulat)"
     r"(?:es?|s|ion|or)?(?:[-_ ]with)?|binds?|(?:controls|catalysis|in-complex)-[a-z-]+",
     re.I,
 )
 INTERACTION = re.compile(rf"^(?:\S++ ++(?:{_RELATION.pattern}) ++|[^\t\n]++\t[^\t\n]++\t)\S", re.I | re.M)
-_SPACED_OUT = re.compile(r"[,;|] (?<!-\| )")
+_SEPARATOR_AND_SPACE = re.compile(r"[,;|] (?<!-\| )")
 _WORDS = re.compile(r"[^\W\d][^,;|]*+")
+_GRAPH6_MARKS = re.compile("[?@~`]")
 _COLUMN_NAMES = ("interaction", "interactiontype", "relation", "relationship", "type", "predicate", "sign", "effect")
+_ENDS = (0, 2)
 
 
-def fits(text: str) -> bool:
-    """Whether the text could be SIF. It is not if it is plainly a list of edges, perhaps with weights or a header."""
-    table = _by_the_rule(TextTable(text))
-    if (layout := known_header(table)) and layout.header:
-        return layout.ends == (0, 2) and len(layout.header[1]) == 3
-    rows = _rows(table)
+def fits(file: GraphFile) -> bool:
+    """Return False if the text is plainly a list of edges, perhaps with weights or a header."""
+    table = _sif_table(file.table)
+    if layout := known_header(table):
+        return layout.columns == _ENDS and len(layout.names) == 3
+    rows = _sample(table)
     links = [fields for fields in rows if len(fields) > 2]
     if not links:
-        return all(len(fields) == 1 and not re.search("[?@~`]", fields[0]) for fields in rows)  # as graph6 has
+        return all(len(fields) == 1 and not _GRAPH6_MARKS.search(fields[0]) for fields in rows)
     if all(_RELATION.fullmatch(fields[1]) for fields in links):
         return True
     sources, seconds, thirds = ({fields[at] for fields in links} for at in range(3))
-    weighed = len(seconds) > 1 and all(map(is_number, thirds)) and not all(map(is_whole, thirds))
-    named_ends = any(not is_number(name) for name in sources & seconds) and all(map(is_number, thirds))
-    return table.separator in (None, "\t") and not weighed and not named_ends
+    if all(map(is_number, thirds)):
+        fractional_weights = len(seconds) > 1 and not all(map(is_whole, thirds))
+        seconds_are_vertices = any(not is_number(name) for name in sources & seconds)
+        if fractional_weights or seconds_are_vertices:
+            return False
+    return table.separator in (None, "\t")
 
 
-def resembles(table: TextTable) -> bool:
-    """Whether the second word of each row is a relation: one of few, and never a vertex."""
-    table = _by_the_rule(table)
-    rows = _rows(table)
+def resembles(file: GraphFile) -> bool:
+    """Return whether the second word of each row is a relation: one of few, and never a vertex."""
+    if file.extension == "csv" and file.table.separator == ",":
+        return False
+    table = _sif_table(file.table)
+    rows = _sample(table)
     links = [fields for fields in rows if len(fields) > 1]
     if not links or any(len(fields) == 2 for fields in links) or table.separator not in (None, "\t"):
         return False
-    sources, relations = ({fields[at] for fields in links} for at in (0, 1))
+    sources = {fields[0] for fields in links}
+    relations = {fields[1] for fields in links}
     targets = {target for fields in links for target in fields[2:]}
-    if relations & (sources | targets) or (min(map(len, links)) > 3 and len(links) == len(rows)):
-        return False  # a fourth column in every row may as well be a score or a reference
+    if relations & (sources | targets):
+        return False
+    if all(len(fields) > 3 for fields in rows):
+        return False  # A fourth column in every row may as well be a score or a reference.
     if all(map(is_number, targets)) and not all(map(is_number, sources)):
-        return False  # weights
+        return False  # The targets are weights.
     if all(map(_RELATION.fullmatch, relations)):
         return not (any(map(is_number, relations)) and any(map(is_number, sources | targets)))
-    few = len(relations) <= max(2, len(links) // 2) and all(map(_WORDS.fullmatch, relations))
-    return few and bool(sources & targets) and not all(map(is_number, targets))
+    few_words = len(relations) <= max(2, len(links) // 2) and all(map(_WORDS.fullmatch, relations))
+    return few_words and bool(sources & targets) and not all(map(is_number, targets))
 
 
-def _by_the_rule(table: TextTable) -> TextTable:
-    """If there is a tab, only tabs separate, and otherwise spaces do. Failing both, another separator may."""
-    if any("\t" in line.strip() for line in table.lines):
-        return TextTable(table.text, "\t", plain=True)
+def _sif_table(table: TextTable) -> TextTable:
+    """The format dictates that tabs separate if there are any, and otherwise spaces. Failing both, the guess stands."""
+    if any("\t" in line for line in table.lines):
+        return table.headerless("\t")
     widths = {len(line.split(None, 2)) for line in table.lines}
-    spaced = max(widths, default=0) == 3 and 2 not in widths and not any(map(_SPACED_OUT.search, table.lines))
-    return TextTable(table.text, " " if spaced else table.separator, plain=True)
+    spaced = 3 in widths and 2 not in widths and not any(map(_SEPARATOR_AND_SPACE.search, table.lines))
+    return table.headerless(WHITE_SPACE if spaced else None)
 
 
-def _rows(table: TextTable) -> list[list[str]]:
-    return [[field for field in fields if field] for _, fields in table.sample[_skipped(table) :]]
+def _sample(table: TextTable) -> list[list[str]]:
+    return [list(filter(None, fields)) for _, fields in table.sample[_rows_above(table) :]]
 
 
-def _skipped(table: TextTable) -> int:
-    """How many rows are a header, and titles above it. The format has neither, but people add them."""
-    rows = [fields for _, fields in table.sample]
-    skip = count_titles(table, (0, 2)) if table.separator else 0
-    first, relations = rows[skip] if rows else [], {fields[1] for fields in rows[skip + 1 :] if len(fields) > 1}
-    named = len(first) > 2 and column_key(first[1]) in _COLUMN_NAMES and bool(relations) and first[1] not in relations
-    return skip + 1 if named else 0
+def _rows_above(table: TextTable) -> int:
+    """Return how many rows are a header and the titles above it. The format has neither, but people add them."""
+    titles = count_edge_titles(table, _ENDS) if table.separator else 0
+
+    def ends_of(index: int, fields: list[str]) -> Columns | None:
+        if index != titles or len(fields) <= 2 or column_key(fields[1]) not in _COLUMN_NAMES:
+            return None
+        relations = {below[1] for _, below in table.sample[index + 1 :] if len(below) > 1}
+        return _ENDS if relations and fields[1] not in relations else None
+
+    layout = find_header(table, ends_of)
+    return layout.skip if layout else 0
 
 
-def _check_edges(table: TextTable, skip: int) -> None:
-    """The first target of each row, which is quick, and then all of them."""
-    check_rows(table, skip, (0, 2))
-    if overflow.may_overflow(table.text, table.separator or " ") and any(len(row) > 3 for _, row in table.sample):
-        overflow.check_edges(overflow.spread((row[0], filter(None, row[2:])) for _, row in table.rows(skip)))
-
-
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
     """The relations are ignored, and do not declare a direction."""
-    table, builder = _by_the_rule(TextTable(text)), GraphBuilder("sif", None, wanted)
-    lone: list[str] = []
-    _check_edges(table, skip := _skipped(table))
+    table = _sif_table(file.table)
+    skip = _rows_above(table)
+    builder = GraphBuilder("sif", None, wanted)
+    lone_notes: list[str] = []
     for line, fields in table.rows(skip):
-        targets = [field for field in fields[2:] if field]
+        targets = list(filter(None, fields[2:]))
         if not fields[0] or (not targets and any(fields[1:])):
-            raise line_error(line, f"expected SOURCE RELATION TARGET, or one name, but the row is {shown(fields)}")
+            raise unexpected(line, "SOURCE RELATION TARGET, or one name", fields)
         if not targets and table.separator and any(map(_RELATION.fullmatch, fields[0].split()[1:-1])):
-            raise line_error(line, "this row is separated by spaces, and others by tabs; use one of the two")
+            raise line_error(line, "This row is separated by spaces, and others by tabs. Use one of the two.")
         source = builder.vertex(fields[0])
-        if not targets and not lone:
-            lone.append(f"Read lines with one name as vertices, from {shown(fields[0])} on line {line} on.")
+        if not targets and not lone_notes:
+            lone_notes.append(f"Read lines with one name as vertices, from {shown(fields[0])} on line {line} on.")
         for target in targets:
             builder.add(source, builder.vertex(target), None, None, line)
     if not builder.labels:
-        raise InputError("the file holds no interactions")
+        raise InputError("The file holds no interactions.")
     if skip:
         builder.notes.append(f"Skipped {counted(skip, 'row')} at the top as a title or a header.")
-    builder.notes += [*lone, *table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
+    builder.notes += [*lone_notes, *table.comment_notes(builder.labels), *near_duplicates(builder.labels)]
     yield builder
+
+
+FORMAT = Format(name="sif", extensions=("sif",), read=read, fits=fits, resembles=resembles)

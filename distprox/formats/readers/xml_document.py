@@ -4,22 +4,30 @@ import re
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from distprox.formats.limits import MAX_LINE_LENGTH, check_nesting
+from distprox.formats.limits import MAX_LINE_LENGTH, MAX_NESTING, check_nesting, too_long
 from distprox.formats.parsing import line_error
 
-_CHUNK = 2**18  # characters that are parsed at a time
-_MOST_NAMES = 100_000  # of different elements and attributes, which expat keeps
+_CHUNK = 2**18  # This many characters are parsed at a time.
+_MOST_NAMES = 100_000  # expat keeps each different name of an element or an attribute.
 _ENTITY = re.compile(r"&(?!#|(?:lt|gt|amp|quot|apos);)\w")
 
 
 class XmlDocument:
     """Calls `start` and `end` for each element, with its name. `depth` is then 1 for the root."""
 
-    def __init__(self, text: str, start: Callable[[str, dict[str, str]], None], end: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        text: str,
+        start: Callable[[str, dict[str, str]], None],
+        end: Callable[[str], None],
+        max_depth: int = MAX_NESTING,
+    ) -> None:
         self.depth = 0
+        self._max_depth = max_depth
         self._text = text.lstrip()
         self._blank_lines = text.count("\n", 0, len(text) - len(self._text))
-        self._on_start, self._on_end = start, end
+        self._on_start = start
+        self._on_end = end
         self._parser = expat.ParserCreate("utf-8")
         self._parser.StartDoctypeDeclHandler = self._doctype
         self._parser.StartElementHandler = self._start
@@ -42,22 +50,23 @@ class XmlDocument:
             try:
                 self._parser.Parse(data, start + _CHUNK > len(self._text))
             except expat.ExpatError as error:
-                cause = f"the XML is damaged or cut short: {expat.ErrorString(error.code)}"
+                cause = f"The XML is damaged or cut short: {expat.ErrorString(error.code)}."
                 raise line_error(error.lineno + self._blank_lines, cause) from None
-            if (fed := fed + len(data)) - self._parser.CurrentByteIndex > MAX_LINE_LENGTH:
-                raise line_error(self.line, f"a tag is longer than {MAX_LINE_LENGTH // 2**20} MiB, which is the limit")
+            fed += len(data)
+            if fed - self._parser.CurrentByteIndex > MAX_LINE_LENGTH:
+                raise too_long(self.line, "A tag")
             if len(self._parser.intern) > _MOST_NAMES:
-                raise line_error(self.line, f"more than {_MOST_NAMES:,} different names in tags, which is the limit")
+                raise line_error(self.line, f"The tags have more than {_MOST_NAMES:,} names, which is the limit.")
             yield
 
     def _doctype(self, name: str, system: str | None, public: str | None, has_internal_subset: bool) -> None:
         # Under an external DTD, which is never fetched, expat would drop an unknown entity in silence.
         if has_internal_subset or _ENTITY.search(self._text):
-            raise line_error(self.line, "XML entities and other declarations in a DOCTYPE are not expanded")
+            raise line_error(self.line, "XML entities and other declarations in a DOCTYPE are not expanded.")
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self.depth += 1
-        check_nesting(self.depth, self.line)
+        check_nesting(self.depth, self.line, self._max_depth)
         self._on_start(name, attributes)
 
     def _end(self, name: str) -> None:

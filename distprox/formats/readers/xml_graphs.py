@@ -1,16 +1,21 @@
-"""GraphML and GEXF."""
+"""GraphML and GEXF, which are alike enough to share a reader."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from distprox.errors import InputError
 from distprox.formats.attributes import AttributeNames
+from distprox.formats.format import Format, GraphFile, containing
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.parsing import broken_promise, counted, line_error, shown, whole
 from distprox.formats.readers.declared import Declarations
 from distprox.formats.readers.xml_document import XmlDocument
 
+_XML = re.compile(r"\s*+<(?:[?!]|[\w:.-]++(?:\s+[\w:]+\s*=|>\s*+(?:<[\w:]+\s+[\w:]+=|$)|>\s*<head))", re.M)
+_ROOT = re.compile(r"\s*+<(?:\w+:)?(?:graphml|gexf)\b", re.I)
 _STRUCTURE = {"graphml", "gexf", "graph", "nodes", "node", "edges", "edge"}
 _DIRECTIONS = {
     "directed": True,
@@ -21,12 +26,16 @@ _DIRECTIONS = {
     "false": False,
     "0": False,
 }
-_MOST_KEYS = 1_000  # attributes that a document declares
+_MOST_KEYS = 1_000  # Further declarations of attributes are ignored.
 
 
-def read(text: str, wanted: AttributeNames) -> Iterator[GraphBuilder]:
-    """Each top-level graph of a GraphML or GEXF document. Vertices go by their ids, as in networkx."""
-    yield from _Document(text, wanted).graphs()
+def is_xml(file: GraphFile) -> bool:
+    return bool(_ROOT.match(file.text) or _XML.match(file.text))
+
+
+def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:
+    """Yield each top-level graph of the document. Vertices go by their ids, as in networkx."""
+    yield from _Document(file.text, wanted).graphs()
 
 
 @dataclass
@@ -36,6 +45,15 @@ class _Owner:
     kind: str
     key: int | str
     depth: int
+
+
+class _OpenValue(NamedTuple):
+    """The value of an attribute whose text is being collected."""
+
+    depth: int
+    line: int
+    key: str
+    pieces: list[str]
 
 
 class _Document:
@@ -55,7 +73,7 @@ class _Document:
         self._keys: dict[tuple[str, str], str] = {}  # the name of each declared attribute, by its kind and id
         self._usual: dict[str, dict[str, str]] = {"node": {}, "edge": {}}  # their default values
         self._class = ""  # the kind of element whose attributes are being declared
-        self._capture: tuple[int, int, str, list[str]] | None = None  # the depth, line, name and text of a value
+        self._value: _OpenValue | None = None
 
     def graphs(self) -> Iterator[GraphBuilder]:
         """The last graph comes only once the document is known to be whole."""
@@ -63,44 +81,47 @@ class _Document:
             yield from self._finished[:-1]
             del self._finished[:-1]
         if not self._finished:
-            raise InputError("the document holds no <graph>")
+            raise InputError("The document holds no <graph>.")
         yield self._finished[0]
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2].lower()
         if not self._format:
             if tag not in ("graphml", "gexf"):
-                raise line_error(self._xml.line, f"the document is {shown(name)}, not GraphML or GEXF")
+                raise line_error(self._xml.line, f"The document is {shown(name)}, not GraphML or GEXF.")
             self._format = tag
         elif tag == "hyperedge" and not self._skipping:
-            raise line_error(self._xml.line, "hyperedges are not supported")
+            raise line_error(self._xml.line, "Hyperedges are not supported.")
         elif self._skipping or tag not in _STRUCTURE:
             self._skipping += 1
             self._attribute(tag, attributes)
         elif tag == "graph":
             self._open_graph(attributes)
         elif not self._defaults:
-            raise line_error(self._xml.line, f"<{tag}> stands outside a <graph>")
+            raise line_error(self._xml.line, f"<{tag}> stands outside a <graph>.")
         elif tag == "node":
-            self._found["node"] += 1
-            values = self._usual[tag] | {key: attributes[key] for key in attributes.keys() & {"label"}}
-            self._owners.append(
-                _Owner(tag, self._graph.node(self._xml.line, attributes.get("id"), values), self._xml.depth)
-            )
+            self._open_node(attributes)
         elif tag == "edge":
-            self._found["edge"] += 1
-            own = self._direction(attributes.get("type" if self._format == "gexf" else "directed"))
-            directed = self._defaults[-1] if own is None else own
-            values = self._usual[tag] | {key: attributes[key] for key in attributes.keys() & {"weight"}}
-            number = self._graph.edge(
-                self._xml.line, attributes.get("source"), attributes.get("target"), directed, values
-            )
-            self._owners.append(_Owner(tag, number, self._xml.depth))
+            self._open_edge(attributes)
         else:
             self._promise(tag.removesuffix("s"), attributes.get("count"))
 
+    def _open_node(self, attributes: dict[str, str]) -> None:
+        self._found["node"] += 1
+        values = self._usual["node"] | {key: attributes[key] for key in attributes.keys() & {"label"}}
+        vertex = self._graph.node(self._xml.line, attributes.get("id"), values)
+        self._owners.append(_Owner("node", vertex, self._xml.depth))
+
+    def _open_edge(self, attributes: dict[str, str]) -> None:
+        self._found["edge"] += 1
+        own = self._direction(attributes.get("type" if self._format == "gexf" else "directed"))
+        directed = self._defaults[-1] if own is None else own
+        values = self._usual["edge"] | {key: attributes[key] for key in attributes.keys() & {"weight"}}
+        edge = self._graph.edge(self._xml.line, attributes.get("source"), attributes.get("target"), directed, values)
+        self._owners.append(_Owner("edge", edge, self._xml.depth))
+
     def _attribute(self, tag: str, attributes: dict[str, str]) -> None:
-        """An element that may declare an attribute, or give its value."""
+        """Open an element that may declare an attribute, or give its value."""
         owner = self._owners[-1] if self._owners else None
         if tag == "attributes":
             self._class = attributes.get("class", "node")
@@ -111,21 +132,21 @@ class _Document:
                 self._keys[kind, key] = attributes.get("attr.name") or attributes.get("title") or key
             self._owners.append(_Owner(self._class, key, self._xml.depth))
         elif owner and tag == "attvalue":
-            self._give(
-                owner, attributes.get("for") or attributes.get("id", ""), attributes.get("value", ""), self._xml.line
-            )
+            key = attributes.get("for") or attributes.get("id", "")
+            self._give(owner, key, attributes.get("value", ""), self._xml.line)
         elif owner and tag in ("data", "default") and owner.depth == self._xml.depth - 1:
-            pieces: list[str] = []
-            self._capture = self._xml.depth, self._xml.line, attributes.get("key", ""), pieces
-            self._xml.capture(pieces)
+            self._value = _OpenValue(self._xml.depth, self._xml.line, attributes.get("key", ""), [])
+            self._xml.capture(self._value.pieces)
 
     def _give(self, owner: _Owner, key: str, value: str, line: int) -> None:
+        """Give a value to a node or an edge, or make it the default of a declared attribute."""
         if not value:
             return
         if isinstance(owner.key, str):
+            wanted = {name.casefold() for name in self._wanted if name}
             for kind, usual in self._usual.items():
                 name = self._keys.get((kind, owner.key), "")
-                if owner.kind in (kind, "all") and name.casefold() in {str(n).casefold() for n in self._wanted if n}:
+                if owner.kind in (kind, "all") and name.casefold() in wanted:
                     usual[name] = value
         elif owner.kind == "node":
             self._graph.builder.describe(owner.key, {self._keys.get(("node", key), key): value}, line)
@@ -138,7 +159,9 @@ class _Document:
         else:
             directed = self._direction(attributes.get("edgedefault"))
         if not self._defaults:
-            self._graph, self._promises, self._found = Declarations(self._format, directed, self._wanted), {}, Counter()
+            self._graph = Declarations(self._format, directed, self._wanted)
+            self._promises.clear()
+            self._found.clear()
         elif not self._graph.builder.notes:
             self._graph.builder.notes.append("Nested graphs were flattened into one.")
         self._defaults.append(directed)
@@ -152,13 +175,13 @@ class _Document:
 
     def _direction(self, value: str | None) -> bool | None:
         if value is not None and value.strip().lower() not in _DIRECTIONS:
-            raise line_error(self._xml.line, f"{shown(value)} is not a direction")
+            raise line_error(self._xml.line, f"{shown(value)} is not a direction.")
         return None if value is None else _DIRECTIONS[value.strip().lower()]
 
     def _end(self, name: str) -> None:
-        if self._capture and self._capture[0] == self._xml.depth:
-            _, line, key, pieces = self._capture
-            self._capture = None
+        if self._value and self._value.depth == self._xml.depth:
+            _, line, key, pieces = self._value
+            self._value = None
             self._xml.capture(None)
             self._give(self._owners[-1], key, "".join(pieces).strip(), line)
         elif self._owners and self._owners[-1].depth == self._xml.depth:
@@ -166,9 +189,24 @@ class _Document:
         if self._skipping:
             self._skipping -= 1
         elif name.rpartition(":")[2].lower() == "graph":
-            self._defaults.pop()
-            if not self._defaults:
-                for kind, (count, line) in self._promises.items():
-                    if self._found[kind] < count:
-                        raise broken_promise(line, counted(count, kind), self._found[kind])
-                self._finished.append(self._graph.finish())
+            self._close_graph()
+
+    def _close_graph(self) -> None:
+        self._defaults.pop()
+        if self._defaults:  # It was nested in another graph.
+            return
+        for kind, (count, line) in self._promises.items():
+            if self._found[kind] < count:
+                raise broken_promise(line, counted(count, kind), self._found[kind])
+        self._finished.append(self._graph.finish())
+
+
+GEXF = Format(
+    name="gexf",
+    extensions=("gexf",),
+    read=read,
+    has_mark=lambda file: is_xml(file) and "<gexf" in file.text[:4096],
+    fits=containing("<gexf"),
+)
+# Any other XML is given to this reader, which says what it is if it is not GraphML.
+GRAPHML = Format(name="graphml", extensions=("graphml",), read=read, has_mark=is_xml, fits=containing("<graphml"))

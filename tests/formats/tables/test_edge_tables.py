@@ -107,7 +107,7 @@ def test_columns_by_name_or_number(read, columns):
 
 @pytest.mark.parametrize(
     ("columns", "cause"),
-    [(("who", "x"), "no header has"), (("1", "1"), "two different"), (("1", "9"), "columns 1 and 9")],
+    [(("who", "x"), "No header has"), (("1", "1"), "two different"), (("1", "9"), "columns 1 and 9")],
 )
 def test_unusable_columns(read, columns, cause):
     with pytest.raises(InputError, match=cause):
@@ -131,13 +131,13 @@ def test_the_type_column_of_gephi(read, types, directed, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a b\nb\n", "line 2: an edge needs a label"),
-        ("Source,Target\na,\n", "line 2: an edge needs a label"),
-        ("Source,Target\nDoe, J.,b\n", "line 2: 3 fields"),
-        ("Oslo Rome\nNew York Oslo\nRome Oslo\n", "line 2: 3 fields"),
-        ('Source,Target\n"a,b\nc,d\n', "line 2: a quote is not closed"),
-        ('a b\n"b c\n', "line 2: the quotes"),
-        ("a,b\nSource,Target\nb,c\n", "a header stands below edges"),
+        ("a b\nb\n", "line 2: An edge needs a label"),
+        ("Source,Target\na,\n", "line 2: An edge needs a label"),
+        ("Source,Target\nDoe, J.,b\n", "line 2: The row has 3 fields"),
+        ("Oslo Rome\nNew York Oslo\nRome Oslo\n", "line 2: The row has 3 fields"),
+        ('Source,Target\n"a,b\nc,d\n', "line 2: A quote is not closed"),
+        ('a b\n"b c\n', "line 2: The quotes"),
+        ("a,b\nSource,Target\nb,c\n", "A header stands below edges"),
         ("Id,Label\n1,a\n2,b\n", "--columns"),
         ("Source,Weight\na,1\nb,2\n", "--columns"),
         ("0 1 0 1\n1 0 1 1\n0 1 0 0\n", "adjacency matrix is square"),
