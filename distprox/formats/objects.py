@@ -59,16 +59,20 @@ def object_builder(
     raise InputError(f"A graph must be {_KINDS}, but this is of type {type(given).__name__}.")
 
 
+def is_label(value: Any) -> bool:
+    """Return whether a value is hashable, and is none of the ways to leave a cell blank."""
+    try:
+        hash(value)
+        return value is not None and bool(value == value)  # NaN differs from itself, and pandas' NA has no truth.
+    except (TypeError, ValueError):
+        return False
+
+
 def _vertex(builder: GraphBuilder, label: Any, place: str) -> int:
     label = label.item() if isinstance(label, np.generic) else label
-    try:
-        if label is not None and label == label:  # NaN differs from itself, and the NA of pandas has no truth.
-            return builder.vertex(label)
-    except InputError:
-        raise
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{place}: {shown(label)} cannot be a vertex.")
+    if not is_label(label):
+        raise InputError(f"{place}: {shown(label)} cannot be a vertex.")
+    return builder.vertex(label)
 
 
 def _values(data: Any) -> Values | None:
@@ -226,7 +230,7 @@ def _frame(frame: Any, format: str | None, columns: Sequence[Any] | None, wanted
     """Read a DataFrame of pandas or Polars: a crosstab, a square matrix, or a table of edges."""
     names = list(frame.columns)
     index = list(getattr(frame, "index", range(len(frame))))
-    ends = _chosen_columns(names, columns) if columns is not None else find_columns(list(map(str, names)), END_NAMES)
+    ends = chosen_columns(names, columns) if columns is not None else find_columns(list(map(str, names)), END_NAMES)
     if format != "edgelist" and ends is None and _is_crosstab(frame, names, index):
         return _crosstab(frame, names, index, format, wanted)
     if format == "matrix" or (format is None and ends is None and _is_square(frame, names, index)):
@@ -292,7 +296,7 @@ def _is_square(frame: Any, names: list[Any], index: list[Any]) -> bool:
     return True
 
 
-def _chosen_columns(names: list[Any], columns: Sequence[Any]) -> tuple[int, int]:
+def chosen_columns(names: list[Any], columns: Sequence[Any]) -> tuple[int, int]:
     """Return the positions of two columns that are given by name, or else by number from 1, as in a file."""
     spelled = list(map(str, names))
     if all(str(column) in spelled for column in columns):

@@ -17,10 +17,12 @@ from distprox.formats.families.read import read_family
 from distprox.formats.limits import EdgeLimitError
 from distprox.formats.read import describe_graph, read_graphs
 from distprox.formats.source import extension_of
+from distprox.inputs.families import given_family
 from distprox.inputs.opening import read_options
 from distprox.options import Options, Reading, declared, is_given, refuse
 
-FAMILY_EXTENSIONS = ("dat", "hgr", "hs", "sets")
+FAMILY_EXTENSIONS = ("dat", "gmt", "hgr", "hs", "sets")
+FAMILY_FORMATS = ("sets", "lines", "incidence", "gmt")
 MOST_EDGE_FIELDS = 4  # A line of a usual edge list has the two ends, and perhaps a weight and a time.
 
 
@@ -29,22 +31,24 @@ def descriptions(source: str, options: Options) -> Iterator[dict[str, Any]]:
 
     For a graph, the fact `declared` says whether the file calls it directed. It is None if the file does not say.
     """
-    if options["format"] == "sets":
-        refuse(options, "A family", *(name for name in declared(Reading) if name != "format"))
-        return iter([describe_family(read_family(source))])
+    if options["transpose"] or options["format"] in FAMILY_FORMATS:
+        refuse(options, "A family", "directed", "loops", "label")
+        return iter([describe_family(given_family(source, options))])
     named_as_family = extension_of(source) in FAMILY_EXTENSIONS
     graphs = read_graphs(source, **read_options(options)._asdict())
     facts = ({**describe_graph(graph), "declared": graph.directed} for graph in graphs)
     try:
-        first = next(facts)
+        first = next(facts, None)
     except InputError as error:
         too_large = isinstance(error, EdgeLimitError)  # To read such a file as a family would take long.
         family = None if too_large else _as_family(source, options)
-        if family and (named_as_family or family.format != "sets" or _sizes_vary(family)):
+        if family and (named_as_family or family.format in ("json", "hif", "hs", "gmt") or _sizes_vary(family)):
             return iter([describe_family(family)])
         if family or too_large or source == "-":
             raise InputError(f"{str(error).rstrip('.')}. If it is a family of sets, give --format sets.") from None
         raise
+    if first is None:  # It is a file of graph6 without any graph.
+        return facts
     if named_as_family and first["format"] == "edgelist":
         family = _as_family(source, options)
         if family and family.sets.sizes[0] > MOST_EDGE_FIELDS:

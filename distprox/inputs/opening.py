@@ -196,6 +196,8 @@ def checked_spec(problem: Any, options: Options) -> Spec | None:
     takes_points = bool(spec and spec.input == "points")
     if not takes_points and any(options.get(name) is not None for name in ("obstacles", "edges", "radius")):
         raise InputError("--obstacles, --edges and --radius are for the hull problems.")
+    if options.get("transpose") and not (spec and spec.input == "sets"):
+        raise InputError("--transpose is for set-free.")
     takes_patterns = bool(spec and spec.takes_patterns)
     has_patterns = bool(pattern_items(options["forbid"]))
     if takes_patterns and not has_patterns:

@@ -105,7 +105,11 @@ class Reading(TypedDict, total=False):
 
     format: Annotated[str | None, Option(READING, "Read the input in this format, instead of detecting it.", "NAME")]
     columns: Annotated[str | tuple[Any, Any] | None, Option(
-        READING, "Take the two ends of each edge from these columns of a table.", "A,B", checks.two_columns)]
+        READING, "Take the two ends of each edge from these columns of a table. For set-free, they hold the name of a "
+        "set and one of its elements.", "A,B", checks.two_columns)]
+    transpose: Annotated[bool, switch(
+        READING, "For set-free, let the sets be the elements, under their names or else their numbers from 1. What a "
+        "solution leaves out is then a set cover.")]
     directed: Annotated[bool, switch(READING, "Read the input as directed, whatever it declares.")]
     loops: Annotated[Literal["keep", "drop"] | None, Option(
         READING, "With keep, a loop is a cycle wherever cycles matter. By default only the DAG problems keep loops.")]

@@ -20,7 +20,7 @@ from planning import default
 from selections import best, filters
 from table import Rows, ratio, versus
 from totals import counts, estimates
-from waits import first, large, sizes
+from waits import first, large, reading, sizes
 
 import distprox
 
@@ -102,7 +102,7 @@ def parts(**_: Any) -> Rows:
 
 
 QUESTIONS = problems, hulls, best, filters, counts, default, estimates, forbidden, hitting
-RUNS = parallel, many, cliques, output, arrays, driver, memory, parts, sizes, large, first
+RUNS = parallel, many, cliques, output, arrays, driver, memory, parts, sizes, large, reading, first
 SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 
 

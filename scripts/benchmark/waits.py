@@ -1,6 +1,8 @@
-"""The benchmark's sections on large sparse graphs and on the first run."""
+"""The benchmark's sections on large inputs and on the first run."""
 
+import random
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,28 @@ def large(file: str | None, **_: Any) -> Rows:
         one = min(product.command(*job, 1, kernel="auto").seconds for _ in range(3))
         run = product.command(*job, 1000, kernel="auto")
         yield problem, ratio(one / reading), f"{run.seconds:.1f}", f"{run.peak_bytes / 1e6:.0f}"
+
+
+def reading(**_: Any) -> Rows:
+    """networkx gets each table without its header, and is timed without the start of Python."""
+    yield "`info` on two million rows", "the whole command, s", "read_edgelist, s", "ratio (target: at most 0.4 ×)"
+    for name, vertices, row, header, delimiter in (
+        ("numbers, 60,000 vertices", 60_000, "{0} {1}\n", "", None),
+        ("numbers, 1,000,000 vertices", 1_000_000, "{0} {1}\n", "", None),
+        ("CSV with names and weights", 60_000, "gene{0},gene{1},0.{0}\n", "source,target,weight\n", ","),
+    ):
+        chance = random.Random(1)
+        rows = "".join(row.format(chance.randrange(vertices), chance.randrange(vertices)) for _ in range(2_000_000))
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "edges.txt")
+            path.write_text(header + rows)
+            ours = product.command("info", path, kernel=None).seconds
+            path.write_text(rows)
+            start = time.perf_counter()
+            graph = nx.read_edgelist(path, delimiter=delimiter, data=False)
+            theirs = time.perf_counter() - start
+            del graph  # Freeing it is no part of the time.
+        yield name, f"{ours:.1f}", f"{theirs:.1f}", at_most(ours / theirs, 0.4)
 
 
 def first(**_: Any) -> Rows:

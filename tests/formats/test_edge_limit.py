@@ -11,7 +11,7 @@ from distprox.errors import InputError
 from distprox.formats.graph import GraphBuilder
 from distprox.formats.read import read_graphs
 from distprox.formats.registry import BY_NAME
-from tests.formats.test_dot import Writer
+from tests.formats.readers.test_dot import Writer
 
 ORDER = 9
 VERTICES = range(1, ORDER + 1)

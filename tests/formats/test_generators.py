@@ -1,8 +1,11 @@
+import os
+import threading
+
 import networkx as nx
 import psutil
 import pytest
 
-from distprox.errors import InputError
+from distprox.errors import DistproxError, InputError
 from distprox.formats.child_process import ChildProcessCache
 from distprox.formats.networkx_graphs import from_networkx
 from distprox.formats.read import read_graphs
@@ -103,3 +106,31 @@ def test_a_kept_process_serves_many_calls_and_keeps_the_limits(monkeypatch):
         assert list(read_graphs("nx:cycle_graph(4)")) == [from_networkx(nx.cycle_graph(4))]
     keeper.close()
     assert not ours()
+
+
+@pytest.fixture
+def another_thread():
+    done = threading.Event()
+    thread = threading.Thread(target=done.wait)
+    thread.start()
+    yield
+    done.set()
+    thread.join()
+
+
+def test_nothing_is_forked_beside_another_thread(another_thread, monkeypatch):
+    monkeypatch.setattr(os, "fork", lambda: pytest.fail("The process was forked."))
+    assert list(read_graphs("nx:cycle_graph(4)")) == [from_networkx(nx.cycle_graph(4))]
+    monkeypatch.setattr("distprox.formats.generators.MAX_GENERATOR_SECONDS", 0.1)
+    with pytest.raises(InputError, match="which is the limit"):
+        next(read_graphs("nx:hypercube_graph(40)"))
+
+
+def test_a_process_that_is_killed_is_not_blamed_on_the_limits():
+    before = set(psutil.Process().children())
+    trees = read_graphs("nx:nonisomorphic_trees(30)")
+    next(trees)
+    (child,) = set(psutil.Process().children()) - before
+    child.kill()
+    with pytest.raises(DistproxError, match="killed by signal 9"):
+        list(trees)

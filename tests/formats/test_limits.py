@@ -111,3 +111,8 @@ def test_too_much_on_standard_input(monkeypatch):
     with pytest.raises(InputError, match="standard input: The file is larger than 1 MiB"):
         next(read_graphs("-"))
     assert stream.read(1)
+
+
+def test_a_graph_may_have_more_vertices_than_a_search_has_elements(read):
+    graph = read("".join(f"v{2 * at} v{2 * at + 1}\n" for at in range(MAX_ELEMENTS)))
+    assert (len(graph.labels), graph.edges[-1]) == (2 * MAX_ELEMENTS, (2 * MAX_ELEMENTS - 2, 2 * MAX_ELEMENTS - 1))

@@ -127,3 +127,40 @@ def test_other_signed_matrices_keep_every_entry(read):
     graph = read("0 1 -2\n-1 0 0\n3 0 0\n")
     assert arcs(graph) == "0>1|0>2|1>0|2>0"
     assert noted(graph, "not antisymmetric")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_typed_and_tabular_ballots(saved, read, seed):
+    margins = margins_of(ballots := election(seed))
+    expected = {(f"c {u}", f"c {v}"): margin for (u, v), margin in np.ndenumerate(margins) if margin > 0}
+    typed = [(count, " > ".join(" = ".join(f"c {c}" for c in tied) for tied in groups)) for count, groups in ballots]
+    texts = ["".join(f"{n}:{line}\n" for n, line in typed), "".join(f"{line}\n" * n for n, line in typed)]
+    if not seed & 2:
+        rows = [(count, line.replace(" > ", ",")) for count, line in typed]
+        texts.append("votes,1st,2nd,3rd,4th,5th\n" + "".join(f"{n},{line}\n" for n, line in rows))
+        texts.append("Voter,Rank 1,Rank 2,Rank 3,Rank 4,Rank 5\n" + "".join(f"v,{line}\n" * n for n, line in rows))
+    for text in texts:
+        graph = read(text)
+        assert {(graph.labels[u], graph.labels[v]): cell.value for u, v, cell in graph.attributes.edges} == expected
+
+
+def test_many_ballots_both_long_and_short(read):
+    chance, margins, lines = random.Random(0), np.zeros((40, 40), int), ["# NUMBER ALTERNATIVES: 40"]
+    for _ in range(700):
+        count, ranking = chance.choice([1, 1, 1, 10**12]), sorted(chance.sample(range(40), chance.choice([3, 38, 40])))
+        ranking[:3] = ranking[2::-1]
+        lines.append(f"{count}: {','.join(str(c + 1) for c in ranking)}")
+        for a, b in itertools.combinations(ranking, 2):
+            margins[a, b] += count
+            margins[b, a] -= count
+    found = {(u, v): cell.value for u, v, cell in read("\n".join(lines)).attributes.edges}
+    assert found == {pair: margin for pair, margin in np.ndenumerate(margins) if margin > 0}
+
+
+def test_matching_data_keeps_its_direction_and_lone_vertices(read):
+    header = "# DATA TYPE: wmd\n# NUMBER ALTERNATIVES: 3\n# NUMBER EDGES: 2\n"
+    graph = read(header + "3,1,2.5\n1,3,1\n", weight="weight")
+    assert (graph.labels, graph.directed, arcs(graph)) == (["1", "2", "3"], True, "3>1|1>3")
+    assert graph.attributes.edges.values == ["2.5", "1"]
+    with pytest.raises(InputError, match="promises 2 edges"):
+        read(header + "3,1,2.5\n")

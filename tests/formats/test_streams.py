@@ -6,10 +6,12 @@ import itertools
 import lzma
 import os
 import threading
+from pathlib import Path
 
 import networkx as nx
 import pytest
 
+import distprox
 from distprox.errors import InputError
 from distprox.formats.read import read_graphs
 
@@ -77,3 +79,29 @@ def test_a_pipe_in_another_format_loses_nothing(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
     threading.Thread(target=path.write_text, args=("a b\nb c\n",), daemon=True).start()
     assert [graph.labels for graph in read_graphs(path)] == [["a", "b", "c"]]
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+@pytest.mark.parametrize("content", [b"Dx?\nDx?\n", b"a b\nb c\n"])
+def test_damage_to_a_later_compressed_stream_is_an_error(saved, pack, content):
+    whole = pack(content)
+    assert list(read_graphs(saved(whole + bytes(4) + whole))) == list(read_graphs(saved(content * 2)))
+    middle = len(whole) // 2
+    for damaged in (b"?" + whole[1:], whole[:middle] + bytes([whole[middle] ^ 255]) + whole[middle + 1 :], whole[:3]):
+        with pytest.raises(InputError, match="damaged or cut short"):
+            list(read_graphs(saved(whole + damaged)))
+
+
+@pytest.mark.parametrize(("order", "second"), [(28, "{"), (28, "["), (28, "]"), (60, "}")])
+def test_a_single_line_that_begins_like_json(read, order, second):
+    line = code(nx.cycle_graph(order)).decode()
+    line = line[0] + second + line[2:]
+    assert same(read(line), nx.from_graph6_bytes(line.strip().encode()))
+
+
+@pytest.mark.parametrize("content", [b"", b">>graph6<<", gzip.compress(b"")])
+def test_a_stream_may_have_no_graph(cli, content):
+    Path("none.g6").write_bytes(content)
+    assert cli("count", "forest", "none.g6").out == cli("info", "none.g6").out == ""
+    with pytest.raises(InputError, match="holds no graph"):
+        distprox.count("none.g6", "forest")

@@ -8,7 +8,7 @@ from fractions import Fraction
 import networkx as nx
 
 import distprox
-from distprox.formats.families.read import from_iterables
+from distprox.formats.families.objects import from_iterables
 from distprox.inputs.patterns import forbidden_patterns
 from distprox.problems import planning
 from distprox.problems.instance import Instance

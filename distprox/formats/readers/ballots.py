@@ -36,10 +36,12 @@ def resembles(file: GraphFile) -> bool:
     if _ranked_layout(file.table):
         return True
     lines = [line for line in file.table.lines if len(line) < 2**16]
-    rankings = [line for line in lines if _ABOVE.search(line) and _ranking(_VOTERS.sub("", line, 1))]
+    # A ballot may rank one candidate alone, but then only its count shows that it is a ballot.
+    marked = [line for line in lines if _ABOVE.search(line) or _VOTERS.match(line)]
+    rankings = [line for line in marked if _ranking(_VOTERS.sub("", line, 1))]
     # `a > b` alone may as well be an edge or an interaction.
-    distinctive = any(_VOTERS.match(line) or len(re.findall("[>≻=]", line)) > 1 for line in rankings)
-    return distinctive and 2 * len(rankings) > len(lines)
+    distinctive = (line for line in rankings if _VOTERS.match(line) or len(re.findall("[>≻=]", line)) > 1)
+    return 2 * len(rankings) > len(lines) and any(map(_ABOVE.search, distinctive))
 
 
 def read(file: GraphFile, wanted: AttributeNames) -> Iterator[GraphBuilder]:

@@ -108,7 +108,7 @@ class DecodedGraphs(NamedTuple):
 def has_mark(file: GraphFile) -> bool:
     """A graph of order 28 begins with `[`, and one of order 60 with `{`. JSON never has the characters of either."""
     start = file.text[:4096].split(None, 1)[:1]
-    return any(word[0] in "[{" and _is_code(word) for word in start)
+    return any(word[0] in "[{" and is_code(word) for word in start)
 
 
 def fits(file: GraphFile) -> bool:
@@ -120,17 +120,18 @@ def resembles(file: GraphFile) -> bool:
     rows = file.head
     if not rows or not _are_codes(rows[:3]):
         return False
-    return _are_codes(rows) or (_is_code(rows[0][0]) and not sif.INTERACTION.search(file.text))
+    return _are_codes(rows) or (is_code(rows[0][0]) and not sif.INTERACTION.search(file.text))
 
 
 def _are_codes(rows: list[list[str]]) -> bool:
     """Return whether each row is one word with the characters of graph6, and is not two labels around a bar."""
     if not all(len(words) == 1 and _LINE.fullmatch(words[0]) for words in rows):
         return False
-    return all(_is_code(word) for (word,) in rows if _TWO_LABELS.fullmatch(word))
+    return all(is_code(word) for (word,) in rows if _TWO_LABELS.fullmatch(word))
 
 
-def _is_code(word: str) -> bool:
+def is_code(word: str) -> bool:
+    """Return whether a word is the code of a graph."""
     return is_graph(next(lines_of([f"{word}\n".encode()])))
 
 

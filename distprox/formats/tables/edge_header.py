@@ -119,7 +119,7 @@ def _layout_for_ends(table: TextTable, ends: Columns, prefer_edge: bool) -> Layo
     if from_pandas and not prefer_edge:
         return with_header
 
-    like_the_labels = _look_alike(names, labels)
+    like_the_labels = look_alike(names, labels)
     keys = [column_key(name[:80]) for name in names]
     letters = keys in _LETTER_PAIRS
     paired = letters or (0, 1) in _numbered_pairs(names).values()
@@ -150,7 +150,7 @@ def _under_numbered_pairs(table: TextTable) -> Layout | None:
     if not _names_a_number_column(names, body):
         for ends in (first_two, *pairs.values()):
             paired_names = [names[end] for end in ends]
-            if _look_alike(paired_names, _labels(body, ends)) or _recur(table, paired_names, titles + 1, ends, names):
+            if look_alike(paired_names, _labels(body, ends)) or _recur(table, paired_names, titles + 1, ends, names):
                 return None  # These are labels, and the row is an edge.
 
     families = pairs.pop(_FAMILY_STEM, None)
@@ -227,7 +227,7 @@ def _names_a_number_column(first: list[str], body: list[list[str]]) -> bool:
     return False
 
 
-def _look_alike(names: list[str], labels: list[str]) -> bool:
+def look_alike(names: list[str], labels: list[str]) -> bool:
     """Return whether a name and a label are of one series, as `a` and `b` are, or `v1` and `v27`."""
 
     def series(label: str) -> str | None:

@@ -27,9 +27,9 @@ def guess_separator(lines: list[str], *, ragged: bool = False) -> str | None:
 
     The rows of a `ragged` table have any number of fields, so most of them may lack the separator.
     """
-    lines = list(map(without_enclosed, lines))
+    lines = list(map(_without_enclosed, lines))
     if ragged:
-        return next((separator for separator in "\t;," if any(separator in line for line in lines)), None)
+        return _ragged_separator(lines)
     words = [line.split(None, _JUDGED_WORDS)[:_JUDGED_WORDS] for line in lines]
     if all(len(row) > 1 and all(map(is_number, row)) for row in words):
         return None
@@ -47,7 +47,15 @@ def guess_separator(lines: list[str], *, ragged: bool = False) -> str | None:
     return best if in_most_lines or in_last_lines else None
 
 
-def without_enclosed(line: str) -> str:
+def _ragged_separator(lines: list[str]) -> str | None:
+    """Return the separator that most lines have. White space counts on the lines that have no other."""
+    line_counts = {separator: sum(separator in line for line in lines) for separator in "\t;,"}
+    best = max(line_counts, key=line_counts.__getitem__)
+    only_spaced = sum(" " in line.strip() and best not in line for line in lines)
+    return best if line_counts[best] >= max(only_spaced, 1) else None
+
+
+def _without_enclosed(line: str) -> str:
     """Return the line without its comment, and with `_` for all that is within quotes, braces or round brackets."""
     unquoted = _QUOTED.sub("_", line)[:_JUDGED_CHARACTERS]
     return _ENCLOSED.sub("_", unquoted).partition(" # ")[0]

@@ -1,5 +1,7 @@
 """Edge lists, CSV and TSV: separators, titles, headers and columns."""
 
+import random
+
 import networkx as nx
 import pytest
 
@@ -249,3 +251,53 @@ def test_notes_say_what_was_skipped(read):
         "Skipped lines among the edges that begin with # or %, from line 4 on.",
         "Merged 1 repeated edge.",
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " FID1 IID1 FID2 IID2 Z0 Z1 Z2\n f p f q 0 1 0\n f q g r 0 1 0\n",
+        "#FID1\tIID1\tFID2\tIID2\tKINSHIP\n0\tp\t0\tq\t0.2\n0\tq\t0\tr\t0.3\n",
+        "FID\tID1\tID2\tKinship\nf\tp\tq\t0.2\nf\tq\tr\t0.3\n",
+        "CHR_A BP_A SNP_A CHR_B BP_B SNP_B R2\n1 10 p 1 20 q 0.9\n1 20 q 1 30 r 0.8\n",
+        "team1,team2,score1,score2\np,q,1,0\nq,r,2,2\n",
+        "player1,player2,rank1,rank2\np,q,1,9\nq,r,9,4\n",
+    ],
+)
+def test_among_numbered_pairs_the_familiar_one_holds_the_ends(read, text):
+    assert arcs(read(text)) == "p>q|q>r"
+
+
+def test_other_numbered_pairs_need_a_choice(read):
+    text = "club1,club2,coach1,coach2\nu,v,p,q\nv,w,q,r\n"
+    with pytest.raises(InputError, match="--columns 'club1,club2' or --columns 'coach1,coach2'"):
+        read(text)
+    assert arcs(read(text, columns=("coach1", "coach2"))) == "p>q|q>r"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "odd_rows"),
+    [
+        ("", "{} {}", ["", "# 1 2", "  {}\t{}  ", "'{}' {}", "{} {} 0.5"]),
+        ("", "{} {} {{'weight': 2}}", ["{} {} {{}}", "% 1 2"]),
+        (
+            "source,target,note",
+            "{},{},x",
+            ["source,target,note", ",,", ' {} ,"{}",', '{},{},"a\n1,2,b\n"', "---,---,-"],
+        ),
+        ('"from"\t"to"', '"{}"\t"{}"', ["{}\t{}", "# 1\t2"]),
+    ],
+)
+def test_odd_rows_among_blocks_of_plain_ones(read, monkeypatch, header, row, odd_rows):
+    monkeypatch.setattr("distprox.formats.parsing._BLOCK", 40)
+    for seed in range(20):
+        chance, lines, expected = random.Random(seed), [header], {}
+        for at in range(300):
+            form = chance.choice(odd_rows) if at > 5 and chance.random() < 0.02 else row
+            u, v = map(str, chance.sample(range(1000, 1030), 2))
+            lines.append(form.format(u, v))
+            if "{}" in form:
+                expected[u, v] = None
+        graph = read("\n".join(lines))
+        assert [(graph.labels[u], graph.labels[v]) for u, v in graph.edges] == list(expected)
+        assert graph.labels == list(dict.fromkeys(end for edge in expected for end in edge))

@@ -125,3 +125,12 @@ def test_sbml_ignores_thresholds_and_annotations_and_has_names(read):
 def test_damaged_models(read, format, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, format=format)
+
+
+def test_deeply_nested_mathml(read):
+    nested = "<apply><not/>" * 3000 + "<ci>c</ci>" + "</apply>" * 3000
+    assert read(SBML.replace("<ci>c</ci>", nested)) == read(SBML)
+
+
+def test_a_tab_before_the_comma_of_a_rule(read):
+    assert arcs(read("targets, factors\nx\t, y\ny \t,\t!x\n")) == "y>x|x>y"
