@@ -6,10 +6,12 @@ millions of edges pass through no Python loop.
 
 from __future__ import annotations
 
+import contextlib
 from array import array
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -128,6 +130,10 @@ class GraphBuilder:
 
     def vertices(self, labels: Sequence[Hashable]) -> Integers:
         """Do what `vertex` does, for many labels at once."""
+        if len(labels) > 1:
+            # Soon all labels are known, and this is the fastest way to look them up.
+            with contextlib.suppress(KeyError):
+                return np.fromiter(itemgetter(*labels)(self._index), np.int64, len(labels))
         indices = np.fromiter(map(self._index.get, labels, repeat(-1)), np.int64, len(labels))
         new = np.flatnonzero(indices < 0).tolist()
         indices[new] = [self.vertex(labels[at]) for at in new]

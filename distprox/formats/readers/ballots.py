@@ -36,9 +36,7 @@ def resembles(file: GraphFile) -> bool:
     if _ranked_layout(file.table):
         return True
     lines = [line for line in file.table.lines if len(line) < 2**16]
-    # A ballot may rank one candidate alone, but then only its count shows that it is a ballot.
-    marked = [line for line in lines if _ABOVE.search(line) or _VOTERS.match(line)]
-    rankings = [line for line in marked if _ranking(_VOTERS.sub("", line, 1))]
+    rankings = [line for line in lines if _ranking(_VOTERS.sub("", line, 1))]
     # `a > b` alone may as well be an edge or an interaction.
     distinctive = (line for line in rankings if _VOTERS.match(line) or len(re.findall("[>≻=]", line)) > 1)
     return 2 * len(rankings) > len(lines) and any(map(_ABOVE.search, distinctive))
@@ -75,10 +73,16 @@ def _add_lines(election: Election, table: TextTable) -> None:
     for line, content in table.uncommented():
         if voters := _VOTERS.match(content):
             election.add(line, whole(voters[1], line), typed_ranking(content[voters.end() :], line))
-        elif not election.lengths and " " in content.strip() and not re.search("[>≻=]", content):
+        elif not election.lengths and _is_title(content, table):
             election.builder.notes.append(f"Skipped line {line} as a title.")
         elif content.strip():
             election.add(line, 1, typed_ranking(content, line))
+
+
+def _is_title(line: str, table: TextTable) -> bool:
+    """Return whether a line is several words that are no ranking, and no candidate on another line either."""
+    words = line.strip()
+    return " " in words and not re.search("[>≻=]", words) and table.text.count(words) == 1
 
 
 def _ranked_layout(table: TextTable) -> Layout | None:
