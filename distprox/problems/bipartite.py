@@ -8,8 +8,8 @@ on one side of S. Dropping v's neighbours on the other side loses none of the pr
 from collections.abc import Iterator
 from typing import ClassVar
 
-from distprox.bits import Bits, around, either, has, lowest, meets, members, plus, size_of, without
-from distprox.problems.cycles import Cyclic
+from distprox.bits import Bits, around, either, has, lowest, meets, members, plus, since, size_of, without
+from distprox.problems.cycles import SHORT_WALKS, Cyclic
 from distprox.problems.graphs import OnEdges, advance, component, spread
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles, odd_cycles
@@ -25,6 +25,9 @@ class Bipartite(Cyclic):
     listable: ClassVar[bool] = True
 
     left: Bits = 0  # One side of the prepared solution.
+    # The vertices w that may give a child by dropping their neighbours on the left, and on the right.
+    by_left: Bits = 0
+    by_right: Bits = 0
 
     def prepare(self, solution: Bits) -> None:
         left, unseen = self.nothing, solution
@@ -39,6 +42,41 @@ class Bipartite(Cyclic):
         neighbours = self.adjacent[v]
         out.offer(plus(solution & ~(neighbours & self.left), v))
         out.offer(plus(solution & ~(neighbours & ~self.left), v))
+
+    def promising(self, solution: Bits, outsiders: Bits) -> Bits:
+        """On a small graph, test all candidates at once, in one pass along the solution's walk.
+
+        A candidate's walk is the solution's until the first vertex that it drops. It gives no child if w is picked
+        before then. Nor does it if w is at most the barrier, and one or two early vertices lead from there to w.
+        """
+        if self.connected or self.size > SHORT_WALKS:
+            return outsiders
+        early, low = solution & ~self.late, self.everything & ~since(self.everything, self.barrier + 1)
+        by_left = by_right = linked = self.nothing
+        open_left = open_right = outsiders  # Those whose candidate has dropped nothing yet, and is not ruled out.
+        prefix = self.start()
+        for turn in range(size_of(solution)):
+            v = self.picks[turn]
+            picked = self.outranking(prefix, v)
+            open_left, open_right = open_left & ~picked, open_right & ~picked
+            on_left, neighbours = has(self.left, v), self.adjacent[v]
+            by_left |= either(on_left, open_left & neighbours, self.nothing)
+            by_right |= either(on_left, self.nothing, open_right & neighbours)
+            # If v is early, the walks that keep it reach its neighbours, and those of its early neighbours.
+            reached = further = self.nothing
+            if has(early, v):
+                reached = neighbours & low
+                further = around(self.adjacent, neighbours & early & ~linked) & low
+                linked |= neighbours
+            open_left &= ~either(on_left, neighbours | further, reached)
+            open_right &= ~either(on_left, reached, neighbours | further)
+            prefix = self.add(prefix, v)
+        self.by_left, self.by_right = by_left, by_right
+        return by_left | by_right
+
+    def ruled_out(self, candidate: Bits, w: int) -> bool:
+        keeps_left = meets(candidate & self.adjacent[w], self.left)
+        return not has(either(keeps_left, self.by_right, self.by_left), w)
 
     def obstruction(self, within: Bits, v: int) -> Bits:
         """Return the odd cycle of a shortest odd closed walk from v."""

@@ -18,10 +18,14 @@ class Cyclic(OnVertices, TouchingFirst):
             return clique_around(self.adjacent, within, v), 2
         return found, size_of(found) - 1
 
+    def ruled_out(self, candidate: Bits, w: int) -> bool:
+        """On a small graph: return whether `promising` has found that this candidate gives no child."""
+        return False
+
     def gives_no_child(self, solution: Bits, candidate: Bits, w: int) -> bool:
         """Most walks fail, and a search near w tells that sooner than a walk from the start."""
         if self.size <= SHORT_WALKS:
-            return False
+            return self.ruled_out(candidate, w)
         if w <= self.barrier:
             # Until the first dropped vertex, the candidate's walk is the solution's. If that part leads on to w
             # without a late vertex, the walk is `hopeless`.

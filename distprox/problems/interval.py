@@ -20,7 +20,22 @@ z puts it outside P.
 
 from typing import ClassVar
 
-from distprox.bits import Bits, Ints, around, either, has, ints, lowest, members, plus, since, size_of, subset, without
+from distprox.bits import (
+    Bits,
+    Ints,
+    around,
+    either,
+    has,
+    ints,
+    lowest,
+    meets,
+    members,
+    plus,
+    since,
+    size_of,
+    subset,
+    without,
+)
 from distprox.problems.chordal import closes_hole, hole
 from distprox.problems.graphs import Induced, advance, with_two_neighbours
 from distprox.problems.instance import Instance
@@ -102,32 +117,52 @@ class ProperInterval(Induced):
         return found if found else self.net_or_sun(within, v)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        """A new obstruction holds v. Unless it is a hole, all of it lies within three steps of v."""
-        close = plus(self.adjacent[v] & kept, v)
-        near = around(self.adjacent, around(self.adjacent, close) & kept | close)
-        blocked = self.nothing
-        for centre in members(close):  # It is the centre of a claw that lacks one leaf.
-            leaves = self.adjacent[centre] & kept
-            for a in members(leaves if centre == v else plus(self.nothing, v)):
-                for b in members(without(leaves & ~self.adjacent[a], a)):
-                    blocked |= self.adjacent[centre] & ~(self.adjacent[a] | self.adjacent[b])
-        closing = with_two_neighbours(self.adjacent, kept, v)
-        for u in members(among & ~blocked & (near | closing)):
-            if (has(closing, u) and closes_hole(self.adjacent, kept, v, u)) or (
-                has(near, u) and self.makes_claw_net_or_sun(kept, u)
-            ):
-                blocked = plus(blocked, u)
-        return among & blocked
+        """A new obstruction holds v. Claws, nets and suns are found for many elements at once, and holes one by one."""
+        left = among & ~self.closing_claws(kept, v, among)
+        if left:
+            left &= ~self.closing_nets_and_suns(kept, v, left)
+        if left:
+            for u in members(left & with_two_neighbours(self.adjacent, kept, v)):
+                if closes_hole(self.adjacent, kept, v, u):
+                    left = without(left, u)
+        return among & ~left
 
-    def makes_claw_net_or_sun(self, kept: Bits, u: int) -> bool:
-        """Return whether u would be the centre of a claw, or make a net or a 3-sun."""
-        neighbours = self.adjacent[u] & kept
-        for a in members(neighbours):
-            if plus(self.adjacent[a] & kept, a) == neighbours:
-                return False  # A twin of a can stand beside it in the line.
-            if self.non_adjacent_pair(since(neighbours, a + 1) & ~self.adjacent[a]):
-                return True
-        return bool(self.net_or_sun(plus(kept, u), u))
+    def closing_claws(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """Return a set that holds those of `among` that would complete a claw with v and two other kept vertices."""
+        adjacent, closing = self.adjacent, self.nothing
+        neighbours = adjacent[v] & kept
+        others = without(kept & ~neighbours, v)
+        for centre in members(neighbours):
+            for b in members(adjacent[centre] & others):  # The leaves are v, b and one more.
+                closing |= adjacent[centre] & ~(adjacent[v] | adjacent[b])
+            for b in members(since(neighbours, centre + 1) & ~adjacent[centre]):  # Here v is the centre.
+                closing |= adjacent[v] & ~(adjacent[centre] | adjacent[b])
+        for u in members(among & adjacent[v] & ~closing):
+            if self.non_adjacent_pair(adjacent[u] & others):
+                closing = plus(closing, u)
+        return closing
+
+    def closing_nets_and_suns(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """Do the same for the triangles of `net_or_sun`.
+
+        Whichever vertex is new, the triangle has a kept side bc within two steps of v, with kept neighbours of only b
+        and of only c. Its third corner, or else the last private neighbour, is the new vertex.
+        """
+        adjacent, closing = self.adjacent, self.nothing
+        near = kept & around(adjacent, plus(adjacent[v] & (kept | among), v))
+        for b in members(near):
+            for c in members(since(adjacent[b] & near, b + 1)):
+                common = adjacent[b] & adjacent[c]
+                only_b, only_c = without(adjacent[b] & kept & ~common, c), without(adjacent[c] & kept & ~common, b)
+                for a in members(either(bool(only_b) & bool(only_c), common & (kept | among), self.nothing)):
+                    at_a = plus(adjacent[a], a)
+                    net = bool(only_b & ~at_a) & bool(only_c & ~at_a)
+                    sun = meets(only_b, at_a) & meets(only_c, at_a)
+                    last = either(net, at_a & ~(adjacent[b] | adjacent[c]), self.nothing)
+                    last |= either(sun, common & ~at_a, self.nothing)
+                    closing |= either(has(kept, a), last, self.nothing)
+                    closing = either(meets(last, kept), plus(closing, a), closing)
+        return closing
 
     def claw(self, chosen: Bits, v: int) -> Bits:
         """Return the rest of a claw that has v as a leaf or as its centre."""

@@ -16,6 +16,8 @@ These tests spare the reverse search work, and change no parent:
 - A search around w foresees most such walks: in `connected-bipartite` and `tree` it selects the seeds, and in
   `bipartite` and `forest` on more than 64 vertices the candidates. There it also rejects a w that is the smallest of
   its component: picked before its neighbours, it blocks none of the vertices dropped for it.
+- In `bipartite` on at most 64 vertices, one pass along the parent's walk does the first steps of that search for every
+  w at once.
 """
 
 from typing import NamedTuple

@@ -16,10 +16,11 @@ class TouchingFirst(Ranked):
     late: Bits = 0
     barrier: int = NONE
     picked_at: Ints  # When the walk picks each of its elements.
+    picks: Ints  # Those elements, in that order.
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self.picked_at = ints(size)
+        self.picked_at, self.picks = ints(size), ints(size)
 
     def best(self, prefix: Prefix, among: Bits) -> int:
         pool = among & prefix.near
@@ -84,8 +85,12 @@ class TouchingFirst(Ranked):
             if missed:
                 barrier, late = record, solution & ~early
             prefix = self.add(prefix, v)
-            self.picked_at[v] = turn
+            self.picked_at[v], self.picks[turn] = turn, v
             turn += 1
         self.barrier, self.late = barrier, late
         self.prepare(solution)
-        return (prefix.near if self.connected else self.everything) & ~solution
+        return self.promising(solution, (prefix.near if self.connected else self.everything) & ~solution)
+
+    def promising(self, solution: Bits, outsiders: Bits) -> Bits:
+        """Return the outsiders through which the prepared solution may have children. A problem may rule some out."""
+        return outsiders

@@ -1,5 +1,6 @@
 """Branching, with its filters and ceilings, against brute force and against proximity search."""
 
+import itertools
 import random
 from collections import Counter
 from fractions import Fraction
@@ -9,6 +10,9 @@ import pytest
 
 import distprox
 from distprox.bits import members
+from distprox.problems import patterns
+from distprox.problems.instance import Instance
+from distprox.problems.interval import ProperInterval
 from distprox.problems.registry import PROBLEMS
 from distprox.runtime.bounds import worker as bounded
 from distprox.runtime.stealing import roots
@@ -145,6 +149,14 @@ def test_the_methods_agree_beyond_brute_force(problem, order, size, monkeypatch)
     monkeypatch.setattr(bounded, "STALL_WORK", 0)
     for seed in range(3):
         assert_best(case, solutions, random.Random(seed), kernel="compiled", workers=2)
+
+
+@pytest.mark.parametrize("name", ["claw", "net", "sun"])
+def test_each_vertex_of_a_claw_net_or_sun_is_blocked_whichever_came_last(name):
+    [pattern] = patterns.named(name)
+    problem = ProperInterval(Instance(pattern.order, sorted(pattern.edges)))
+    for u, v in itertools.permutations(range(pattern.order), 2):
+        assert problem.blocked(problem.everything ^ 1 << u, v, 1 << u) == 1 << u
 
 
 @pytest.mark.parametrize("problem", ["bipartite", "connected-bipartite", "forest", "tree", "chordal"])
