@@ -81,7 +81,8 @@ FORMATS = tuple(sorted(BY_NAME))
 def detect(file: GraphFile) -> Format:
     """Return the file's format. Raise `InputError` if it is one that is not read, or if two are plausible."""
     if not file.text or file.text.isspace():
-        raise InputError("The file is empty. If it is a list of no graphs, as from geng, pass --format graph6.")
+        advice = "" if file.extension else " If it is a list of no graphs, as from geng, pass --format graph6."
+        raise InputError(f"The file is empty.{advice}")
 
     for format in _ALL:
         if format.has_mark(file):

@@ -7,6 +7,7 @@ import networkx as nx
 
 from distprox.errors import InputError
 from distprox.formats.graph import Graph
+from distprox.formats.limits import MAX_VERTICES
 from distprox.formats.parsing import counted
 from distprox.inputs.subject import Subject
 from distprox.options import Options
@@ -26,6 +27,8 @@ def graph_subject(spec: Spec, graph: Graph, options: Options, patterns: Sequence
     keep_loops, loop_notes = _loop_policy(spec, graph, options)
     instance = replace(instance_of(graph, directed, keep_loops), k=options["k"] or 0, patterns=patterns)
     subject = Subject(spec.name, graph.labels, instance, directed, notes=notes + loop_notes)
+    if subject.pairs and len(instance.edges) > MAX_VERTICES:
+        subject.check_size(len(instance.edges))  # Even to look for small groups among so many would take long.
     if patterns:
         subject.check_size(instance.order)  # The occurrences of a pattern are listed on the whole graph.
     return subject

@@ -1,5 +1,7 @@
 """Incidence matrices: a row for each set and a column for each element, with 1 where the set holds the element."""
 
+import functools
+import re
 from collections.abc import Hashable, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
@@ -10,7 +12,8 @@ from distprox.formats.parsing import WarningNote, counted, is_number, line_error
 from distprox.formats.tables.layout import Layout, count_titles, filled_width
 from distprox.formats.tables.text_table import TextTable
 
-_CELLS = {"1": True, "1.0": True, "true": True, "0": False, "0.0": False, "false": False}
+_BIT = re.compile(r"([01])(?:\.0*)?(?:e[-+]?0+)?")  # NumPy writes 1 as 1.000000000000000000e+00.
+_CELLS = {"1": True, "true": True, "0": False, "false": False}
 _CELLS_UNDER_HEADER = _CELLS | {"x": True, "": False}
 _JUDGED_COLUMNS = 200
 
@@ -19,6 +22,13 @@ class IncidenceLayout(NamedTuple):
     layout: Layout
     first_column: int  # This is 1 if each row begins with the name of its set, and otherwise 0.
     width: int  # the number of elements
+
+
+@functools.lru_cache(maxsize=64)
+def plain_cell(field: str) -> str:
+    """Return a cell in lower case, and as `0` or `1` if it is one of those numbers."""
+    bit = _BIT.fullmatch(field.lower())
+    return bit[1] if bit else field.lower()
 
 
 def note(elements: str, *, guessed: bool) -> str:
@@ -72,7 +82,7 @@ def incidence_layout(table: TextTable, *, insist: bool) -> IncidenceLayout | Non
 
 
 def _are_cells(fields: list[str], cells: dict[str, bool]) -> bool:
-    return all(field.lower() in cells for field in fields[: min(filled_width(fields), _JUDGED_COLUMNS)])
+    return all(plain_cell(field) in cells for field in fields[: min(filled_width(fields), _JUDGED_COLUMNS)])
 
 
 def add_table(
@@ -93,7 +103,7 @@ def add_table(
         if not filled_width(row) <= width <= len(row):
             entries = counted(filled_width(row), "entry", "entries")
             raise line_error(line, f"The row has {entries}, but the incidence matrix has {width:,} columns.")
-        row = [cell.lower() for cell in row[:width]]
+        row = list(map(plain_cell, row[:width]))
         if stray := set(row) - cells.keys():
             raise unexpected(line, "only 0 and 1 in an incidence matrix", min(stray))
         builder.add(compress(elements, map(cells.get, row)), line, fields[0] if first_column else set_names.get(line))

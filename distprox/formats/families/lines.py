@@ -11,7 +11,7 @@ from distprox.errors import InputError
 from distprox.formats.families import incidence, lookalikes
 from distprox.formats.families.family import FamilyBuilder
 from distprox.formats.families.memberships import SET_COLUMNS
-from distprox.formats.parsing import is_number, line_error, numbered_lines, unexpected
+from distprox.formats.parsing import WarningNote, is_number, line_error, numbered_lines, unexpected
 from distprox.formats.tables.edge_header import END_NAMES, look_alike
 from distprox.formats.tables.layout import Layout, column_key, filled_width, find_columns, has_index
 from distprox.formats.tables.text_table import SAMPLE_ROWS, TextTable
@@ -59,7 +59,8 @@ def add_lines(builder: FamilyBuilder, text: str, format: str | None, extension: 
         builder.notes += lookalikes.judge_rows(table, layout, first_column, only_sets=only_sets)
     if layout.header:
         names = " Its first column names the sets." if first_column else ""
-        builder.notes.append(f"Line {layout.header[0]} is a header.{names}")
+        note = f"Line {layout.header[0]} was read as a header.{names} If it is a set, pass --format lines."
+        builder.notes.append(WarningNote(note))
     _add_rows(builder, table, layout, first_column, bare.names)
     if separator is None:
         builder.notes += lookalikes.judge_separators(builder, table, tabular=extension in ("csv", "tsv"))
@@ -161,11 +162,18 @@ def _layout(table: TextTable) -> tuple[Layout, int]:
         return with_header, 1
     if not set(names).isdisjoint(labels):
         return Layout(), 0
-    if column_key(names[0]) in SET_COLUMNS and not look_alike(names[:1], [fields[0] for fields in body]):
+    firsts = [fields[0] for fields in body]
+    are_names = len(set(firsts)) == len(firsts) and (all(map(is_number, firsts)) or _only_first(firsts, labels))
+    if column_key(names[0]) in SET_COLUMNS and are_names and not look_alike(names[:1], firsts):
         return with_header, 1
     if table.markdown or find_columns(names, END_NAMES) or _numbers_columns(names, labels, indexed=False):
         return with_header, 0
     return Layout(), 0
+
+
+def _only_first(firsts: list[str], labels: list[str]) -> bool:
+    """Return whether these distinct labels occur only once each among all the labels."""
+    return sum(map(set(firsts).__contains__, labels)) == len(firsts)
 
 
 def _numbers_columns(names: list[str], labels: list[str], *, indexed: bool) -> bool:

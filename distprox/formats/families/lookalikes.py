@@ -10,6 +10,7 @@ from itertools import chain, islice
 import numpy as np
 
 from distprox.formats.families.family import FamilyBuilder
+from distprox.formats.families.incidence import plain_cell
 from distprox.formats.families.memberships import membership_columns
 from distprox.formats.parsing import WarningNote, is_number, is_whole, line_error, shown
 from distprox.formats.tables.edge_header import look_alike
@@ -81,7 +82,7 @@ def judge_rows(table: TextTable, layout: Layout, first_column: int, *, only_sets
         return []
     rows = [fields for _, fields in sample]
     line = sample[0][0]
-    if message := _other_matrix(rows):
+    if message := _other_matrix(rows, layout):
         raise line_error(line, f"{message} {_OTHERWISE}")
     suspects = [(line, odd) for line, fields in sample if (odd := list(filter(_is_odd, fields[:_JUDGED_FIELDS])))]
     warnings = judge_syntax(sample, suspects, "an element", f"Write one set on each line. {_OTHERWISE}")
@@ -102,11 +103,19 @@ def _is_odd(label: str) -> bool:
     return is_syntax(label) or ": " in label
 
 
-def _other_matrix(rows: list[list[str]]) -> str | None:
+def _other_matrix(rows: list[list[str]], layout: Layout) -> str | None:
+    """Find a matrix that is damaged, or holds other numbers. Its rows repeat 0 and 1, as no set would."""
     if all(len(fields) == 1 and len(fields[0]) == len(rows[0][0]) > 2 and not fields[0].strip("01") for fields in rows):
         return "This looks like an incidence matrix. Put spaces or commas between its entries."
-    if 2 * sum(fields.count("0") + fields.count("0.0") > 1 for fields in rows) > len(rows):
-        return "This looks like a matrix, but an incidence matrix holds only 0 and 1, in rows of one length."
+    bits = [[cell for cell in map(plain_cell, fields) if cell in ("0", "1")] for fields in rows]
+    repeating_rows = sum(len(set(some)) < len(some) for some in bits)
+    mostly_bits = 2 * sum(map(len, bits)) >= sum(map(len, rows))
+    under_names = layout.header is not None and not is_number(layout.names[-1])
+    if repeating_rows >= max(2, len(rows) / 3) or (mostly_bits and (repeating_rows or under_names)):
+        return (
+            "This looks like a matrix, but an incidence matrix holds only 0 and 1, in rows of one length, "
+            "with no totals and at most one row and one column of names."
+        )
     return None
 
 
@@ -165,6 +174,8 @@ def _numbers_beside_sets(rows: list[list[str]], layout: Layout) -> str | None:
     advice = "Remove them, and give any costs with --weights."
     if measures := [name for name in layout.names if column_key(name) in _MEASURE_COLUMNS]:
         return f"The column {shown(measures[0])} seems to hold numbers that are no elements. {advice}"
+    if not any(map(is_number, rows[0])):
+        rows = rows[1:]  # The first row may be a header with unfamiliar names.
     if len(rows) < 2 or any(len(fields) < 2 for fields in rows):
         return None
     sizes_vary = len(set(map(len, rows))) > 1

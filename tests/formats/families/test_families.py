@@ -49,6 +49,7 @@ def read(tmp_path, text, name="family.txt", format=None, **options):
         "A\thttp://x.org/A\t1\t2\t3\nB\tna\t3\t4\t\n",
         "1 1 1 0\n0 0 1 1\n",
         "Conflicts\n1.0,1.0,1.0,0.0\n0.0,0.0,1.0,1.0\n",
+        "1.00e+00 1.00e+00 1.00e+00 0.00e+00\n0.00e+00 0.00e+00 1.00e+00 1.00e+00\n",
         "A TRUE TRUE TRUE FALSE\nB FALSE FALSE TRUE TRUE\n",
         "A: 1 1 1 0\nB: 0 0 1 1\n",
         ",4,3,2,1\nA,0,1,1,1\nB,1,1,0,0\n",
@@ -140,6 +141,9 @@ def test_faults(tmp_path, text, message):
         ("source,target,weight\n1,2,5\n2,3,6\n", "column 'weight'"),
         ("S1 x y\nS2 y z w\n", "begin with a name"),
         ("2 0 0 1\n0 3 0 0\n", "only 0 and 1"),
+        ("set,x,y,z\nA,n/a,1,0\nB,0,1,1\n", "only 0 and 1"),
+        ("set,x,y,z\nA,1,1,0\nB,0,1,1\nTotal,1,2,1\n", "no totals"),
+        ("one,other,fee\nx,y,2\ny,z,3\n", "ends with a number"),
         ("1100\n0110\n", "between its entries"),
         ("{x,y}, {y,z}\n", "syntax"),
         ("[frozenset({1, 2}), frozenset({2, 3})]\n", "syntax"),
@@ -153,7 +157,17 @@ def test_what_is_no_element_is_refused_unless_the_user_insists(tmp_path, text, c
 
 
 @pytest.mark.parametrize(
-    "text", ["0 1\n", "1 2\n1 3\n1 4\n", "4 9\n1 2\n2 3\n", "a b\na c d\nb e f\n", "v1 v2\nv3 v4\n", "x y\nx z\n"]
+    "text",
+    [
+        "0 1\n",
+        "0 1 2\n0 1 3\n",
+        "test x\ny z\ny w\n",
+        "1 2\n1 3\n1 4\n",
+        "4 9\n1 2\n2 3\n",
+        "a b\na c d\nb e f\n",
+        "v1 v2\nv3 v4\n",
+        "x y\nx z\n",
+    ],
 )
 def test_ordinary_families_are_read_as_they_stand(tmp_path, text):
     family = read(tmp_path, text)
