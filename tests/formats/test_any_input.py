@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from distprox.errors import InputError
+from distprox.formats.families.read import read_family
 from distprox.formats.points import read_points
 from distprox.formats.read import FORMATS, describe_graph, read_graphs
 from tests.formats.samples import POINT_SAMPLES, SAMPLES
@@ -122,3 +123,32 @@ def test_arbitrary_bytes(saved, start, rest):
         check_points(path)
         for format in (None, *FORMATS):
             check_graphs(path, format=format)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a b c\nc d\n",
+        "3 4\n1 2\n2 3 4\n1 4\n",
+        "A: x, y\nB = {y, z}\n",
+        ",0,1\n0,a,b\n1,c,\n",
+        "set,x,y\nA,1,0\nB,1,1\n",
+        "set,element\ng,x\ng,y\nh,y\n",
+        "| name | m1 | m2 |\n|--|--|--|\n| A | x | y |\n",
+        "c x\np hs 3 2\n1 2\n3\n",
+        '{"nodes": [1, 2], "edges": {"A": [1], "B": [1, 2]}}',
+        '{"nodes": [{"node": 1}], "incidences": [{"edge": "A", "node": 1}]}',
+    ],
+    ids=lambda text: text[:12],
+)
+def test_damaged_families(saved, text):
+    for damaged in mutations(text, text):
+        path = saved(damaged)
+        for options in ({}, {"transpose": True}, {"columns": ("1", "2")}, {"format": "incidence"}, {"format": "lines"}):
+            try:
+                family = read_family(path, **options)
+            except InputError as error:
+                assert str(error).isprintable()
+            else:
+                assert len(set(family.labels)) == len(family.labels)
+                assert all(members and max(members) < len(family.labels) for members in family.sets)

@@ -72,9 +72,12 @@ def incidence_layout(table: TextTable, *, insist: bool) -> IncidenceLayout | Non
     matrix = [fields[first_column:] for fields in body]
     if width < 2 or not all(_are_cells(row, cells) for row in matrix):
         return None
-    if has_header and "x" in {cell.lower() for row in matrix for cell in row}:
-        # The letter may also be an element. As a mark, it is all that the cells hold.
-        return found if all(cell.lower() in ("x", "") for row in matrix for cell in row) and named else None
+    if has_header and any(len(row) < width for row in matrix):
+        return None
+    values = {cell.lower() for row in matrix for cell in row}
+    if "x" in values:
+        # The letter may also be an element. As a mark, it stands among blanks, after the name of the set.
+        return found if values == {"x", ""} and named else None
     # Two columns of 0 and 1 may be the sets {0, 1}, unless there are several such rows.
     full_rows = sum(filled_width(row) >= 2 for row in matrix)
     repeats_a_value = any(len(set(filter(None, row))) < len(list(filter(None, row))) for row in matrix)

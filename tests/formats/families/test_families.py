@@ -161,6 +161,7 @@ def test_what_is_no_element_is_refused_unless_the_user_insists(tmp_path, text, c
     [
         "0 1\n",
         "0 1 2\n0 1 3\n",
+        "u v w\nz x\n",
         "test x\ny z\ny w\n",
         "1 2\n1 3\n1 4\n",
         "4 9\n1 2\n2 3\n",
