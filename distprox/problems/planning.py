@@ -17,11 +17,12 @@ from distprox.problems.family import Family
 from distprox.problems.instance import Edge, Instance
 from distprox.problems.registry import Spec
 from distprox.search.elimination import MOST_SETS_EACH, narrow_order
-from distprox.search.pairwise import NARROW
+from distprox.search.pairwise import NARROW, Pairwise
 
 PEELED_SHARE = 8  # One vertex in this many is removed in each round of the degeneracy order.
 MOST_ELIMINATED = 4096  # With more elements, the search for an order of small width can take seconds.
 SPARSE_PAIRS = 32  # In a sparse family, an element forms at most this many pairs with the members of its sets.
+DENSE_SHARE = 0.25  # In a dense input, more than this share of all pairs constrain each other.
 
 
 def plan(spec: Spec, instance: Instance, branching: bool = False) -> tuple[list[int], list[list[int]]]:
@@ -72,6 +73,21 @@ def _family_order(family: Family, order: int) -> list[int]:
     if (family.sizes**2).sum() > SPARSE_PAIRS * len(used):
         return cast(list[int], (-degrees).argsort(kind="stable").tolist())
     return _tight_order(set(range(order)), (pair for members in family for pair in combinations(members, 2)))
+
+
+def is_dense(spec: Spec, instance: Instance) -> bool:
+    """Return whether so many pairs of vertices, or of a family's elements, are linked that parts seldom separate.
+
+    A family with fewer sets than elements is never dense, since many of its elements are then interchangeable.
+    """
+    order = instance.order
+    pairs = order * (order - 1) // 2
+    if instance.sets is not None:
+        sizes = instance.sets.sizes
+        return len(sizes) > order and int((sizes * (sizes - 1) // 2).sum()) > DENSE_SHARE * pairs
+    inverted = issubclass(spec.kernel, Pairwise) and spec.kernel.inverted
+    linked = pairs - len(instance.edges) if inverted else len(instance.edges)
+    return linked > DENSE_SHARE * pairs
 
 
 def all_valid_alone(spec: Spec, instance: Instance) -> bool:

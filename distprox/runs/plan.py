@@ -90,6 +90,7 @@ def schedule_of(question: Question, counting: Method | None, methods: Sequence[M
         has_fallback=fallback is not None,
         prunes_by_weight=prunes_by_weight,
         search_first=prunes_by_weight and subject.instance.forbids,
+        dense=bool(counting) and planning.is_dense(subject.spec, subject.instance),
     )
     return Schedule(counting, search, fallback, budgets)
 

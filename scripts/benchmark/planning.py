@@ -1,6 +1,8 @@
 """The benchmark's section on the default method, against each method by name."""
 
 import math
+import random
+import statistics
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,41 +10,62 @@ from typing import Any
 
 import click
 import inputs
+import networkx as nx
 from families import families
 from product import UNREACHABLE
-from table import Rows
+from table import Rows, at_most
 
 import distprox
 from distprox.runtime.workers import worker
 
-SECONDS = 20  # for the default. A method by name gets as long as would matter.
+SECONDS = 6  # The default's time limit. A method by name runs only for as long as it could be the faster.
 SEARCHES = ("branching", "proximity")
+FACTOR, GRACE_SECONDS, MEAN_FACTOR = 1.4, 0.3, 1.15  # The targets for each row, and for the geometric mean.
+BRIEF_SECONDS = 0.1  # A shorter run mostly measures the fixed cost of starting each method.
 
 
 def default(only: Sequence[str], counts: str | None, **_: Any) -> Rows:
-    """The default should take at most twice as long as the better method, and a second more."""
-    yield "problem", "graph", "asked", "solutions", "default", "CPU seconds", "better method", "its seconds", "within"
+    """If no method by name is faster than the default, the ratio of the row counts as 1."""
+    yield "problem", "graph", "asked", "solutions", "default", "CPU seconds", "faster method", "its seconds", "within"
+    times = []
     for name, given, problem, options in inputs.listed(Path(counts)) if counts else _generated():
         if only and problem not in only:
             continue
-        for asked, more, methods in (
-            ("count", {}, ("components", *SEARCHES)),
-            ("visit", {"limit": UNREACHABLE}, SEARCHES),
-        )[: 1 if counts else 2]:
-            ours, summary = _timed(given, problem, SECONDS, **options, **more)
-            best, better = math.inf, "none finishes" if ours == math.inf else "none that matters"
-            for method in methods if ours > 1 else ():
-                patience = min(best, (min(ours, SECONDS) - 1) / 2)
-                seconds, other = _timed(given, problem, patience, **options, **more, method=method)
+        asks = [("count", options, ("components", *SEARCHES))]
+        if not counts:  # Those have too many solutions to visit.
+            asks.append(("visit", {**options, "limit": UNREACHABLE}, SEARCHES))
+        for asked, more, methods in asks:
+            ours, summary = _timed(given, problem, SECONDS, **more)
+            best, faster = ours, "none"
+            for method in methods:
+                seconds, other = _timed(given, problem, min(best, SECONDS / FACTOR), **more, method=method)
                 if summary.complete and other and other.complete and other.sizes != summary.sizes:
-                    raise click.ClickException(f"the methods disagree on {problem}, {name}")
-                best, better = min((best, better), (seconds, method)) if seconds < math.inf else (best, better)
+                    raise click.ClickException(f"The methods disagree on {problem}, {name}.")
+                if seconds < best:
+                    best, faster = seconds, method
+            if summary.complete:
+                times.append((ours, best))
             found = f"{summary.count:,}" if summary.complete else "unfinished"
-            within = "yes" if ours <= 2 * best + 1 else "**no**"
-            yield problem, name, asked, found, summary.method, f"{ours:.2f}", better, f"{best:.2f}", within
+            within = "yes" if ours <= FACTOR * best + GRACE_SECONDS else "**no**"
+            yield problem, name, asked, found, summary.method, f"{ours:.3f}", faster, f"{best:.3f}", within
+    for title, least in (("all finished rows", 0), (f"those of over {BRIEF_SECONDS} s", BRIEF_SECONDS)):
+        if ratios := [ours / best for ours, best in times if ours > least]:
+            mean = at_most(statistics.geometric_mean(ratios), MEAN_FACTOR)
+            yield f"*geometric mean of {title}*", f"{len(ratios)} rows", "", "", "", "", "", "", mean
 
 
 def _generated() -> Iterator[inputs.Asked]:
+    for problem, order, density, seed in (
+        ("bipartite", 40, 0.3, 11),
+        ("bipartite", 44, 0.4, 3),
+        ("forest", 36, 0.3, 11),
+        ("clique", 200, 0.65, 1),
+    ):
+        yield f"G({order}, {density}), seed {seed}", nx.gnp_random_graph(order, density, seed), problem, {}
+    chance = random.Random(1)
+    for sets, share in ((16_000, 0.9), (2000, 0.7), (200, 0.5)):
+        family = [[v for v in range(50) if chance.random() < share] for _ in range(sets)]
+        yield f"{sets:,} sets of {share:.0%} of 50 elements", family, "set-free", {}
     for problem in inputs.PLAN:
         options = {"k": 2} if "degenerate" in problem else {}
         rows = (case.graph() for case in inputs.CASES if case.problem == problem)
@@ -51,22 +74,18 @@ def _generated() -> Iterator[inputs.Asked]:
 
 
 def _timed(given: Any, problem: str, most: float, **options: Any) -> tuple[float, Any]:
-    """Its seconds are infinite unless it finishes. A run that had to compile is repeated."""
+    """Return the CPU seconds, which are infinite unless it finishes. A run that had to compile is repeated."""
     while True:
+        loaded = _loaded_kernels()
         start = time.process_time()
         try:
             summary = distprox.summarize(given, problem, kernel="compiled", workers=1, time_limit=most, **options)
-        except distprox.InputError:  # the method does not serve
+        except distprox.InputError:  # The method does not serve the problem.
             return math.inf, None
         seconds = time.process_time() - start
-        if not _compiled_anew():
+        if _loaded_kernels() == loaded:
             return seconds if summary.complete else math.inf, summary
 
 
-_known: set[str] = set()
-
-
-def _compiled_anew() -> bool:
-    kinds = {kind for kind, account in worker._accounts.items() if account.loaded} - _known
-    _known.update(kinds)
-    return bool(kinds)
+def _loaded_kernels() -> int:
+    return sum(policy.loaded for policy in worker._policies.values())

@@ -15,7 +15,10 @@ from distprox.runtime.contract.job import Job, StepBudget
 from distprox.search.hereditary import Hereditary
 
 MOST_OBSTRUCTIONS = 50_000  # One decision of the kernel takes time in the square of their number.
-STEP_WORK = 50  # A step of listing takes about as long as the kernel takes to handle this many sets.
+# A step of listing takes about as long as the kernel takes to handle STEP_WORK sets. The first steps are charged far
+# less, so that even a short turn can list the obstructions of most real graphs.
+STEP_WORK = 400
+FIRST_STEPS, FIRST_STEP_WORK = 4000, 50
 PAUSE_SECONDS = 0.002  # The time between two calls of `go_on`.
 
 
@@ -42,7 +45,7 @@ def obstructions_of(job: Job, budget: StepBudget, go_on: Callable[[bool], bool])
     homes: list[list[int]] = [[] for _ in range(job.size)]  # The obstructions that hold each element.
     pause = 0.0
     for step, found in enumerate(cast(Hereditary, job.problem()).obstructions()):
-        if step * STEP_WORK > budget.steps:
+        if min(step, FIRST_STEPS) * FIRST_STEP_WORK + max(0, step - FIRST_STEPS) * STEP_WORK > budget.steps:
             budget.steps = 0
             return None
         if time.monotonic() > pause:
