@@ -10,21 +10,25 @@ from distprox.errors import ClusterError, DistproxError, IncompleteError, InputE
 from distprox.version import VERSION
 
 if TYPE_CHECKING:
+    from distprox.api.best import best
     from distprox.api.checker import check
     from distprox.api.counting import count, estimate, frequencies, summarize, summarize_each
     from distprox.api.listing import map_reduce, maximal_hulls, maximal_sets, maximal_subgraphs
     from distprox.api.result_files import read_results, resume
     from distprox.problems.custom import Problem
+    from distprox.runs.best import Best
     from distprox.runs.summary import Summary
 
 __version__ = VERSION
 __all__ = [
+    "Best",
     "ClusterError",
     "DistproxError",
     "IncompleteError",
     "InputError",
     "Problem",
     "Summary",
+    "best",
     "check",
     "count",
     "estimate",
@@ -41,11 +45,13 @@ __all__ = [
 
 # Each of these modules is loaded on first use, so that the command can take over Ctrl-C before any slow import.
 _MODULES = {
+    "api.best": ["best"],
     "api.checker": ["check"],
     "api.counting": ["count", "estimate", "frequencies", "summarize", "summarize_each"],
     "api.listing": ["map_reduce", "maximal_hulls", "maximal_sets", "maximal_subgraphs"],
     "api.result_files": ["read_results", "resume"],
     "problems.custom": ["Problem"],
+    "runs.best": ["Best"],
     "runs.summary": ["Summary"],
 }
 

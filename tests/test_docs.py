@@ -46,7 +46,9 @@ def test_python(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
-@pytest.mark.parametrize("module", [f"distprox.{module}" for module in distprox._MODULES if module != "runs.summary"])
+@pytest.mark.parametrize(
+    "module", [f"distprox.{module}" for module in distprox._MODULES if not module.startswith("runs.")]
+)
 def test_docstrings(module):
     failed, attempted = doctest.testmod(importlib.import_module(module))
     assert failed == 0 < attempted

@@ -39,7 +39,8 @@ def count(graph: Any, problem: Any = None, **options: Unpack[Options]) -> int:
     712
     """
     run = start_run(graph, problem, checked(options), listing=False)
-    summary = run.finish()
+    run.search()
+    summary = run.summarize(histogram=False)
     if not summary.complete:
         raise IncompleteError("A limit stopped the count. `summarize` returns what such a run has found.")
     return summary.count
@@ -126,7 +127,8 @@ def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> 
         question, summary, numbers = stored_frequencies(StoredRun([graph], options.get("complement")), given)
     else:
         run = start_run(graph, problem, given, listing=False, tallied=True)
-        summary = run.finish()
+        run.search()
+        summary = run.summarize(histogram=False)
         question, numbers = run.question, run.frequencies
     if not summary.complete:
         raise IncompleteError("These are not all the solutions, so their frequencies are not known.")

@@ -1,6 +1,7 @@
 """The text that `list`, `count` and `frequencies` print for many graphs. The workers make it."""
 
 import itertools
+import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -23,6 +24,7 @@ class TextFormatter(Formatter):
 
     def __init__(self, reporter: Reporter) -> None:
         super().__init__()
+        sys.set_int_max_str_digits(0)  # A count may have any number of digits, on a worker of Ray too.
         self.reporter = reporter
         self.shows_solutions = False  # A count that is served by the fast path prints only its number.
         self._said: set[str] = set()

@@ -58,7 +58,11 @@ def run_slice(run: Run, allowed: float, cancelled: Callable[[], bool]) -> Sequen
 
     run.tell = run.notes.append
     solutions = []
-    with contextlib.suppress(_SliceOverError), contextlib.closing(run.batches(Pool(Inline()), watch)) as batches:
+    with (
+        contextlib.suppress(_SliceOverError),
+        contextlib.closing(Inline()) as backend,
+        contextlib.closing(run.batches(Pool(backend), watch)) as batches,
+    ):
         for batch in batches:
             solutions.append(batch)
             room -= len(batch)

@@ -73,3 +73,19 @@ def in_rows(sets: Sets, size: int) -> Iterator[Packed]:
     """Yield the sets as rows of bits, a bounded number at a time."""
     most = BYTES_AT_ONCE // (1 + size // 8) if isinstance(sets, Listed) else len(sets)
     return (as_rows(chunk, size) for chunk in chunks(sets, most))
+
+
+def flags_of(bits: int, size: int) -> NDArray[np.bool_]:
+    """Return whether a set holds each of `size` elements."""
+    row = np.frombuffer(bits.to_bytes(-(-size // 8), "little"), np.uint8)
+    return np.unpackbits(row, count=size, bitorder="little").view(np.bool_)
+
+
+def bits_of(flags: NDArray[np.bool_]) -> int:
+    """Undo `flags_of`."""
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def each_set(sets: Sets, size: int) -> list[int]:
+    """Return each set of a batch as an integer."""
+    return [int.from_bytes(row.tobytes(), "little") for row in as_rows(sets, size)]

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from distprox.cli import flags
-from distprox.options import Filters, Options, Reading, Settings, Workers
+from distprox.options import BestOptions, Filters, Options, Reading, Settings, Workers
 from distprox.options.declarations import Section
 from distprox.version import VERSION
 
@@ -38,7 +38,7 @@ def commands() -> None:
     \b
     Examples:
       distprox count bipartite nx:karate_club_graph
-      distprox list forest graph.txt --complement --best
+      distprox best forest graph.txt --complement
 
     `distprox COMMAND --help` explains a command, and `distprox problems` lists the properties.
     """
@@ -74,6 +74,38 @@ def count(**given: Any) -> None:
       distprox count forest graph.txt --ray local -o count.msgpack --resume
     """
     _module("search").search(given, listing=False)
+
+
+@commands.command(epilog=ARGUMENTS_HELP)
+@flags.problem_and_input
+@flags.output("Write to a file: .txt, .csv or .jsonl.")
+@flags.together(flags.as_json, flags.option("force"))
+@flags.option(
+    "time_limit", help="Answer this long after the input is read, at the latest. The default is 30, and inf is allowed."
+)
+@flags.flag(
+    "--alternatives",
+    type=click.IntRange(1),
+    default=1,
+    metavar="N",
+    section=Section.BEST,
+    help="Print up to N different solutions, the best first, as unlike one another as it can make them.",
+)
+@flags.option("within", help="Let an alternative be at most W lighter than the best. The default is 0.")
+@flags.option("seed", section=Section.METHOD)
+@flags.together(flags.options(BestOptions, without=("time_limit", "within", "seed")), flags.quiet)
+def best(**given: Any) -> None:
+    """Print the best solution that can be found in the time.
+
+    That is the heaviest, or without weights the largest. It suits inputs of thousands of elements. It ends when its
+    solution is proven optimal, at the time limit, or at Ctrl-C. Standard error says whether the solution is proven.
+
+    \b
+    Examples:
+      distprox best forest nx:les_miserables_graph --complement
+      distprox best edge-dag imports.csv --complement --alternatives 5
+    """
+    _module("best").best(given)
 
 
 @commands.command(epilog=ARGUMENTS_HELP)

@@ -8,6 +8,7 @@ from typing import Any
 from distprox.cli.runner import Runner
 from distprox.errors import naming_graph
 from distprox.options import checked
+from distprox.runs.advice import TRY_BEST
 from distprox.runs.estimate import Estimate, estimate_of
 from distprox.runs.progress import duration
 
@@ -26,6 +27,8 @@ def estimate(given: dict[str, Any]) -> None:
                 runner.out.write_line(json.dumps(identity | asdict(found)))
             else:
                 runner.out.write_line(_sentence(found))
+            if found.count is None:
+                runner.progress.note(TRY_BEST)
 
 
 def _sentence(found: Estimate) -> str:

@@ -81,7 +81,7 @@ class Runner(contextlib.ExitStack):
                 with contextlib.closing(self._writer(run, destination)) as writer:
                     run.write(writer, pool, watch)
             else:
-                run.finish(pool, watch)  # A run with a result file writes that itself, between its checkpoints.
+                run.search(pool, watch)  # A run with a result file writes that itself, between its checkpoints.
         if (answer := self.reporter.answer(run, destination)) is not None:
             self.out.write_line(answer)
         for message in self.reporter.messages(run, destination):
@@ -146,7 +146,7 @@ class Runner(contextlib.ExitStack):
         except BaseException as error:
             notes = []
             if isinstance(error, KeyboardInterrupt) and run.question.best:
-                summary = run.summary
+                summary = run.summarize(histogram=False)
                 notes += [best_status(run.question, summary.optimum, summary.bound)]
                 notes += example_lines(run.question, summary)
             if not destination.resumable:

@@ -1,6 +1,7 @@
 """The options of a run. The library's keywords, the command's flags and a sweep's options all come from here."""
 
 from distprox.options.declarations import (
+    BestOptions,
     Filters,
     HullOptions,
     Option,
@@ -16,6 +17,7 @@ from distprox.options.declarations import (
 )
 
 __all__ = [
+    "BestOptions",
     "Filters",
     "HullOptions",
     "Option",

@@ -77,12 +77,17 @@ class Workers(TypedDict, total=False):
         "SIZE", checks.memory_size, swept=False)]
 
 
-class Settings(Workers, total=False):
+class TimedWorkers(Workers, total=False):
+    """Where a run is carried out, and for how long."""
+
+    time_limit: Annotated[float | None, Option(
+        LIMITS, "Stop after searching for this long.", "SECONDS", checks.seconds, swept=False)]
+
+
+class Settings(TimedWorkers, total=False):
     """How a run is carried out. A resumed run may have other settings than it began with."""
 
     limit: Annotated[int | None, Option(LIMITS, "Stop after exactly N solutions.", "N", whole_number())]
-    time_limit: Annotated[float | None, Option(
-        LIMITS, "Stop after searching for this long.", "SECONDS", checks.seconds, swept=False)]
 
 
 class Filters(TypedDict, total=False):
@@ -116,8 +121,8 @@ class Reading(TypedDict, total=False):
     label: Annotated[str | None, Option(READING, "Name the vertices by this attribute.", "NAME")]
 
 
-class HullOptions(Reading, Settings, Filters, total=False):
-    """All the options, except those that `maximal_hulls` takes as arguments or has no use for."""
+class CommonOptions(Reading, TimedWorkers, Filters, total=False):
+    """The options that every kind of question takes."""
 
     k: Annotated[int | None, Option(PROBLEM, "Give the k of the degenerate problems.", "K", whole_number())]
     complement: Annotated[bool, switch(
@@ -125,19 +130,35 @@ class HullOptions(Reading, Settings, Filters, total=False):
     order: Annotated[bool, switch(
         OUTPUT, "For the DAG problems, give each solution as its vertices in a topological order, such as a ranking.",
         swept=False)]
-    best: Annotated[bool, switch(
-        BEST, "Keep only the heaviest of the solutions that pass the filters. Without weights, those are the largest.")]
     within: Annotated[Any, Option(
         BEST, "Keep the best solutions, and also those that are at most W lighter.", "W", checks.exact_amount)]
     weight: Annotated[str | Mapping[Any, Any] | Collection[Any] | None, Option(
         BEST, "Take the elements' weights from this attribute or column. The library also takes a mapping or a "
         "sequence.", "NAME")]
     weights: Annotated[FilePath | None, Option(BEST, "Take the weights from a table of elements and weights.", "FILE")]
+    seed: Annotated[int | None, Option(
+        FILTERS, "Seed the random choices. The default is 0.", "S", whole_number(), swept=False)]
+    radius: Annotated[Any, Option(PROBLEM, "For connected-hull, join the points that lie within R of each other.", "R")]
+
+
+class FurtherInputs(TypedDict, total=False):
+    """What some problems need besides their input."""
+
+    obstacles: Annotated[Any, Option(PROBLEM, "For the hull problems, give the obstacles.", "FILE")]
+    edges: Annotated[Any, Option(PROBLEM, "For connected-hull, give the graph that joins the points.", "FILE")]
+    forbid: Annotated[Any, Option(
+        PROBLEM, "For the pattern-free problems, forbid a pattern such as P4, K3 or claw, a class such as cograph, or "
+        "a graph of up to six vertices. You may give several.", "X", default=())]
+
+
+class HullOptions(CommonOptions, Settings, total=False):
+    """All the options, except those that `maximal_hulls` takes as arguments or has no use for."""
+
+    best: Annotated[bool, switch(
+        BEST, "Keep only the heaviest of the solutions that pass the filters. Without weights, those are the largest.")]
     sample: Annotated[int | None, Option(
         FILTERS, "List N uniform random draws, with replacement, instead of all the solutions.", "N",
         whole_number(0, MOST_DRAWS), swept=False)]
-    seed: Annotated[int | None, Option(
-        FILTERS, "Seed the random choices. The default is 0.", "S", whole_number(), swept=False)]
     method: Annotated[Literal["auto", "proximity", "branching", "components"], Option(
         METHOD, "Proximity search takes polynomial time for each solution, on average. Branching is often faster, and "
         "filters speed it up. Components only counts, without visiting the solutions.", default="auto")]
@@ -152,17 +173,14 @@ class HullOptions(Reading, Settings, Filters, total=False):
         swept=False)]
     compress: Annotated[bool, switch(OUTPUT, "Compress the solutions in a .msgpack file.", swept=False)]
     force: Annotated[bool, switch(OUTPUT, "Overwrite the output file if it exists.", swept=False)]
-    radius: Annotated[Any, Option(PROBLEM, "For connected-hull, join the points that lie within R of each other.", "R")]
 
 
-class Options(HullOptions, total=False):
+class BestOptions(CommonOptions, FurtherInputs, total=False):
+    """The options of `best`."""
+
+
+class Options(HullOptions, FurtherInputs, total=False):
     """All the options."""
-
-    obstacles: Annotated[Any, Option(PROBLEM, "For the hull problems, give the obstacles.", "FILE")]
-    edges: Annotated[Any, Option(PROBLEM, "For connected-hull, give the graph that joins the points.", "FILE")]
-    forbid: Annotated[Any, Option(
-        PROBLEM, "For the pattern-free problems, forbid a pattern such as P4, K3 or claw, a class such as cograph, or "
-        "a graph of up to six vertices. You may give several.", "X", default=())]
 # fmt: on
 
 

@@ -61,7 +61,9 @@ def estimate_of(subject: Subject, options: Options) -> Estimate:
     if listed.complete:
         return Estimate(listed.count, listed.count, listed.count, listed.seconds)
 
-    counted = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False).finish()
+    counting = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False)
+    counting.search()
+    counted = counting.summarize(histogram=False)
     count = low = high = counted.count
     if not counted.complete:
         interval = _interval(run, options, DESCENT_SHARE * seconds)

@@ -27,7 +27,9 @@ class Frequencies(NamedTuple):
     @classmethod
     def of_run(cls, run: Run) -> Self:
         """One part of a search says nothing certain of an element, so it never counts as complete."""
-        return cls(run.question, replace(run.summary, complete=run.has_all_solutions), run.frequencies)
+        return cls(
+            run.question, replace(run.summarize(histogram=False), complete=run.has_all_solutions), run.frequencies
+        )
 
 
 def stored_frequencies(stored: StoredRun, options: Options) -> Frequencies:

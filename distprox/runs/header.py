@@ -33,7 +33,7 @@ _ASKED = {
 }
 
 
-def header_of(question: Question, plan: Plan, compressed: bool = False) -> dict[str, Any]:
+def header_of(question: Question, plan: Plan, compressed: bool = False, limit: int | None = None) -> dict[str, Any]:
     """Use the earliest format that can describe the run, so that its parts combine with those of earlier releases."""
     first, *later = plan.schedule.methods
     header = _question_keys(question)
@@ -47,6 +47,8 @@ def header_of(question: Question, plan: Plan, compressed: bool = False) -> dict[
         header["compressed"] = True
     if later or compressed or question.mapped or question.subject.instance.forbids:
         header["format"] = 3
+    if question.best and limit == 1 and not question.divided:  # Its checkpoints may have the key `given`.
+        header["format"] = 4
     return header
 
 

@@ -1,4 +1,4 @@
-"""From a question and its plan to the runtime's jobs, which know no labels."""
+"""Turns a question and its plan into the runtime's jobs, which know no labels, and into their collector."""
 
 import functools
 from collections.abc import Hashable, Iterator, Sequence
@@ -16,69 +16,110 @@ from distprox.runtime.contract.job import Job, Method
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.driver.collector import Collector
 from distprox.runtime.driver.optimizing import OptimizingCollector
+from distprox.runtime.driver.product import Product
+from distprox.runtime.local_search.messages import Goal
 from distprox.runtime.methods import BRANCHING
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.search.sink import Filter
 
 
 def collector_of(question: Question, plan: Plan, settings: Settings) -> Collector:
-    forced, containing, avoiding = set(plan.forced), set(question.containing), set(question.avoiding)
-    possible = containing <= forced.union(plan.searched) and avoiding.isdisjoint(forced | containing)
-    base = Tally({len(forced): 1}, {len(forced): 0}) if possible else Tally()
-    method, best = plan.schedule.first, question.best
-    # With the best size of each group, a least size of the whole gives one for each.
-    surveyed = bool(best or (plan.staged and question.min_size > len(forced) and not method.is_proximity))
-    jobs = _jobs(question, plan, plan.stages, settings, surveyed)
-    sizes = Filter(question.min_size, question.max_size)
-    common = jobs, plan.schedule, base, sizes, question.listing, question.part, settings["limit"]
-    if not surveyed:
-        return Collector(*common)
-    apart = plan.groups and not plan.staged and not question.sized
-    optimizations = [
-        replace(
-            job, method=method if method.lists else BRANCHING, wanted=replace(job.wanted, maximizing=True), keep=True
-        )
-        for job in (_jobs(question, plan, plan.groups, settings, True) if apart else jobs)
-    ]
-    return OptimizingCollector(*common, optimizations=optimizations, within=best.within if best else None)
+    method, objective = plan.schedule.first, question.best
+    # With the best size of each group, a least size for the whole solution gives one for each group.
+    has_least_size = plan.staged and question.min_size > len(plan.forced) and not method.is_proximity
+    optimizes = bool(objective or has_least_size)
+    jobs = _jobs(question, plan, plan.stages, settings, weighted=optimizes)
+    common: dict[str, Any] = {
+        "schedule": plan.schedule,
+        "product": Product([(0, _forced_tally(question, plan))]),
+        "wanted": Filter(question.min_size, question.max_size),
+        "listing": question.listing,
+        "part": question.part,
+        "limit": settings["limit"],
+    }
+    if not optimizes:
+        return Collector(jobs, **common)
+    # Groups that are searched together are still optimized apart, unless a filter on the size ties them.
+    apart = len(plan.groups) > 1 and not plan.staged and not question.sized
+    group_jobs = _jobs(question, plan, plan.groups, settings, weighted=True) if apart else jobs
+    optimization_of = {job: _optimization(job) for job in dict.fromkeys(group_jobs)}
+    return OptimizingCollector(
+        [] if question.goal else jobs,
+        **common,
+        optimizations=[optimization_of[job] for job in group_jobs],
+        within=objective.within if objective else None,
+        goal=question.goal or Goal(),
+    )
 
 
 def estimable(subject: Subject, job: Job) -> list[Job]:
-    """A job, by each method that can guess its count, the best at that first."""
-    methods = [job.method] if subject.custom else searches(subject, checked({}), False)  # its kernel serves just one
+    """Return a job once for each method that can estimate its count. The method that is best at that comes first."""
+    # The kernel of the user's own problem serves only the method that it was made for.
+    methods = [job.method] if subject.custom else searches(subject, checked({}), best=False)
     wanted = replace(job.wanted, spans=())
-    return [replace(job, method=m, wanted=wanted, keep=False) for m in reversed(methods) if isinstance(m, Stealing)]
+    able = [method for method in reversed(methods) if isinstance(method, Stealing)]
+    return [replace(job, method=method, wanted=wanted, keep=False) for method in able]
+
+
+def _forced_tally(question: Question, plan: Plan) -> Tally:
+    """Return one solution of no searched elements, or none if the elements that are not searched break the filter."""
+    forced, containing, avoiding = set(plan.forced), set(question.containing), set(question.avoiding)
+    if containing <= forced.union(plan.searched) and avoiding.isdisjoint(forced | containing):
+        return Tally({len(forced): 1}, {len(forced): 0})
+    return Tally()
+
+
+def _optimization(job: Job) -> Job:
+    """Return the job that finds one heaviest solution."""
+    method = job.method if job.method.lists else BRANCHING
+    return replace(job, method=method, wanted=replace(job.wanted, maximizing=True), keep=True)
 
 
 def _jobs(
-    question: Question, plan: Plan, groups: Sequence[Sequence[int]], settings: Settings, weighed: bool
+    question: Question, plan: Plan, groups: Sequence[Sequence[int]], settings: Settings, weighted: bool
 ) -> list[Job]:
-    """In a count, like groups share one."""
-    subject, best, method, forced = question.subject, question.best, plan.schedule.first, len(plan.forced)
+    """Return a job for each group. Equal groups share one, unless each must give its own sample."""
+    subject, method = question.subject, plan.schedule.first
     containing, avoiding = set(question.containing), set(question.avoiding)
-    sizes = (0, len(plan.searched)) if plan.staged else (question.min_size - forced, question.max_size - forced)
-    keep = question.listing or settings["limit"] is not None  # an exact limit may cut a batch
-    jobs, memory = list[Job](), cast(int | None, settings["memory_limit"])
-    alike: dict[Hashable, Job] = {}
-    for group, (shape, build) in zip(groups, _kernels(subject, method, groups), strict=True):
-        held, shunned = (set_of(i for i, e in enumerate(group) if e in some) for some in (containing, avoiding))
-        weights = tuple(best.weights[e] if best else 1 for e in group) if weighed else ()
-        wanted = Filter(*sizes, held, shunned, weights, tallied=question.tallied)
-        job = Job(build, len(group), method, wanted, keep, settings["kernel"], memory)
-        job.time_limit = settings["time_limit"]
-        job.modules = custom.modules_of(subject.custom) if subject.custom else ()
-        if question.sample is not None:
-            job.draws = question.sample, f"{question.seed} {len(jobs)}"
-        jobs.append(job if question.listing else alike.setdefault((shape, wanted), job))
+    weights = question.best.weights if question.best else [1] * len(subject.elements)
+    min_size = 0 if plan.staged else question.min_size - len(plan.forced)
+    max_size = len(plan.searched) if plan.staged else question.max_size - len(plan.forced)
+    jobs: list[Job] = []
+    shared: dict[Hashable, Job] = {}
+    for group, (instance_key, build) in zip(groups, _kernels(subject, method, groups), strict=True):
+        wanted = Filter(
+            min_size,
+            max_size,
+            containing=set_of(bit for bit, element in enumerate(group) if element in containing),
+            avoiding=set_of(bit for bit, element in enumerate(group) if element in avoiding),
+            weights=tuple(weights[element] for element in group) if weighted else (),
+            tallied=question.tallied,
+        )
+        key = len(jobs) if question.sample is not None else (instance_key, wanted)
+        if key not in shared:
+            shared[key] = Job(
+                build,
+                len(group),
+                method,
+                wanted,
+                keep=question.listing or settings["limit"] is not None,  # An exact limit may have to cut a batch.
+                kernel=settings["kernel"],
+                memory_limit=cast(int | None, settings["memory_limit"]),
+                modules=custom.modules_of(subject.custom) if subject.custom else (),
+                time_limit=settings["time_limit"],
+                draws=None if question.sample is None else (question.sample, f"{question.seed} {len(jobs)}"),
+            )
+        jobs.append(shared[key])
     return jobs
 
 
 def _kernels(subject: Subject, method: Method, groups: Sequence[Sequence[int]]) -> Iterator[tuple[Hashable, Any]]:
-    """For each group: a key that only its equals share, and a function that builds its kernel."""
-    kind = cast(Any, kernel_for(subject, method))
+    """For each group, yield a key that only equal groups share, and a function that builds its kernel."""
+    kernel = cast(Any, kernel_for(subject, method))
     if subject.custom:
-        yield None, functools.partial(kind, subject.custom, [subject.elements[v] for v in groups[0]])
+        yield None, functools.partial(kernel, subject.custom, [subject.elements[v] for v in groups[0]])
         return
-    for instance in (subject.instance.on_edges if subject.pairs else subject.instance.on_vertices)(groups):
-        shape = instance.key(subject.directed, subject.pairs) if len(groups) > 1 else None
-        yield shape, functools.partial(kind, instance)
+    split = subject.instance.on_edges if subject.pairs else subject.instance.on_vertices
+    for instance in split(groups):
+        key = instance.key(subject.directed, subject.pairs) if len(groups) > 1 else None
+        yield key, functools.partial(kernel, instance)

@@ -62,7 +62,8 @@ class _CopiedList(list[Any]):
 def reduced_value(run: Run, mapper: Mapper, reducer: Reducer, checkpoint: FilePath | None) -> Any:
     """Carry out the run, and return the value of all its solutions."""
     encoder = MappingEncoder(run.decoder, mapper, reducer)
-    if not run.finish(encoder=encoder).complete:
+    run.search(encoder=encoder)
+    if run.stopped_by:
         advice = f" The same call goes on from {checkpoint}." if checkpoint else ""
         raise IncompleteError(f"The time limit stopped the search, so the value is not that of all solutions.{advice}")
     if run.ended and checkpoint:

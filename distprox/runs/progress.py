@@ -4,13 +4,14 @@ import datetime
 import sys
 import time
 from collections import deque
+from decimal import Decimal
 from typing import Any, Self
 
 from distprox.formats.parsing import counted
 from distprox.outputs.messages import Message, say
 from distprox.runs.run import Run, Watch
 from distprox.runs.summary import shown_weight
-from distprox.runs.summary_text import best_status
+from distprox.runs.summary_text import LONGEST_NUMBER, best_status, solutions_text
 from distprox.runtime.driver.loop import Status
 
 CALM_SECONDS = 0.5  # A run, or a pause in its output, that is shorter than this shows no progress.
@@ -31,6 +32,10 @@ def duration(seconds: float) -> str:
     if 10 <= number < 1e4:
         return f"{number:.0f} {unit}"
     return f"{number:.2g} {unit}".replace("+0", "").replace("+", "")
+
+
+def _rate_text(rate: int) -> str:
+    return f"{rate:,}/s" if rate < 10**LONGEST_NUMBER else f"{Decimal(rate):.0e}/s".replace("+", "")
 
 
 class ProgressDisplay:
@@ -85,12 +90,14 @@ class ProgressDisplay:
             if status.bounds:
                 found, bound = (shown_weight(run.question, run.decoder, units) for units in status.bounds)
                 remark = best_status(run.question, found, bound)
-            self.update(status, remark, share_done())
+            self.update(status, remark, share_done(), noun=None if run.question.goal else "solution")
 
         return watch
 
-    def update(self, status: Status, remark: str = "", share: float | None = None, noun: str = "solution") -> None:
-        """`remark` ends the line. `share` is a guess at how much is done. `noun` is what the status counts."""
+    def update(
+        self, status: Status, remark: str = "", share: float | None = None, noun: str | None = "solution"
+    ) -> None:
+        """`remark` ends the line. `share` is a guess at how much is done. `noun` is what is counted, if anything."""
         if status.compiling and not self.terminal:
             self.note(f"{COMPILING}.")  # A log gets this once, in place of lines that would show no work.
             return
@@ -121,7 +128,7 @@ class ProgressDisplay:
             self._live.stop()
             self._live = None
 
-    def _figures(self, status: Status, noun: str) -> str:
+    def _figures(self, status: Status, noun: str | None) -> str:
         if status.compiling:
             return COMPILING
         if status.preparing:
@@ -130,7 +137,9 @@ class ProgressDisplay:
         workers = f"{status.busy}/{status.workers} workers busy" if status.workers else "waiting for a worker"
         if status.nodes:
             workers += f" on {counted(status.nodes, 'node')}"
-        return f"{counted(status.solutions, noun)}, {self._rate(status):,}/s, {elapsed}, {workers}"
+        if noun is None:
+            return f"{elapsed}, {workers}"
+        return f"{solutions_text(status.solutions, noun)}, {_rate_text(self._rate(status))}, {elapsed}, {workers}"
 
     def _rate(self, status: Status) -> int:
         """Return the solutions in a second of late. It is computed in integers, since a count may not fit a float."""

@@ -10,6 +10,7 @@ from distprox.inputs.subject import Subject
 from distprox.options import Options, refuse
 from distprox.outputs.ordering import Ordering
 from distprox.runs.objective import Objective
+from distprox.runtime.local_search.messages import Goal
 
 WHOLE = (1, 1)  # This is the part that a run has if its search is not divided.
 
@@ -31,6 +32,7 @@ class Question:
     ordered: bool = False  # Each solution is shown as an order of vertices.
     sample: int | None = None
     seed: int = 0
+    goal: Goal | None = None  # This is set for `best`, which wants a good solution and no count.
     notes: Sequence[str] = ()  # These tell the user of options that may not do what they expect.
 
     def __post_init__(self) -> None:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.outputs.messages import Message
+from distprox.runs.advice import SEARCH_ORDER, TRY_BEST
 from distprox.runs.frequencies import Frequencies
 from distprox.runs.frequency_table import frequency_table
 from distprox.runs.run import Run
 from distprox.runs.summary import Summary
-from distprox.runs.summary_text import best_status, count_report, example_lines
+from distprox.runs.summary_text import best_status, count_report, example_lines, solutions_text
 
 
 class Destination(NamedTuple):
@@ -47,13 +48,14 @@ class Reporter:
         if question.tallied:
             return frequency_table(Frequencies.of_run(run), self.style, destination.graph)
         if not question.listing or self._reports_as_json(destination):
-            return count_report(question, run.summary, self.style, self.detailed, destination.graph)
+            summary = run.summarize(histogram=self.detailed or self.style == "json")
+            return count_report(question, summary, self.style, self.detailed, destination.graph)
         return None
 
     def messages(self, run: Run, destination: Destination) -> Iterator[Message]:
         """Yield the messages for standard error."""
-        question, summary, prefix = run.question, run.summary, destination.prefix
-        found = counted(summary.count, "solution")
+        question, prefix = run.question, destination.prefix
+        summary = run.summarize(histogram=self.detailed and question.listing)
         if self.detailed and question.listing and not self._reports_as_json(destination):
             yield _warning(f"{prefix}solutions: {count_report(question, summary, 'text', detailed=True)}")
         if question.divided:
@@ -66,9 +68,9 @@ class Reporter:
         if question.best and not self.detailed and not destination.graph:
             yield Message(best_status(question, summary.optimum, summary.bound))
         if question.sample is not None and not destination.graph:
-            yield Message(f"The sample was drawn from {found}.")
+            yield Message(f"The sample was drawn from {solutions_text(summary.count)}.")
         elif question.listing and destination.path and not destination.graph:
-            yield Message(f"{destination.path} is complete, with {found}.")
+            yield Message(f"{destination.path} is complete, with {solutions_text(summary.count)}.")
 
     def _reports_as_json(self, destination: Destination) -> bool:
         """A listing that goes to a result file leaves standard output free for the report."""
@@ -76,16 +78,22 @@ class Reporter:
 
     def _why_incomplete(self, run: Run, summary: Summary, destination: Destination) -> Iterator[Message]:
         question = run.question
-        found = counted(summary.count, "solution")
-        advice = f" {destination.how_to_resume()}" if destination.resumable else ""
-        yield _warning(
-            f"{destination.prefix}Stopped at the {run.stopped_by} after {found}; the result is incomplete.{advice}"
-        )
+        is_proven = question.best and summary.optimum == summary.bound
+        text = f"Stopped at the {run.stopped_by} after {solutions_text(summary.count)}; the result is incomplete."
+        if is_proven and run.stopped_by == "limit" and summary.count == 1:
+            text = "Stopped at the limit with 1 solution, which is proven best. Others may be as good."
+        if destination.resumable:
+            text += f" {destination.how_to_resume()}"
+        yield _warning(destination.prefix + text)
+        if question.tallied:
+            yield Message(SEARCH_ORDER, is_warning=True)
         if question.best and not self.detailed:
             yield _warning(best_status(question, summary.optimum, summary.bound))
             has_printed_one = question.listing and not destination.resumable and summary.count
             if not has_printed_one:
                 yield from map(_warning, example_lines(question, summary))
+        if question.best and not is_proven:
+            yield Message(TRY_BEST)
 
 
 def participants_note(workers: int, nodes: int) -> Message:

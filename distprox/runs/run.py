@@ -37,7 +37,7 @@ Watch = Callable[[Status], None]  # This is called several times a second while 
 
 
 class Run:
-    """Make one with `start` or `resume`. It searches only in `finish`, `write`, `batches` or `pieces`."""
+    """Make one with `start` or `resume`. It searches only in `search`, `finish`, `write`, `batches` or `pieces`."""
 
     def __init__(self, question: Question, plan: Plan, settings: Settings, result: Summary | None = None) -> None:
         """With a `result`, this stands for a run that a result file shows to be complete already."""
@@ -79,7 +79,7 @@ class Run:
         run = cls(question, plan, options)
         if path is not None:
             run.compressed = options["compress"]
-            header = header_of(question, plan, run.compressed)
+            header = header_of(question, plan, run.compressed, options["limit"])
             if (header["labels"], header["universe"]) != (subject.labels, subject.universe):
                 run.notes.append(f"{path} cannot hold some labels as they are, so it has them as text.")
             run._create_file = functools.partial(ResultWriter.create, path, header, force)
@@ -135,10 +135,14 @@ class Run:
     @property
     def summary(self) -> Summary:
         """The summary of the solutions so far."""
+        return self.summarize(histogram=True)
+
+    def summarize(self, histogram: bool) -> Summary:
+        """Without `histogram`, the sizes may be left empty. With thousands of groups, they take long to compute."""
         state = self._state
         if isinstance(state, Summary):
             return state
-        outcome = state.outcome()
+        outcome = state.outcome(histogram)
         summary = summarized(self.question, self.decoder, outcome, state.complete, state.seconds, state.method.name)
         return replace(summary, workers=len(self._participants), nodes=len(set(self._participants.values())))
 
@@ -156,16 +160,20 @@ class Run:
 
     def share_estimator(self) -> Callable[[], float | None]:
         """Return a function that guesses which share of the search is done, or gives None if it cannot."""
-        if self.ended:
+        if self.ended or self.question.goal:
             return lambda: None
         return ProgressEstimator(self.collector, lambda: estimable(self.question.subject, self.collector.job)).share
 
     def finish(self, pool: Pool | None = None, watch: Watch | None = None, encoder: Encoder | None = None) -> Summary:
+        """Call `search`, and return the summary."""
+        self.search(pool, watch, encoder)
+        return self.summary
+
+    def search(self, pool: Pool | None = None, watch: Watch | None = None, encoder: Encoder | None = None) -> None:
         """Search to the end or to a limit, and hand no solutions to the caller."""
         with contextlib.closing(self.pieces(encoder, pool, watch, lazy=False)) as pieces:
             for _ in pieces:
                 pass
-        return self.summary
 
     def write(self, writer: SolutionWriter, pool: Pool | None = None, watch: Watch | None = None) -> None:
         """Search to the end or to a limit, and give the solutions to a writer."""
@@ -210,12 +218,16 @@ class Run:
             # The file is created only now, so that a cluster that cannot be reached leaves none behind.
             if self._create_file and not self.saving:
                 collector.writer = self._create_file()
-            loop = Loop(collector, pool, self.settings["time_limit"], watch_and_advise)
+            loop = Loop(collector, pool, self._time_limit(), watch_and_advise)
             pieces = stack.enter_context(contextlib.closing(loop.batches()))
             if sample is None:
                 yield from pieces
             elif len(rows := draw_sample(collector, pieces, sample, self.question.seed)):
                 yield from encoder.encode(rows) if encoder else [rows]
+
+    def _time_limit(self) -> float | None:
+        """Return the seconds that the search may take, once its workers are there."""
+        return self.settings["time_limit"]
 
 
 def _plan_as_asked(path: FilePath, question: Question, plan: Plan, asked: Question, options: Any) -> Plan:

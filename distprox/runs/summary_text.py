@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
+from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
 from distprox.outputs.lines import line_in_order, line_of
 from distprox.runs.question import Question
 from distprox.runs.summary import Summary, example_name
 
 LONGEST_BAR = 40  # This is the length of a histogram's longest bar, in characters.
+LONGEST_NUMBER = 18  # A message rounds a count that has more digits than this.
 
 
 def count_report(question: Question, summary: Summary, style: Style, detailed: bool, graph: int | None = None) -> str:
@@ -28,6 +31,13 @@ def count_report(question: Question, summary: Summary, style: Style, detailed: b
 
 def count_text(summary: Summary) -> str:
     return str(summary.count) if summary.complete else f"at least {summary.count}"
+
+
+def solutions_text(count: int, noun: str = "solution") -> str:
+    """Return a count for a message. One that would fill the line is rounded."""
+    if count < 10**LONGEST_NUMBER:
+        return counted(count, noun)
+    return f"about {Decimal(count):.2e} {noun}s".replace("+", "")
 
 
 def identity(question: Question, graph: int | None) -> dict[str, Any]:

@@ -1,20 +1,18 @@
 """Branch and bound: branching that wants only the solutions of some least weight.
 
 A node is given up once an upper bound, from `upper_bound.py`, shows that nothing below it is heavy enough. The worker
-also runs this kernel in two other modes, to get the bound of the root and to find cuts for its linear program.
+also runs this kernel to get the bound of the root.
 """
 
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Final
 
-from distprox.bits import Bits, Ints, Rows, has, ints, lowest, members, since
+from distprox.bits import Bits, Ints, has, ints, lowest, members, since
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
 from distprox.search.sink import Sink, weigh
 from distprox.search.upper_bound import UpperBound
-
-SEARCH, COMPUTE_BOUND, FIND_CUTS = range(3)
 
 
 class BoundedSearch(BranchingSearch):
@@ -27,10 +25,8 @@ class BoundedSearch(BranchingSearch):
     stop: Final[Ints]
     later: Final[Ints]
     guide: Bits  # A solution to head for first.
-    mode: int  # What `run` does. Except when it searches, it looks at the bottom node of the stack.
-    bound: int  # The answer of COMPUTE_BOUND.
-    gathered: Rows  # The answer of FIND_CUTS: a cut for each element, and how much of each cut can be kept.
-    rooms: Ints
+    only_bounding: int  # If this is set, `run` does not search. It sets `bound` for the bottom node of the stack.
+    bound: int
 
     def __init__(
         self,
@@ -50,28 +46,19 @@ class BoundedSearch(BranchingSearch):
             later -= best
             for column, value in ((self.first, stop - size), (self.stop, stop), (self.later, later)):
                 column.extend([value] * size)
-        self.guide = self.mode = self.bound = 0
-        self.gathered, self.rooms = Rows.zeros(problem.size, words), ints(problem.size)
+        self.guide = self.only_bounding = self.bound = 0
 
     def run(self) -> None:
-        if self.mode == SEARCH:
-            self.search()
-        elif self.mode == COMPUTE_BOUND:
+        if self.only_bounding:
             self.compute_bound(self.nodes[0], self.nodes[1])
         else:
-            self.find_cuts(self.nodes[0], self.nodes[1])
+            self.search()
 
     def compute_bound(self, kept: Bits, undecided: Bits) -> None:
         total = weigh(self.upper_bound.weights, kept | undecided)
         by_cuts = self.upper_bound.loss(kept, undecided, total, False)
         by_surplus = self.upper_bound.loss(kept, undecided, total, True)
         self.bound = (total - max(by_cuts, by_surplus)) // self.upper_bound.scale
-
-    def find_cuts(self, kept: Bits, undecided: Bits) -> None:
-        """Find a fresh cut through each undecided element that has one."""
-        for v in members(undecided):
-            self.problem.witnesses[v] = self.problem.nothing
-            self.gathered[v], self.rooms[v] = self.problem.cut(kept | undecided, v)
 
     def branch(self, kept: Bits, undecided: Bits, owed: Bits, near: Bits, v: int) -> None:
         upper_bound = self.upper_bound

@@ -1,9 +1,11 @@
 """Where a traversal puts its solutions: they are filtered and counted, and kept only if someone wants them."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Final
 
 from distprox.bits import Bits, Ints, Kernel, Rows, compilable, ints, meets, members, size_of, subset
+from distprox.bits.batches import flags_of
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Filter:
     spans: tuple[tuple[Bits, Bits], ...] = ()
 
     def weight(self, solution: Bits) -> int:
-        return sum(self.weights[v] for v in members(solution))
+        return sum(compress(self.weights, flags_of(solution, len(self.weights)).tolist()))
 
     def passes(self, solution: Bits) -> bool:
         return Sink(size_of(solution), 1 + solution.bit_length() // 64, replace(self, tallied=False)).emit(solution)

@@ -16,6 +16,8 @@ from distprox.runs.plan import plan_for
 from distprox.runs.question import Question
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.driver.collector import outcome
+from distprox.runtime.driver.product import Product
+from distprox.search.sink import Filter
 from tests import oracle
 from tests.common import PETERSEN
 from tests.problems.cases import random_cases
@@ -32,7 +34,7 @@ def forge(solutions, claimed=None):
     writer = ResultWriter.create("r.msgpack", header_of(question, plan), force=True)
     for row in rows:
         writer.write(np.array([[row]], np.uint8))
-    writer.checkpoint({**outcome(Tally.of(rows[:claimed])), "seconds": 0.0}, complete=True)
+    writer.checkpoint({**outcome(Product([(0, Tally.of(rows[:claimed]))]), Filter()), "seconds": 0.0}, complete=True)
     writer.close()
 
 
@@ -62,7 +64,7 @@ def test_only_a_recount_notices_a_missing_solution(cli):
 
 
 def test_a_solution_of_the_wrong_weight_is_found(cli, monkeypatch):
-    monkeypatch.setattr("distprox.runtime.driver.optimizing._floored", lambda job, *_, **__: job)
+    monkeypatch.setattr("distprox.runtime.driver.optimizing._with_min_weight", lambda job, *_, **__: job)
     cli("list", "forest", PETERSEN, "--best", "-o", "r.msgpack")
     assert "weighs 6, and the optimum is 7" in cli("verify", "r.msgpack", status=1).err
 

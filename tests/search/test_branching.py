@@ -104,33 +104,16 @@ def test_the_best_of_several_groups(problem):
         assert found.sizes == Counter(len(s) for s in solutions if len(s) >= least)
 
 
-@pytest.mark.parametrize("problem", ["independent-set", "forest"])
-def test_a_guess_of_the_program_is_taken_as_a_solution(problem, monkeypatch):
-    rounded, taken = bounded.BoundedWorker._rounded, []
-
-    def checking(worker):
-        leaf = rounded(worker)
-        kept, undecided, owed = (int(word) for word in leaf[0])
-        taken.append(worker.problem.choose_element(kept, undecided, owed, worker.problem.everything) == branching.LEAF)
-        return leaf
-
-    monkeypatch.setattr(bounded.BoundedWorker, "_rounded", checking)
-    monkeypatch.setattr(bounded, "STALL_WORK", 0)
-    next(distprox.maximal_subgraphs(nx.petersen_graph(), problem, best=True, kernel="python"))
-    assert taken and all(taken)
-
-
 def test_wrong_prices_change_no_answer(monkeypatch):
-    from distprox.runtime.bounds.pricing import Program
+    from distprox.runtime.bounds.pricing import Pricing
 
-    relax, chance = Program.relax, random.Random(0)
+    improve, chance = Pricing.improve, random.Random(0)
 
-    def lying(self, *seconds):
-        relax(self, *seconds)
-        self.prices = [(cut, chance.randrange(3 * self.unit)) for cut in self.cuts]
-        self.dropped = self.dropped[::-1]
+    def lying(self, seconds, longest_solve):
+        improve(self, seconds, longest_solve)
+        self.prices = [(cut, chance.randrange(3 * self.program.unit)) for cut in self.program.cuts]
 
-    monkeypatch.setattr(Program, "relax", lying)
+    monkeypatch.setattr(Pricing, "improve", lying)
     monkeypatch.setattr(bounded, "STALL_WORK", 0)
     for case in random_cases("forest", 30):
         assert_best(case, case.expected(), chance, kernel="python")

@@ -24,7 +24,7 @@ from distprox.outputs.result_file.records import (
 )
 from distprox.outputs.result_file.values import decode
 
-FORMAT = 3  # This is the newest format. A header that names none is written as format 1.
+FORMAT = 4  # This is the newest format. A header that names none is written as format 1.
 
 
 class EmptyResultError(InputError):

@@ -14,7 +14,8 @@ SLICE_SECONDS = 0.02  # No one can end a slice early, so this is how far a time 
 class Inline:
     def __init__(self) -> None:
         self.pace = Pace(longest=SLICE_SECONDS)
-        self._host, self._joined = WorkerHost(Transport()), False
+        self._host = WorkerHost(Transport())
+        self._joined = False
         self._requests: deque[Any] = deque()
 
     def share(self, job: Job) -> Any:
@@ -30,4 +31,4 @@ class Inline:
         return Done(0, self._host.answer(self._requests.popleft())) if self._requests else None
 
     def close(self) -> None:
-        pass
+        self._host.cancel()

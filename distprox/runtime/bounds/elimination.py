@@ -1,4 +1,4 @@
-"""A worker's side of branching under a floor, where a family is narrow enough for exact ceilings."""
+"""The worker of branch and bound for a narrow family of sets, whose exact bounds come from `search/elimination.py`."""
 
 import threading
 import weakref
@@ -14,12 +14,12 @@ from distprox.search.elimination import MOST_SETS_EACH, Regrets, RegretSearch, s
 from distprox.search.hereditary import Hereditary
 from distprox.search.hitting_sets import ListedObstructions
 
-_shared = weakref.WeakValueDictionary[Hashable, Regrets]()  # by the threads of a process
+_shared = weakref.WeakValueDictionary[Hashable, Regrets]()  # The threads of a process share these tables.
 _making = threading.Lock()
 
 
 def regrets_of(job: Job) -> Regrets | None:
-    """None unless the job's obstructions are a narrow family."""
+    """Return the tables of exact bounds, or None unless the job's obstructions are a narrow family."""
     problem = job.problem()
     if not (
         isinstance(problem, ListedObstructions)
@@ -39,7 +39,8 @@ def regrets_of(job: Job) -> Regrets | None:
 
 class EliminationWorker(BranchingWorker):
     def __init__(self, job: Job, regrets: Regrets) -> None:
-        self.regrets, self.heaviest = regrets, min(regrets.best, job.heaviest)
+        self.regrets = regrets
+        self.heaviest = min(regrets.best, job.heaviest)
         super().__init__(job)
 
     def kernel(self, problem: Hereditary) -> RegretSearch:
@@ -50,5 +51,7 @@ class EliminationWorker(BranchingWorker):
     def answer(self, request: Search) -> Searched:
         wanted = self.job.wanted
         min_weight = self.search.sink.min_weight = max(wanted.min_weight, request.min_weight)
-        searched = super().answer(request._replace(stack=request.stack[:0]) if min_weight > self.heaviest else request)
+        if min_weight > self.heaviest:  # No node can hold a solution that heavy.
+            request = request._replace(stack=request.stack[:0])
+        searched = super().answer(request)
         return searched._replace(found=searched.found._replace(bound=self.heaviest if wanted.maximizing else None))

@@ -1,118 +1,79 @@
-"""Prices for a ceiling, and guesses at a best solution, from HiGHS. The search checks both, so neither need be right.
+"""Prices for the cuts of an upper bound, from the linear relaxation of the covering program.
 
-The program drops the least weight that leaves no cut overfull. It starts with no cuts, and gains those that its answers
-violate. Its linear relaxation gives the prices, and its integer form the guesses.
+The prices are its dual solution. `search/upper_bound.py` checks them in integers, so they need not be right.
 """
 
 import math
-import statistics
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-import highspy
 import numpy as np
 
-from distprox.bits import Bits, members, set_of, without
+from distprox.runtime.bounds.cuts import Cut, CutSource
 from distprox.runtime.bounds.odd_cycles import overfull_cycles
-
-Cut = tuple[Bits, int]  # and its room
+from distprox.runtime.bounds.program import CoveringProgram
 
 TOLERANCE = 1e-6
-# Cuts are sought among the elements that the answer drops by less than each of these, and then in random samples.
+# Cuts are sought among the elements that the answer drops by less than each of these shares, and then in some random
+# samples of the elements.
 SHARES = (TOLERANCE, 0.2, 1 / 3 - TOLERANCE, 0.5 - TOLERANCE, 0.5 + TOLERANCE, 1 - TOLERANCE)
 SAMPLES = 6
-STALE_ROUNDS = 8  # the relaxation is as good as it will get, if so many do not raise it
-CYCLE_STEPS = 100_000  # in a round, which then spends about a tenth of a second on odd cycles
-MOST_CUTS_EACH = 32  # for each element
+STALE_ROUNDS = 8  # The relaxation is as good as it will get if this many rounds do not raise it.
+CYCLE_STEPS = 100_000  # A round takes this many steps to find odd cycles, which is about a tenth of a second.
 
 
-class Program:
-    def __init__(self, weights: Sequence[int], undecided: Bits, gather: Callable[[Bits], Iterable[Cut]]) -> None:
-        """`gather` gives cuts within the kept elements and some undecided ones."""
-        self.undecided, self.gather, self.size = undecided, gather, len(weights)
-        # Costs are in units of the median. In units of the largest, one outlier would put the rest under the tolerance.
-        self.unit = statistics.median_low([weights[v] for v in members(undecided) if weights[v]] or [1])
-        self._total = sum(weights) / self.unit  # no price need be higher
-        self.cuts: dict[Cut, None] = {}
-        self._rivals: dict[int, Bits] = {}  # those with which an element shares a cut with room for one
-        self.dropped: Any = np.zeros(self.size)  # the last answer
+class Pricing:
+    def __init__(self, weights: Sequence[int], source: CutSource) -> None:
+        self.program = CoveringProgram(weights, source)
+        self.program.highs.HandleUserInterrupt = True
         self.prices: list[tuple[Cut, int]] = []
-        self.relaxed = self.solved = self._integral = False
-        self._values, self._chance = list[float](), np.random.default_rng(0)
-        self.highs = highspy.Highs()
-        self.highs.silent()
-        self.highs.HandleUserInterrupt = True
-        self.highs.setOptionValue("mip_rel_gap", 0)
-        self.highs.setOptionValue("threads", 1)  # or else each worker would start a pool, of half the machine's cores
-        self.highs.addVars(self.size, np.zeros(self.size), np.ones(self.size))
-        self.highs.changeColsCost(self.size, np.arange(self.size), np.array(weights) / self.unit)
-        self._separate(SHARES[:1])
+        self.final = False  # Whether the prices will improve no further.
+        self._highest_price = sum(weights) / self.program.unit
+        self._rivals: dict[int, set[int]] = defaultdict(set)  # Two rivals share a cut that has room for one.
+        self._values: list[float] = []  # This has the optimum of each round.
+        self._chance = np.random.default_rng(0)
+        self._separate(SHARES[:1], samples=0)
 
-    def relax(self, seconds: float, longest_solve: float) -> None:
-        """Improve the prices, for about that long. A solve that lasts too long ends that for good."""
+    def improve(self, seconds: float, longest_solve: float) -> None:
+        """Solve and add cuts for about so long. A solve that takes too long makes the prices final."""
+        program = self.program
         deadline = time.monotonic() + seconds
-        while not self.relaxed and self._solve(longest_solve):
-            duals = self.highs.getSolution().row_dual
-            prices = (math.floor(min(dual, self._total) * self.unit) for dual in duals)
-            self.prices = [(cut, price) for cut, price in zip(self.cuts, prices, strict=True) if price > 0]
-            self._values.append(value := self.highs.getObjectiveValue())
-            stale = len(self._values) > STALE_ROUNDS and value < self._values[-1 - STALE_ROUNDS] * 1.0001
-            self.relaxed |= stale or not self._separate(SHARES, SAMPLES)
+        while not self.final:
+            # The limit of a linear solve counts from the first solve of the program.
+            program.highs.setOptionValue("time_limit", max(longest_solve, 0.01) + program.highs.getRunTime())
+            if not program.solve():
+                self.final = True
+                return
+            duals = program.highs.getSolution().row_dual
+            prices = (math.floor(min(dual, self._highest_price) * program.unit) for dual in duals)
+            self.prices = [(cut, price) for cut, price in zip(program.cuts, prices, strict=True) if price > 0]
+            values = self._values
+            values.append(program.highs.getObjectiveValue())
+            is_stale = len(values) > STALE_ROUNDS and values[-1] < values[-1 - STALE_ROUNDS] * 1.0001
+            if is_stale or not self._separate(SHARES, SAMPLES):
+                self.final = True
             if time.monotonic() > deadline:
                 return
-        self.relaxed = True
-
-    def guess(self, seconds: float) -> None:
-        """Look for a whole answer, for about that long."""
-        self.highs.changeColsIntegrality(self.size, np.arange(self.size), np.ones(self.size, np.uint8))
-        self._integral = True
-        deadline = time.monotonic() + seconds
-        while not self.solved and time.monotonic() < deadline:
-            optimal = self._solve(deadline - time.monotonic())
-            self.solved |= not self._separate([0.5]) and optimal
 
     def cancel(self) -> None:
-        """From another thread."""
-        self.relaxed = self.solved = True
-        self.highs.cancelSolve()
+        """Stop for good, from another thread."""
+        self.final = True
+        self.program.highs.cancelSolve()
 
-    def _solve(self, seconds: float) -> bool:
-        # The limit of an integer solve counts from its own start, and that of a linear one from the first solve.
-        elapsed = 0 if self._integral else self.highs.getRunTime()
-        self.highs.setOptionValue("time_limit", max(seconds, 0.01) + elapsed)
-        if self.highs.run() == highspy.HighsStatus.kError:
-            # Other code has started a pool on this thread, and HiGHS refuses any other size.
-            self.highs.setOptionValue("threads", 0)
-            self.highs.run()
-        if (solution := self.highs.getSolution()).value_valid:
-            self.dropped = np.array(solution.col_value)
-        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-
-    def _gathered(self, undecided: Bits) -> Iterator[Cut]:
-        for cut, room in self.gather(undecided):
-            for v in members(cut & self.undecided) if room == 1 else ():
-                self._rivals[v] = self._rivals.get(v, 0) | without(cut, v)
-            yield cut, room
-
-    def _separate(self, shares: Sequence[float], samples: int = 0) -> bool:
+    def _separate(self, shares: Sequence[float], samples: int) -> bool:
         """Add cuts that the last answer violates, and return whether there were any."""
-        dropped, known = self.dropped, len(self.cuts)
-        limits: list[Any] = [*shares, *(self._chance.random(self.size) ** 2 for _ in range(samples))]
-        amounts, starts, columns, demands = dropped.tolist(), [], list[int](), []
-        amongs = dict.fromkeys(set_of((dropped < limit).nonzero()[0].tolist()) for limit in limits)
-        sources = [self._gathered(among & self.undecided) for among in amongs]
-        for source in [*sources, overfull_cycles(self._rivals, amounts, CYCLE_STEPS)]:
-            for cut in source:
-                if cut not in self.cuts and len(self.cuts) < MOST_CUTS_EACH * self.size:
-                    payers, demand = list(members(cut[0] & self.undecided)), cut[0].bit_count() - cut[1]
-                    if sum(amounts[v] for v in payers) < demand - 1000 * TOLERANCE:
-                        self.cuts[cut] = None
-                        starts.append(len(columns))
-                        columns += payers
-                        demands.append(demand)
-        rows = len(demands), np.array(demands, float), np.full(len(demands), np.inf)
-        self.highs.addRows(
-            *rows, len(columns), np.array(starts, np.int32), np.array(columns, np.int32), np.ones(len(columns))
-        )
-        return len(self.cuts) > known
+        return self.program.add_violated(self._likely_cuts(shares, samples))
+
+    def _likely_cuts(self, shares: Sequence[float], samples: int) -> Iterator[Cut]:
+        program = self.program
+        limits: list[Any] = [*shares, *(self._chance.random(program.size) ** 2 for _ in range(samples))]
+        choices = (program.dropped < limit for limit in limits)
+        for chosen in {choice.tobytes(): choice for choice in choices}.values():  # Equal choices are searched once.
+            for cut in program.source.among(chosen):
+                if cut.room == 1:
+                    for v in cut.elements:
+                        self._rivals[v].update(u for u in cut.elements if u != v)
+                yield cut
+        yield from overfull_cycles(self._rivals, program.dropped.tolist(), CYCLE_STEPS)

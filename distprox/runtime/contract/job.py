@@ -5,13 +5,14 @@ method has two sides: workers, which search, and one coordinator in the driver, 
 """
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from distprox.bits import Bits
 from distprox.bits.batches import Packed
 from distprox.outputs.writer import Encoder
+from distprox.runtime.contract.group_best import GroupBest
 from distprox.runtime.contract.messages import Event, Instruction, Transport
 from distprox.runtime.contract.pace import Pace
 from distprox.search.branching import UNLIMITED
@@ -101,6 +102,7 @@ class Start(NamedTuple):
     # time is up.
     go_on: Callable[[bool], bool]
     budget: StepBudget  # The coordinator keeps it up to date, and hands out no work once it is spent.
+    bests: Sequence[GroupBest] = ()  # Local search keeps these up to date, one for each of its groups.
 
 
 class Coordinator(Protocol):

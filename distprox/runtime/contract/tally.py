@@ -1,4 +1,4 @@
-"""Counts of solutions by size. Those of independent parts multiply."""
+"""The solutions of one search, counted by size."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -7,6 +7,8 @@ from typing import Self
 
 from distprox.bits import Bits, members
 
+TallyRow = tuple[int, int, bytes]  # A checkpoint holds a size, the number of solutions of that size, and one of them.
+
 
 def to_bytes(bits: Bits) -> bytes:
     return bits.to_bytes(-(-bits.bit_length() // 8), "little")
@@ -14,12 +16,9 @@ def to_bytes(bits: Bits) -> bytes:
 
 @dataclass
 class Tally:
-    """For each size that occurs: the number of solutions, and one of them."""
-
-    sizes: dict[int, int] = field(default_factory=dict)
-    examples: dict[int, Bits] = field(default_factory=dict)
-    members: Counter[int] = field(default_factory=Counter)  # the solutions that hold each element, if that was asked
-    factors: tuple[tuple[int, "Tally"], ...] = ()  # of a product, with their offsets. They have its members.
+    sizes: dict[int, int] = field(default_factory=dict)  # This has the number of solutions of each size that occurs.
+    examples: dict[int, Bits] = field(default_factory=dict)  # This has one solution of each of those sizes.
+    members: Counter[int] = field(default_factory=Counter)  # If asked for, how many solutions hold each element.
 
     @classmethod
     def of(cls, solutions: list[Bits]) -> Self:
@@ -30,14 +29,13 @@ class Tally:
         return tally
 
     @classmethod
-    def from_rows(cls, rows: Iterable[tuple[int, int, bytes]]) -> Self:
+    def from_rows(cls, rows: Iterable[TallyRow]) -> Self:
         tally = cls()
         for size, number, example in rows:
             tally.record(size, number, int.from_bytes(example, "little"))
         return tally
 
-    def rows(self) -> list[tuple[int, int, bytes]]:
-        """As a checkpoint holds it."""
+    def rows(self) -> list[TallyRow]:
         return [(size, number, to_bytes(self.examples[size])) for size, number in self.sizes.items()]
 
     @property
@@ -53,23 +51,3 @@ class Tally:
             self.record(size, number, other.examples[size])
         if other.members:
             self.members.update(other.members)
-
-    def times(self, other: "Tally", offset: int) -> "Tally":
-        """The unions of a solution from each tally. The other's elements are numbered from `offset` on."""
-        product = Tally(factors=(*self.factors, (offset, other)) if other.members else self.factors)
-        for size, number in other.sizes.items():
-            example = other.examples[size] << offset
-            for own_size, own_number in self.sizes.items():
-                product.record(own_size + size, own_number * number, self.examples[own_size] | example)
-        return product
-
-    def holding(self) -> dict[int, int]:
-        """Of a product: the solutions that hold each element."""
-        count = self.count
-        shares = ((offset, factor.members, count and count // factor.count) for offset, factor in self.factors)
-        return {v + offset: number * others for offset, held, others in shares for v, number in held.items()}
-
-    def within(self, smallest: int, largest: int) -> "Tally":
-        """The factors stay as they are, so a run that tallies members must have nothing to take out here."""
-        sizes = {size: self.sizes[size] for size in sorted(self.sizes) if smallest <= size <= largest}
-        return Tally(sizes, {size: self.examples[size] for size in sizes}, factors=self.factors)

@@ -5,7 +5,10 @@ part of that cost, and is compiled then. This is never far from the best choice.
 which every later run gains.
 """
 
+import contextlib
 import sys
+import threading
+from collections.abc import Iterator
 
 from distprox.bits import cache
 
@@ -15,6 +18,31 @@ BEFORE_NUMBA = 0.1  # It is in the cache, but Numba has yet to be imported.
 BEFORE_LOADING = 0.01  # It is in the cache, and Numba has been imported.
 # The wait is at most this share of a time limit, or a short run could be repeated for ever and never fill the cache.
 SHARE_OF_TIME_LIMIT = 0.25
+
+_compiling_threads: set[int] = set()
+_compiler_done = threading.Condition()
+
+
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """Mark the calling thread as compiling."""
+    _compiling_threads.add(threading.get_ident())
+    try:
+        yield
+    finally:
+        with _compiler_done:
+            _compiling_threads.remove(threading.get_ident())
+            _compiler_done.notify_all()
+
+
+def is_compiling() -> bool:
+    return bool(_compiling_threads)
+
+
+def wait_for_compiler() -> None:
+    """Wait until no thread of this process compiles. A run that ends sooner would otherwise never fill the cache."""
+    with _compiler_done:
+        _compiler_done.wait_for(lambda: not _compiling_threads)
 
 
 class CompilePolicy:

@@ -20,7 +20,7 @@ from distprox.outputs.writer import REPORT_BYTES
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import Found, Transport
 from distprox.runtime.contract.tally import Tally
-from distprox.runtime.workers.compiling import CompilePolicy
+from distprox.runtime.workers.compiling import CompilePolicy, compiling
 from distprox.search.sink import Sink
 
 # With more elements than this, one interpreted step can outlast a compilation, and a search seldom finishes.
@@ -70,9 +70,10 @@ class Worker:
 
     def compile(self) -> None:
         policy = self.policy
-        self.search = self.compiled_copy(self.search)
-        self.compiled = True
-        policy.settle()
+        with compiling():
+            self.search = self.compiled_copy(self.search)
+            self.compiled = True
+            policy.settle()
 
     def compiled_copy(self, kernel: Any) -> Any:
         """Return an object that goes on from a kernel's state in compiled code, or else the kernel itself."""
@@ -175,6 +176,8 @@ class WorkerHost:
     def answer(self, request: Any) -> Reply:
         """Pass a request on to the worker. A `Job` replaces the worker instead, and None gives it time to compile."""
         if isinstance(request, Job):
+            if self.worker:
+                self.worker.cancel()
             self.worker = None  # This frees the old worker's memory before the new one takes its own.
             self.worker = request.method.worker(request, self.transport)
         elif request is not None:

@@ -117,12 +117,12 @@ def test_a_memory_limit_costs_only_time_until_nothing_fits():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["list", "forest"], "only counts, so it lists nothing but a --sample; use --method branching"),
-        (["count", "tree"], "cannot serve tree; use --method branching"),
-        (["count", "edge-chordal"], "cannot serve edge-chordal; use --method proximity"),
-        (["count", "forest", "--limit", 3], "takes no --limit; use --method branching"),
-        (["count", "forest", "--part", "1/2"], "takes no --part; use --method"),
-        (["count", "forest", "--space", "exponential"], "takes no --space; use --method proximity"),
+        (["list", "forest"], "only counts, so it lists nothing but a --sample. Use --method branching"),
+        (["count", "tree"], "cannot serve tree. Use --method branching"),
+        (["count", "edge-chordal"], "cannot serve edge-chordal. Use --method proximity"),
+        (["count", "forest", "--limit", 3], "takes no --limit. Use --method branching"),
+        (["count", "forest", "--part", "1/2"], "takes no --part. Use --method"),
+        (["count", "forest", "--space", "exponential"], "takes no --space. Use --method proximity"),
         (["count", "bipartite"], "over 10 obstructions, which is too many for --method components. Use --method"),
     ],
 )

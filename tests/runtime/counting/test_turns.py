@@ -7,7 +7,6 @@ import networkx as nx
 import pytest
 
 import distprox
-from distprox.runs import plan as planner
 from distprox.runs.budgets import StepBudgets
 from distprox.runtime.contract.job import StepBudget
 from distprox.runtime.counting import obstructions
@@ -27,7 +26,7 @@ def test_auto_counts_what_no_search_could():
 
 
 def test_a_later_turn_finishes_what_the_first_could_not(monkeypatch):
-    monkeypatch.setattr(planner, "FIRST_WORK", 10)
+    monkeypatch.setattr("distprox.runs.budgets.FIRST_WORK", 10)
     summary = distprox.summarize(nx.cycle_graph(150), "independent-set", kernel="python")
     assert (summary.count, summary.complete, summary.method) == (perrin(150), True, "components")
 
@@ -69,7 +68,7 @@ def test_only_the_default_falls_back_after_it_is_resumed(method, monkeypatch, tm
 def test_the_time_limit_ends_a_probe(monkeypatch):
     """The clock jumps past the limit as the probe begins."""
     guesses, probe = [], loop.probe
-    monkeypatch.setattr(planner, "FIRST_WORK", 10)
+    monkeypatch.setattr("distprox.runs.budgets.FIRST_WORK", 10)
 
     def late(job, population, steps, go_on):
         go_on.__self__.collector.seconds += 1000

@@ -74,6 +74,13 @@ class TestOnTwoNodes:
         held = sum(math.comb(k, N - 2 * k) for k in range(N // 3, N // 2 + 1))
         assert mark.exists() and sums.tolist() == [held] * N and sums.flags.writeable
 
+    def test_best_runs_on_the_actors(self, cluster):
+        found = distprox.best(nx.cycle_graph(41), "independent-set", ray="auto", kernel="python", time_limit=math.inf)
+        assert (found.weight, found.proven) == (20, True)
+        graph = nx.gnp_random_graph(30, 0.3, 1)
+        found = distprox.best(graph, "forest", alternatives=2, ray="auto", kernel="python", time_limit=math.inf)
+        assert found.proven and all(nx.is_forest(graph.subgraph(solution)) for solution in found.solutions)
+
     def test_a_handover_and_lines_and_a_failing_mapper(self, cluster, cli):
         ring = "nx:circulant_graph(24,[1,2,3])"
         listed = cli("list", "chordal", ring, "--complement", "--summary", "--ray", "auto", "--kernel", "python")
