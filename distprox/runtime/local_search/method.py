@@ -22,7 +22,7 @@ from distprox.runtime.local_search.messages import Activity, Groups, Task, TaskR
 from distprox.runtime.local_search.worker import LocalSearchWorker
 from distprox.search.problem import Searchable
 
-TINY_AT_ONCE = 64  # One request holds this many tiny groups.
+TINY_AT_ONCE = 512  # One request holds this many tiny groups.
 SLICE_SHARE = 0.25  # A group's slices grow with the time that it has had, up to the pace's longest.
 
 
