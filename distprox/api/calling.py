@@ -38,7 +38,7 @@ def warn(*notes: str) -> None:
         warnings.warn(note, stacklevel=level)
 
 
-def start_run(given: Any, problem: Any, options: Options, listing: bool, **kind: bool) -> Run:
+def start_run(given: Any, problem: Any, options: Options, listing: bool, **kind: Any) -> Run:
     """Read the input, plan the run, and warn of its notes. `kind` has the further flags of `Run.start`."""
     subject = open_single(given, problem, options)
     run = Run.start(subject, options, listing, **kind)

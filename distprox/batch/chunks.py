@@ -15,7 +15,7 @@ from distprox.inputs.subject import Subject
 from distprox.inputs.weights import attribute_names
 from distprox.options import Options, declared, is_given
 from distprox.problems.custom import modules_of
-from distprox.runs.run import Run
+from distprox.runs.run import Run, Watch
 
 GATHERING_SECONDS = 0.005  # A chunk is sent after this long, so that its first graphs need not wait for later ones.
 MOST_TASKS = 256  # A chunk of subjects holds at most this many.
@@ -39,8 +39,8 @@ class Request:
     def options_for(self, subject: Subject) -> Options:
         return subject.with_typed_filters(self.options) if self.typed else self.options
 
-    def start(self, subject: Subject) -> Run:
-        return Run.start(subject, self.options_for(subject), self.listing, tallied=self.tallied)
+    def start(self, subject: Subject, watch: Watch | None = None) -> Run:
+        return Run.start(subject, self.options_for(subject), self.listing, tallied=self.tallied, watch=watch)
 
 
 class GraphTask(NamedTuple):

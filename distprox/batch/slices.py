@@ -49,6 +49,8 @@ def slice_seconds(spent: float, allowed: float) -> float:
 
 def run_slice(run: Run, allowed: float, cancelled: Callable[[], bool]) -> Sequence[Sets] | None:
     """Search for one slice in this thread. Return the listed solutions if that ends the run, and else None."""
+    if run.ended:
+        return []
     deadline = run.collector.seconds + slice_seconds(run.collector.seconds, allowed)
     room = MOST_FLAGS // max(1, len(run.question.subject.elements))
 

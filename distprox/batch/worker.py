@@ -179,7 +179,9 @@ class BatchWorker:
             return 1
         run = task.request.start(subject)
         step = self._run(task, run)
-        self.fast_path.learn(search, found, math.inf if isinstance(step, Pause) else run.collector.seconds)
+        self.fast_path.learn(
+            search, found, math.inf if isinstance(step, Pause) else run.summarize(histogram=False).seconds
+        )
         return step
 
     def _add_fast(self, first: GraphTask, search: FastSearch, question: Question, found: FoundSolutions) -> None:

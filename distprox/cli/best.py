@@ -31,7 +31,8 @@ def best(given: dict[str, Any]) -> None:
         for graph, subject in runner.open(problem, source, options).numbered():
             runner.progress.note(*subject.notes)
             with naming_graph(graph):
-                _answer(runner, BestRun(subject, subject.with_typed_filters(options), alternatives), graph)
+                run = BestRun(subject, subject.with_typed_filters(options), alternatives, runner.progress.update)
+                _answer(runner, run, graph)
         runner.out.open()
     if is_compiling():
         runner.progress.note("Waiting for the compiler, so that later runs can start at once. Ctrl-C skips this.")

@@ -21,7 +21,11 @@ def estimate(given: dict[str, Any]) -> None:
             runner.progress.note(*subject.notes)
             runner.progress.waiting("Estimating")
             with naming_graph(graph):
-                found = estimate_of(subject, subject.with_typed_filters(options))
+                found = estimate_of(
+                    subject,
+                    subject.with_typed_filters(options),
+                    lambda status: runner.progress.update(status, noun=None),
+                )
             if runner.reporter.style == "json":
                 identity = {"graph": graph} if graph else {}
                 runner.out.write_line(json.dumps(identity | asdict(found)))

@@ -63,7 +63,7 @@ class Runner(contextlib.ExitStack):
         """Write the answer for each graph of an input, as text."""
         if opened.single:
             self.progress.note(*opened.single.notes)
-            self.answer(request.start(opened.single), Destination(path=self.out.path))
+            self.answer(request.start(opened.single, self.progress.update), Destination(path=self.out.path))
             return
         with self._noting_incomplete_output():
             self._answer_batch(opened, request)

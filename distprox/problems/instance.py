@@ -1,7 +1,7 @@
 """The input of a problem, with numbers in place of the user's labels. A problem's kernel is made from one."""
 
 import functools
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from itertools import chain
@@ -57,6 +57,11 @@ class Instance:
     def family(self) -> Family:
         """The forbidden sets. Only a search needs a pattern's, so reading a result file does not wait for them."""
         return occurrences(self.order, self.ends, self.patterns) if self.sets is None else self.sets
+
+    def find_occurrences(self, on_step: Callable[[], None]) -> None:
+        """Fill in `family` now, if it comes from patterns. `on_step` may raise an error to stop that."""
+        if self.patterns and self.sets is None and "family" not in vars(self):
+            vars(self)["family"] = occurrences(self.order, self.ends, self.patterns, on_step)
 
     @functools.cached_property
     def ends(self) -> NDArray[np.int64]:

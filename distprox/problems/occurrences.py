@@ -4,7 +4,7 @@ The pattern's vertices are placed in turn, depth first, and many placings go dee
 A placing carries the *choices* for each later vertex, as words of bits, and ends as soon as one has none.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,19 @@ from distprox.problems.patterns import Pattern
 WORDS_AT_ONCE = 1 << 16  # The most words of choices at a time, so that they stay in the processor's cache.
 
 
-def occurrences(order: int, edges: Numbers, patterns: Sequence[Pattern]) -> Family:
-    """Return the occurrences of some patterns in a graph. No pattern may hold another."""
+def occurrences(
+    order: int, edges: Numbers, patterns: Sequence[Pattern], on_step: Callable[[], None] = lambda: None
+) -> Family:
+    """Return the occurrences of some patterns in a graph. No pattern may hold another.
+
+    `on_step` is called many times a second. It may raise an error to end the search.
+    """
     tails, heads = np.concatenate((edges, edges[:, ::-1])).T
-    adjacent, blocks, count = bit_matrix(tails, heads, order, order), [], 0
+    adjacent = bit_matrix(tails, heads, order, order)
+    blocks = []
+    count = 0
     for pattern in patterns:
-        for block in Matcher(adjacent, pattern).blocks():
+        for block in Matcher(adjacent, pattern, on_step).blocks():
             blocks.append(block)
             count += len(block)
             if count > MOST_SETS:
@@ -32,8 +39,10 @@ def occurrences(order: int, edges: Numbers, patterns: Sequence[Pattern]) -> Fami
 
 
 class Matcher:
-    def __init__(self, adjacent: Words, pattern: Pattern) -> None:
-        self.adjacent, self.pattern = adjacent, pattern
+    def __init__(self, adjacent: Words, pattern: Pattern, on_step: Callable[[], None]) -> None:
+        self.adjacent = adjacent
+        self.pattern = pattern
+        self.on_step = on_step
         # Pairs (i, j) in which j must get the greater vertex, so that of symmetric placings only one is found.
         moves = ([(i, j) for i, j in enumerate(image) if i != j] for image in pattern.symmetries())
         self.increasing = {moved[0] for moved in moves if moved}
@@ -54,6 +63,7 @@ class Matcher:
             return
         step = 1 + WORDS_AT_ONCE // self.adjacent.shape[1]
         for start in range(0, len(placed), step):
+            self.on_step()
             some = slice(start, start + step)
             later = [words.take(parents[some], axis=0) for words in choices[1:]]
             self._narrow(later, placed.shape[1] - 1, vertices[some])

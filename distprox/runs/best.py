@@ -10,8 +10,9 @@ from distprox.options import Options
 from distprox.runs.alternatives import diverse_choices
 from distprox.runs.methods import kernel_for
 from distprox.runs.plan import plan_for
+from distprox.runs.preparing import OUT_OF_TIME, OutOfTimeError, prepare, unplanned
 from distprox.runs.question import Question
-from distprox.runs.run import Run
+from distprox.runs.run import Run, Watch
 from distprox.runs.summary import shown_weight
 from distprox.runtime.contract.tally import to_bytes
 from distprox.runtime.driver.optimizing import OptimizingCollector
@@ -63,7 +64,7 @@ class Best:
 class BestRun(Run):
     """A run that has only the early stages of a search for the best solutions. Its clock starts when it is made."""
 
-    def __init__(self, subject: Subject, options: Options, alternatives: int) -> None:
+    def __init__(self, subject: Subject, options: Options, alternatives: int, watch: Watch | None = None) -> None:
         self._started = time.monotonic()
         self._seconds = DEFAULT_SECONDS if options["time_limit"] is None else options["time_limit"]
         # Branching is valid for the user's own problem only if it has no candidates.
@@ -77,12 +78,20 @@ class BestRun(Run):
             notes.append("--within changes nothing without --alternatives.")
         objective = question.best._replace(within=0)
         question = replace(question, best=objective, goal=goal, ordered=options["order"], notes=notes)
+        try:
+            prepare(subject, self._time_limit(), watch)
+        except OutOfTimeError:
+            plan, nothing = unplanned(question)
+            super().__init__(replace(question, notes=[*notes, OUT_OF_TIME]), plan, options, nothing)
+            return
         plan = plan_for(question, options)
         options["time_limit"] = self._time_limit()
         super().__init__(question, plan, options)
 
     def result(self) -> Best:
         """Return what is known now. It may be called after an interrupt."""
+        if self.ended:
+            return Best([], None, self.summary.bound, False, time.monotonic() - self._started)
         question, collector = self.question, cast(OptimizingCollector, self.collector)
         assert question.goal and collector.bounds
         weight, bound = collector.bounds

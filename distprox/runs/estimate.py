@@ -5,6 +5,7 @@ It first tries a short listing and a short count, either of which may simply fin
 """
 
 import math
+import time
 from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -12,7 +13,8 @@ from decimal import Decimal
 from distprox.inputs.subject import Subject
 from distprox.options import Options, refuse
 from distprox.runs.jobs import collector_of, estimable
-from distprox.runs.run import Run
+from distprox.runs.preparing import FREE_SECONDS, OutOfTimeError, prepare
+from distprox.runs.run import Run, Watch
 from distprox.runs.summary import Summary
 from distprox.runtime.contract.job import Job
 from distprox.runtime.driver.estimating import FEWEST_FOR_A_HINT, Estimator, Interval
@@ -25,6 +27,7 @@ LISTING_SHARE = 0.06
 DESCENT_SHARE = 1 - COUNTING_SHARE - 2 * LISTING_SHARE
 DESCENTS = 12  # About this many are made in each half of their time.
 GOOD_ERROR = math.log(2)  # An estimate is good if it is within a factor of two.
+SETUP_SHARE = 0.5  # Each later step plans again and builds its own tables. They are skipped if that takes more.
 NO_LIMIT = 1 << 62
 
 
@@ -48,21 +51,31 @@ class Estimate:
     seconds: float | None = None
 
 
-def estimate_of(subject: Subject, options: Options) -> Estimate:
+def estimate_of(subject: Subject, options: Options, watch: Watch | None = None) -> Estimate:
     refuse(options, "An estimate", "best", "within", "limit", "part", "output", "sample", "order", "ray")
     seconds = DEFAULT_SECONDS if options["time_limit"] is None else options["time_limit"]
     options = {**options, "workers": 1}
+    start = time.monotonic()
+    try:
+        prepare(subject, seconds, watch)
+    except OutOfTimeError:
+        return Estimate()
     # With a limit, a count visits every solution as a listing would.
     visiting: Options = {**options, "limit": NO_LIMIT, "time_limit": LISTING_SHARE * seconds}
     if options["method"] == "components":
         visiting["method"] = "auto"
     run = Run.start(subject, visiting, listing=False)
-    listed = run.finish()
+    if run.collector.jobs[-1].size:
+        run.collector.jobs[-1].problem()
+    setup_seconds = time.monotonic() - start
+    listed = run.finish(watch=watch)
     if listed.complete:
         return Estimate(listed.count, listed.count, listed.count, listed.seconds)
+    if setup_seconds > max(FREE_SECONDS, SETUP_SHARE * seconds):
+        return Estimate()
 
     counting = Run.start(subject, {**options, "time_limit": COUNTING_SHARE * seconds}, listing=False)
-    counting.search()
+    counting.search(watch=watch)
     counted = counting.summarize(histogram=False)
     count = low = high = counted.count
     if not counted.complete:

@@ -82,7 +82,7 @@ class Reporter:
         text = f"Stopped at the {run.stopped_by} after {solutions_text(summary.count)}; the result is incomplete."
         if is_proven and run.stopped_by == "limit" and summary.count == 1:
             text = "Stopped at the limit with 1 solution, which is proven best. Others may be as good."
-        if destination.resumable:
+        if destination.resumable and run.saving:
             text += f" {destination.how_to_resume()}"
         yield _warning(destination.prefix + text)
         if question.tallied:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 from distprox.bits.batches import Sets
-from distprox.errors import InputError
+from distprox.errors import IncompleteError, InputError
 from distprox.inputs.custom import recover_problem
 from distprox.inputs.subject import Subject
 from distprox.options import Options, Settings
@@ -22,6 +22,7 @@ from distprox.runs.advice import Adviser, notes_on
 from distprox.runs.header import difference, from_header, header_of
 from distprox.runs.jobs import collector_of, estimable
 from distprox.runs.plan import Plan, plan_for
+from distprox.runs.preparing import OUT_OF_TIME, OutOfTimeError, prepare, unplanned
 from distprox.runs.question import Question
 from distprox.runs.stored import refuse_mapped, summary_of
 from distprox.runs.summary import Summary, summarized
@@ -40,7 +41,7 @@ class Run:
     """Make one with `start` or `resume`. It searches only in `search`, `finish`, `write`, `batches` or `pieces`."""
 
     def __init__(self, question: Question, plan: Plan, settings: Settings, result: Summary | None = None) -> None:
-        """With a `result`, this stands for a run that a result file shows to be complete already."""
+        """With a `result`, this stands for a run that is over: one that a file shows complete, or that had no time."""
         self.question = question
         self.plan = plan
         self.settings = settings
@@ -62,14 +63,22 @@ class Run:
         resume: bool = False,
         tallied: bool = False,
         mapped: bool = False,
+        watch: Watch | None = None,
     ) -> Self:
-        """Plan a new run. With `resume`, go on with the output file instead, if that holds this very question."""
+        """Plan a new run. With `resume`, go on with the output file instead, if that holds this very question.
+
+        `watch` is called while a long preparation goes on.
+        """
         path, force = options["output"], options["force"]
         if path is not None and not (force or resume):
             refuse_existing(path)
         question = Question.ask(subject, options, listing, tallied, mapped)
         if options["compress"] and path is None:
             raise InputError("--compress is for a result file. Add -o FILE.msgpack.")
+        try:
+            options = {**options, "time_limit": prepare(subject, options["time_limit"], watch)}
+        except OutOfTimeError:
+            return cls._out_of_time(question, options)
         plan = plan_for(question, options)
         if path is not None and resume and os.path.isfile(path):
             try:
@@ -115,6 +124,15 @@ class Run:
             on_error.pop_all()
         return run
 
+    @classmethod
+    def _out_of_time(cls, question: Question, settings: Settings) -> Self:
+        if question.sample is not None:
+            raise IncompleteError(OUT_OF_TIME)
+        plan, nothing = unplanned(question)
+        run = cls(question, plan, settings, nothing)
+        run.notes.append(OUT_OF_TIME)
+        return run
+
     @property
     def collector(self) -> Collector:
         assert isinstance(self._state, Collector)
@@ -128,9 +146,9 @@ class Run:
     @property
     def stopped_by(self) -> str | None:
         """After a run that did not finish, this is "limit" or "time limit"."""
-        if self.ended or self.collector.complete:
+        if self._state.complete:
             return None
-        return "limit" if self.collector.full else "time limit"
+        return "limit" if not self.ended and self.collector.full else "time limit"
 
     @property
     def summary(self) -> Summary:
@@ -149,12 +167,13 @@ class Run:
     @property
     def has_all_solutions(self) -> bool:
         """Whether it has given every solution: it is finished, and is neither a part nor a sample."""
-        finished = self.ended or self.collector.complete
-        return finished and not self.question.divided and self.question.sample is None
+        return self._state.complete and not self.question.divided and self.question.sample is None
 
     @property
     def frequencies(self) -> list[int]:
         """In a run that tallies them, how many solutions show each element."""
+        if self.ended:
+            return self.decoder.frequencies(0, {})
         total = self.collector.total()
         return self.decoder.frequencies(total.count, total.holding())
 

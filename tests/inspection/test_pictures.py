@@ -68,3 +68,9 @@ def test_a_large_dense_graph_has_faint_edges_and_names_only_on_highlighted_verti
     names = {text for text in texts("p.svg") if text.startswith("v")}
     assert names and names <= set(cli("show", "r.msgpack").out.split())
     assert "stroke-opacity: 0.1" in Path("p.svg").read_text()
+
+
+def test_a_graph_too_large_to_lay_out_is_refused_but_for_its_histogram(cli):
+    cli("count", "forest", "nx:path_graph(5001)", "-o", "r.msgpack")
+    assert "can be laid out" in cli("draw", "r.msgpack", status=2).err
+    assert "Wrote r.png" in cli("draw", "r.msgpack", "--solutions", "none").err
