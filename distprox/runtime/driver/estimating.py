@@ -1,4 +1,7 @@
-"""The number of a job's solutions, from repeated descents of its search."""
+"""Estimates the number of a job's solutions from *descents*, which are random walks down its search tree.
+
+A descent follows a *population* of nodes on each level. A larger population takes longer, and gives a better guess.
+"""
 
 import math
 import time
@@ -15,19 +18,24 @@ from distprox.runtime.driver.collector import Collector
 from distprox.runtime.stealing.coordinator import Stealing
 from distprox.runtime.stealing.descent import descent
 
-FEWEST_DESCENTS, FEWEST_FOR_A_HINT = 6, 2
-MOST_WORDS = 1 << 22  # of one level
-MOST_ERROR = 0.4  # relative; beyond it a few lucky descents decide the mean
-OUTLOOK_AFTER, FIRST_LOOK, LONGEST_LOOK = 2.0, 0.04, 0.5  # seconds
-REFUTED = math.log(1.1)  # a guess that the search has passed by so much is not shown
-OUTLOOK_SHARE = 0.04  # of the driver's time, in which the workers go on
+FEWEST_DESCENTS = 6  # An estimate needs this many descents.
+FEWEST_FOR_A_HINT = 2  # A rough guess, such as that of the progress line, needs this many.
+MOST_WORDS = 1 << 22  # The nodes of one level take at most this many words.
+MOST_ERROR = 0.4  # With a greater relative error, a few lucky descents would decide the mean.
+
+FIRST_GUESS_AFTER = 2.0  # The share done is first guessed after this many seconds.
+# One guess takes the first of these times. If no descent ends in it, it doubles up to the second.
+FIRST_GUESS_SECONDS = 0.04
+LONGEST_GUESS_SECONDS = 0.5
+SHARE_OF_DRIVER = 0.04  # The guesses take this share of the driver's time. The workers go on meanwhile.
+REFUTED = math.log(1.1)  # A guess is not shown once the search has passed it by this much.
 
 
 class Interval(NamedTuple):
-    """In natural logarithms, as counts may be too large for a float."""
+    """An estimate in natural logarithms, since a count may be too large for a float."""
 
     middle: float
-    error: float  # half the width of a 95% interval
+    error: float  # This is half the width of a 95% interval.
 
 
 class Estimator:
@@ -39,7 +47,7 @@ class Estimator:
         assert root is not None
         self.root, self.chance = root, np.random.default_rng(seed)
         self.population = 0
-        self.guesses: list[SizeEstimate] = []  # all with that population
+        self.guesses: list[SizeEstimate] = []  # These were all made with that population.
 
     def work(self, seconds: float, each: float) -> bool:
         """Descend for so long, and say whether any descent ended. The population grows until one takes about `each`."""
@@ -64,7 +72,7 @@ class Estimator:
         return bool(self.guesses) and self.guesses[-1].exact
 
     def interval(self, fewest: int = FEWEST_DESCENTS) -> Interval | None:
-        """None if the descents disagree, or find nothing."""
+        """Return None if the descents are too few, disagree, or find nothing."""
         counts = np.array([guess.solutions for guess in self.guesses])
         if self.exact:
             return Interval(math.log(counts[-1]) if counts[-1] else -math.inf, 0)
@@ -72,7 +80,7 @@ class Estimator:
             return None
         counts, top = counts / counts.max(), counts.max()
         error = counts.std(ddof=1) / counts.mean() / math.sqrt(len(counts))
-        # Student's factor, roughly; and more as the spread grows, since it then comes from a long tail, mostly unseen.
+        # This is roughly Student's factor. It grows with the spread, which comes from a long and mostly unseen tail.
         factor = (2.2 + 3 / (len(counts) - 1)) * (1 + counts.std() / counts.mean())
         return None if error > MOST_ERROR else Interval(math.log(counts.mean()) + math.log(top), factor * error)
 
@@ -84,15 +92,17 @@ class ProgressEstimator:
         self.collector, self.jobs = collector, jobs
         self.estimator: Estimator | None = None
         self.interval: Interval | None = None
-        self._due, self._seconds = time.monotonic() + OUTLOOK_AFTER, FIRST_LOOK
+        self._due = time.monotonic() + FIRST_GUESS_AFTER
+        self._seconds = FIRST_GUESS_SECONDS
 
     def share(self) -> float | None:
         collector = self.collector
-        if collector.stage != len(collector.jobs) - 1 or not collector.tally.count:  # the last is the largest
+        in_largest_stage = collector.stage == len(collector.jobs) - 1
+        if not (in_largest_stage and collector.tally.count):
             return None
         if time.monotonic() > self._due:
             self._refine()
-            self._due = time.monotonic() + self._seconds / OUTLOOK_SHARE
+            self._due = time.monotonic() + self._seconds / SHARE_OF_DRIVER
         if self.interval is None:
             return None
         total = self.interval.middle - math.log(collector.part[1])
@@ -106,5 +116,5 @@ class ProgressEstimator:
             self.estimator = next((e for e in estimators if not e.worker.due or e.worker.policy.cached), None)
         if self.estimator:
             if not self.estimator.work(self._seconds, self._seconds / 3):
-                self._seconds = min(2 * self._seconds, LONGEST_LOOK)
+                self._seconds = min(2 * self._seconds, LONGEST_GUESS_SECONDS)
             self.interval = self.estimator.interval(FEWEST_FOR_A_HINT)
