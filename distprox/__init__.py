@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from distprox.api.counting import count, estimate, frequencies, summarize, summarize_each
     from distprox.api.listing import map_reduce, maximal_hulls, maximal_sets, maximal_subgraphs
     from distprox.api.result_files import read_results, resume
+    from distprox.api.solution_graph import solution_graph
     from distprox.problems.custom import Problem
     from distprox.runs.best import Best
     from distprox.runs.summary import Summary
@@ -39,6 +40,7 @@ __all__ = [
     "maximal_subgraphs",
     "read_results",
     "resume",
+    "solution_graph",
     "summarize",
     "summarize_each",
 ]
@@ -50,6 +52,7 @@ _MODULES = {
     "api.counting": ["count", "estimate", "frequencies", "summarize", "summarize_each"],
     "api.listing": ["map_reduce", "maximal_hulls", "maximal_sets", "maximal_subgraphs"],
     "api.result_files": ["read_results", "resume"],
+    "api.solution_graph": ["solution_graph"],
     "problems.custom": ["Problem"],
     "runs.best": ["Best"],
     "runs.summary": ["Summary"],

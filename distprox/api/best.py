@@ -4,15 +4,23 @@ import contextlib
 from dataclasses import replace
 from typing import Any, Unpack
 
-from distprox.api.calling import documents_options, warn
+from distprox.api.calling import public, search, warn
+from distprox.api.watching import ProgressChoice
 from distprox.inputs.opening import open_single
 from distprox.options import BestOptions, checked
 from distprox.options.checks import whole_number
 from distprox.runs.best import Best, BestRun
 
 
-@documents_options
-def best(graph: Any, problem: Any = None, *, alternatives: int = 1, **options: Unpack[BestOptions]) -> Best:
+@public
+def best(
+    graph: Any,
+    problem: Any = None,
+    *,
+    alternatives: int = 1,
+    progress: ProgressChoice = False,
+    **options: Unpack[BestOptions],
+) -> Best:
     """Find the heaviest solution that can be found in the time, which by default is 30 seconds.
 
     Without weights, that is the largest. It suits inputs of thousands of elements, which have far too many solutions
@@ -48,7 +56,7 @@ def best(graph: Any, problem: Any = None, *, alternatives: int = 1, **options: U
     run = BestRun(subject, given, alternatives)
     warn(*subject.notes, *run.notes)
     with contextlib.suppress(KeyboardInterrupt):
-        run.search()
+        search(run, progress)
     found = run.result()
     if ordering := run.question.ordering:
         memberships = ([element in solution for element in subject.elements] for solution in found.solutions)

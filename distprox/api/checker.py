@@ -31,6 +31,10 @@ class Counterexample:
     error: str = ""
     method: str = "proximity"
 
+    def __repr__(self) -> str:
+        faults = self.error or f"{len(self.missing)} missing and {len(self.wrong)} wrong solutions"
+        return f"<Counterexample: {faults}; print it for the input>"
+
     def __str__(self) -> str:
         given = self.input
         if isinstance(given, nx.Graph):

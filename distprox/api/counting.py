@@ -6,8 +6,9 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from distprox.api.calling import documents_options, start_run, warn
-from distprox.api.iterators import ClosingIterator
+from distprox.api.calling import public, search, start_run, warn
+from distprox.api.iterators import ClosingIterator, CountingIterator
+from distprox.api.watching import ProgressChoice, Watcher
 from distprox.batch.summaries import summaries
 from distprox.errors import IncompleteError, InputError
 from distprox.inputs.opening import is_path, open_each, open_single
@@ -18,8 +19,8 @@ from distprox.runs.stored import StoredRun
 from distprox.runs.summary import Summary
 
 
-@documents_options
-def count(graph: Any, problem: Any = None, **options: Unpack[Options]) -> int:
+@public
+def count(graph: Any, problem: Any = None, *, progress: ProgressChoice = False, **options: Unpack[Options]) -> int:
     """Return the number of solutions. That is often far quicker than listing them.
 
     Parameters
@@ -38,16 +39,19 @@ def count(graph: Any, problem: Any = None, **options: Unpack[Options]) -> int:
     >>> count(nx.karate_club_graph(), "degenerate", k=2)
     712
     """
-    run = start_run(graph, problem, checked(options), listing=False)
-    run.search()
-    summary = run.summarize(histogram=False)
+    given = checked(options)
+    if given["measure"]:
+        warn("`count` returns only the number. `summarize` returns the measurements too.")
+    summary = search(start_run(graph, problem, given, progress, listing=False), progress).summarize(histogram=False)
     if not summary.complete:
         raise IncompleteError("A limit stopped the count. `summarize` returns what such a run has found.")
     return summary.count
 
 
-@documents_options
-def summarize(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Summary:
+@public
+def summarize(
+    graph: Any, problem: Any = None, *, progress: ProgressChoice = False, **options: Unpack[Options]
+) -> Summary:
     """Count the solutions of each size, and say whether a limit cut the run short.
 
     Parameters
@@ -68,11 +72,13 @@ def summarize(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Su
     >>> summarize(nx.wheel_graph(5), "forest").sizes
     {3: 6}
     """
-    return start_run(graph, problem, checked(options), listing=False).finish()
+    return search(start_run(graph, problem, checked(options), progress, listing=False), progress).summary
 
 
-@documents_options
-def summarize_each(graphs: Any, problem: Any, **options: Unpack[Options]) -> ClosingIterator[Summary]:
+@public
+def summarize_each(
+    graphs: Any, problem: Any, *, progress: ProgressChoice = False, **options: Unpack[Options]
+) -> ClosingIterator[Summary]:
     """Yield the `Summary` of each of many graphs, in their order.
 
     For small graphs this is far quicker than calling `summarize` on each. The limits apply to each graph.
@@ -94,15 +100,19 @@ def summarize_each(graphs: Any, problem: Any, **options: Unpack[Options]) -> Clo
     refuse(given, "summarize_each", "output", "order", "sample", "compress")
     if isinstance(graphs, nx.Graph | Mapping) or not isinstance(graphs, Iterable | os.PathLike):
         raise InputError("summarize_each takes an iterable of graphs, or a file. For one graph, use `summarize`.")
+    watcher = Watcher(progress, noun="graph")
 
     def read_and_summarize() -> Generator[Summary, None, None]:
-        yield from summaries(open_each(graphs, problem, given), given, warn)
+        with watcher:
+            yield from summaries(open_each(graphs, problem, given), given, warn, watcher.update_status)
 
-    return ClosingIterator(read_and_summarize())
+    return CountingIterator(read_and_summarize(), "Summaries")
 
 
-@documents_options
-def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> dict[Any, int]:
+@public
+def frequencies(
+    graph: Any, problem: Any = None, *, progress: ProgressChoice = False, **options: Unpack[Options]
+) -> dict[Any, int]:
     """Return, for every element, the number of solutions that hold it.
 
     Parameters
@@ -124,10 +134,11 @@ def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> 
     given = checked(options)
     refuse(given, "frequencies", "output", "order")
     if problem is None and is_path(graph):
-        question, summary, numbers = stored_frequencies(StoredRun([graph], options.get("complement")), given)
+        with Watcher(progress) as watcher:
+            stored = StoredRun([graph], options.get("complement"), watcher.update)
+            question, summary, numbers = stored_frequencies(stored, given)
     else:
-        run = start_run(graph, problem, given, listing=False, tallied=True)
-        run.search()
+        run = search(start_run(graph, problem, given, progress, listing=False, tallied=True), progress)
         summary = run.summarize(histogram=False)
         question, numbers = run.question, run.frequencies
     if not summary.complete:
@@ -135,8 +146,10 @@ def frequencies(graph: Any, problem: Any = None, **options: Unpack[Options]) -> 
     return dict(zip(question.subject.elements, numbers, strict=True))
 
 
-@documents_options
-def estimate(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Estimate:
+@public
+def estimate(
+    graph: Any, problem: Any = None, *, progress: ProgressChoice = False, **options: Unpack[Options]
+) -> Estimate:
     """Estimate how many solutions there are, in `time_limit` seconds, which by default is 3.
 
     Parameters
@@ -147,8 +160,8 @@ def estimate(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Est
     Returns
     -------
     Estimate
-        It has `count`, the ends `low` and `high` of a 95% interval, and the `seconds` that listing would take on one
-        worker. Each is None if it cannot be told.
+        It has `count`, the ends `low` and `high` of a 95% interval, the `seconds` that listing would take on `workers`
+        workers, and the `compressed_bytes` of its result file. Each is None if it cannot be told.
 
     Examples
     --------
@@ -160,4 +173,5 @@ def estimate(graph: Any, problem: Any = None, **options: Unpack[Options]) -> Est
     given = checked(options)
     subject = open_single(graph, problem, given)
     warn(*subject.notes)
-    return estimate_of(subject, given)
+    with Watcher(progress) as watcher:
+        return estimate_of(subject, given, watcher.update)

@@ -7,10 +7,11 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from distprox.api.watching import Watcher
 from distprox.bits.batches import Sets
 from distprox.errors import InputError
 from distprox.runs.run import Run
-from distprox.runs.summary import Summary
+from distprox.runs.summary import Summary, headline
 
 Value = TypeVar("Value")
 # With `order`, a solution is a tuple. To name that type here would make every caller test for it.
@@ -30,10 +31,13 @@ class ClosingIterator(Iterator[Value]):
             raise self._failure
         try:
             return next(self._values)
+        except StopIteration:
+            raise
         except BaseException as error:
-            if not isinstance(error, StopIteration):
-                self._failure = error
-                self._values.close()
+            self._failure = error
+            self._values.close()
+            if isinstance(error, KeyboardInterrupt):  # Our own frames would tell the user nothing.
+                raise error.with_traceback(None) from None
             raise
 
     def close(self) -> None:
@@ -46,6 +50,34 @@ class ClosingIterator(Iterator[Value]):
         self.close()
 
 
+class CountingIterator(ClosingIterator[Value]):
+    """It prints as the number of values that it has given, and whether those are all."""
+
+    def __init__(self, values: Generator[Value, None, None], name: str) -> None:
+        self._name = name
+        self._given = 0
+        self._exhausted = False
+        self._closed = False
+        super().__init__(values)
+
+    def __next__(self) -> Value:
+        try:
+            value = super().__next__()
+        except StopIteration:
+            self._exhausted |= not self._closed
+            raise
+        self._given += 1
+        return value
+
+    def close(self) -> None:
+        self._closed = True
+        super().close()
+
+    def __repr__(self) -> str:
+        state = "and no more to come" if self._exhausted else "so far, incomplete"
+        return f"<{self._name}: {self._given:,} given {state}>"
+
+
 class Solutions(ClosingIterator[Solution]):
     """An iterator of solutions, which searches only as they are asked for.
 
@@ -55,9 +87,9 @@ class Solutions(ClosingIterator[Solution]):
         The vertices, edges or points, in the order of the columns of `batches`.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, watcher: Watcher) -> None:
         self._run = run
-        self._reader = _BatchReader(run)
+        self._reader = _BatchReader(run, watcher)
         self.elements = list(run.question.subject.elements)
         super().__init__(self._reader.solutions())
 
@@ -66,26 +98,38 @@ class Solutions(ClosingIterator[Solution]):
         """The summary of the solutions found so far, which may be more than were taken."""
         return self._run.summary
 
+    def __repr__(self) -> str:
+        summary = self._run.summarize(histogram=False)
+        problem = self._run.question.subject.problem
+        if not (summary.complete or summary.seconds or summary.workers):
+            return f"<Solutions of {problem}: not searched yet; iterate to get them>"
+        return f"<Solutions of {problem}: {headline(summary)}>"
+
     def batches(self, size: int | None = None) -> Iterator[NDArray[np.bool_]]:
         """Return the solutions not yet taken, as Boolean arrays of at most `size` rows. A column is an element."""
         if self._failure:
             raise self._failure
         if self._run.question.ordered:
             raise InputError("A batch of Boolean rows has no order. Leave out order=True.")
-        return ClosingIterator(self._reader.arrays(self._run.decoder.array_rows(size)))
+        return CountingIterator(self._reader.arrays(self._run.decoder.array_rows(size)), "Batches")
 
     def close(self) -> None:
         super().close()
         self._reader.close()
 
 
+def _watched_batches(run: Run, watcher: Watcher) -> Generator[Sets, None, None]:
+    with watcher:
+        yield from run.batches(watch=watcher.of_run(run))
+
+
 class _BatchReader:
     """Hands out each solution of a run once, as a set or in an array, whichever is asked for next."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, watcher: Watcher) -> None:
         self.decoder = run.decoder
         self.ordering = run.question.ordering
-        self.source = ClosingIterator(run.batches())
+        self.source = ClosingIterator(_watched_batches(run, watcher))
         self.batch: Sets = np.zeros((0, 0), np.uint8)
         self.position = 0  # The solutions of the batch before this position have been taken.
         # Sets are taken many at a time. This iterator has an item left for each that the user has not yet received,

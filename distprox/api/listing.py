@@ -3,8 +3,9 @@
 import operator
 from typing import Any, Unpack
 
-from distprox.api.calling import documents_options, start_run
+from distprox.api.calling import public, start_run
 from distprox.api.iterators import Solutions
+from distprox.api.watching import ProgressChoice, Watcher
 from distprox.errors import InputError
 from distprox.options import HullOptions, Options, checked, refuse
 from distprox.outputs.files import FilePath
@@ -12,8 +13,10 @@ from distprox.problems.custom import Problem
 from distprox.runs.map_reduce import Mapper, Reducer, reduced_value
 
 
-@documents_options
-def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> Solutions:
+@public
+def maximal_subgraphs(
+    graph: Any, problem: Any, *, progress: ProgressChoice = False, **options: Unpack[Options]
+) -> Solutions:
     """Yield each maximal subgraph that has a property, exactly once and in no fixed order.
 
     A subgraph is *maximal* if nothing can be added to it without losing the property. It need not be the largest.
@@ -44,11 +47,13 @@ def maximal_subgraphs(graph: Any, problem: Any, **options: Unpack[Options]) -> S
     ----------
     A. Conte, R. Grossi, A. Marino, T. Uno and L. Versari, Proximity Search for Maximal Subgraph Enumeration.
     """
-    return Solutions(start_run(graph, problem, checked(options), listing=True))
+    return Solutions(start_run(graph, problem, checked(options), progress, listing=True), Watcher(progress))
 
 
-@documents_options
-def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Unpack[HullOptions]) -> Solutions:
+@public
+def maximal_hulls(
+    points: Any, obstacles: Any, edges: Any = None, *, progress: ProgressChoice = False, **options: Unpack[HullOptions]
+) -> Solutions:
     """Yield each maximal set of points whose closed convex hull holds no obstacle.
 
     Parameters
@@ -72,11 +77,11 @@ def maximal_hulls(points: Any, obstacles: Any, edges: Any = None, **options: Unp
     """
     problem = "hull" if edges is None and options.get("radius") is None else "connected-hull"
     given = checked({**options, "obstacles": obstacles, "edges": edges})
-    return Solutions(start_run(points, problem, given, listing=True))
+    return Solutions(start_run(points, problem, given, progress, listing=True), Watcher(progress))
 
 
-@documents_options
-def maximal_sets(problem: Problem, **options: Unpack[Options]) -> Solutions:
+@public
+def maximal_sets(problem: Problem, *, progress: ProgressChoice = False, **options: Unpack[Options]) -> Solutions:
     """Yield each maximal valid set of a problem of your own.
 
     Parameters
@@ -97,10 +102,10 @@ def maximal_sets(problem: Problem, **options: Unpack[Options]) -> Solutions:
     >>> sorted(map(sorted, maximal_sets(Knapsack([1, 2, 3, 4]))))
     [[1, 2], [1, 3], [1, 4], [2, 3]]
     """
-    return Solutions(start_run(problem, None, checked(options), listing=True))
+    return Solutions(start_run(problem, None, checked(options), progress, listing=True), Watcher(progress))
 
 
-@documents_options
+@public
 def map_reduce(
     graph: Any,
     problem: Any,
@@ -108,6 +113,7 @@ def map_reduce(
     reducer: Reducer = operator.add,
     *,
     checkpoint: FilePath | None = None,
+    progress: ProgressChoice = False,
     **options: Unpack[Options],
 ) -> Any:
     """Compute a statistic of all the solutions on the workers, so that the solutions need not travel.
@@ -151,5 +157,6 @@ def map_reduce(
     if not (callable(mapper) and callable(reducer)):
         raise InputError("The mapper and the reducer must be functions.")
     given["output"] = checkpoint
-    run = start_run(graph, problem, given, listing=True, resume=not given["force"], mapped=True)
-    return reduced_value(run, mapper, reducer, checkpoint)
+    run = start_run(graph, problem, given, progress, listing=True, resume=not given["force"], mapped=True)
+    with Watcher(progress) as watcher:
+        return reduced_value(run, mapper, reducer, checkpoint, watcher.of_run(run))

@@ -1,18 +1,24 @@
 """The public functions that read a result file, and that finish its run."""
 
-from collections.abc import Iterator
+import contextlib
+import functools
+from collections.abc import Generator, Iterator
+from itertools import chain
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.api.calling import documents_options, warn
-from distprox.bits.batches import chunks
-from distprox.options import Settings, checked
+from distprox.api.calling import public, search, warn
+from distprox.api.iterators import ClosingIterator, CountingIterator
+from distprox.api.watching import ProgressChoice, Watcher
+from distprox.bits.batches import Sets, chunks
+from distprox.options import Selecting, Settings, checked
 from distprox.outputs.files import FilePath
 from distprox.runs.run import Run
+from distprox.runs.selection import Selection
 from distprox.runs.stored import StoredRun
-from distprox.runs.summary import Summary
+from distprox.runs.summary import Summary, headline
 
 
 class Results:
@@ -25,30 +31,63 @@ class Results:
     elements : list
         The vertices, edges or points, in the order of the columns of `batches`.
     summary : Summary
-        It is complete only if the run is finished and no part is missing.
+        It is complete only if the run is finished and no part is missing. With filters, it is of the solutions that
+        pass them, and the files are read when it is first asked for. It ignores `sample`.
     """
 
-    def __init__(self, stored: StoredRun) -> None:
-        self._stored = stored
-        self.problem = stored.question.subject.problem
-        self.elements = list(stored.question.subject.elements)
-        self.summary = stored.summary
+    def __init__(self, selection: Selection, progress: ProgressChoice) -> None:
+        self._selection = selection
+        self._progress = progress
+        self.problem = selection.question.subject.problem
+        self.elements = list(selection.question.subject.elements)
+
+    @functools.cached_property
+    def summary(self) -> Summary:
+        if self._selection.keeps_all:
+            return self._selection.summary
+        with self._watched():
+            return self._selection.summary
+
+    def __repr__(self) -> str:
+        """It reads nothing, so with filters it says only how many solutions they choose from."""
+        selection = self._selection
+        is_whole = selection.keeps_all and selection.sample is None
+        source = "" if is_whole else "a selection from "
+        return f"<Results of {self.problem}: {source}{headline(selection.stored.summary)}>"
 
     def __iter__(self) -> Iterator[frozenset[Any]]:
-        for sets in self._stored.sets():
-            yield from self._stored.decoder.sets(sets)
+        return chain.from_iterable(map(self._selection.decoder.sets, self._sets()))
 
     def batches(self, size: int | None = None) -> Iterator[NDArray[np.bool_]]:
         """Return Boolean arrays of at most `size` rows, with a row for each solution and a column for each element."""
-        decoder = self._stored.decoder
+        decoder = self._selection.decoder
         most_rows = decoder.array_rows(size)
-        return (decoder.shown(chunk) for sets in self._stored.sets() for chunk in chunks(sets, most_rows))
+        arrays = (decoder.shown(chunk) for sets in self._sets() for chunk in chunks(sets, most_rows))
+        return CountingIterator(arrays, "Batches")
+
+    def _sets(self) -> Iterator[Sets]:
+        def read() -> Generator[Sets, None, None]:
+            with self._watched():
+                yield from self._selection.batches()
+
+        return ClosingIterator(read())
+
+    @contextlib.contextmanager
+    def _watched(self) -> Iterator[None]:
+        """Show the progress of one pass over the files."""
+        with Watcher(self._progress) as watcher:
+            self._selection.stored.watch = watcher.update
+            yield
 
 
-def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
+@public
+def read_results(
+    *paths: FilePath, complement: bool | None = None, progress: ProgressChoice = False, **filters: Unpack[Selecting]
+) -> Results:
     """Open a result file, and check it for damage. Reading its solutions takes constant memory.
 
-    It warns if the run is unfinished, or if a part is missing.
+    The filters, `best` and `sample` choose among the stored solutions. The best go by the weights of the run, or else
+    by size. It warns if the run is unfinished, or if a part is missing.
 
     Parameters
     ----------
@@ -68,16 +107,22 @@ def read_results(*paths: FilePath, complement: bool | None = None) -> Results:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     solutions = list(distprox.maximal_subgraphs(nx.cycle_graph(5), "forest", output=f"{folder}/r.msgpack"))
     ...     set(read_results(f"{folder}/r.msgpack")) == set(solutions)
+    ...     list(read_results(f"{folder}/r.msgpack", avoiding=0))
     True
+    [frozenset({1, 2, 3, 4})]
     """
-    stored = StoredRun(paths, complement)
+    options = checked(filters, Selecting)
+    with contextlib.closing(Watcher(progress)) as watcher:
+        stored = StoredRun(paths, complement, watcher.update)
     if gaps := stored.gaps():
         warn(" ".join(gaps))
-    return Results(stored)
+    return Results(Selection(stored, options), progress)
 
 
-@documents_options
-def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) -> Summary:
+@public
+def resume(
+    path: FilePath, problem: Any = None, *, progress: ProgressChoice = False, **settings: Unpack[Settings]
+) -> Summary:
     """Finish the run in a result file. A `limit` counts the solutions that are already there.
 
     Parameters
@@ -103,4 +148,4 @@ def resume(path: FilePath, problem: Any = None, **settings: Unpack[Settings]) ->
     """
     run = Run.resume(path, checked(settings, Settings), problem)
     run.tell = warn
-    return run.finish()
+    return search(run, progress).summary

@@ -8,6 +8,7 @@ or samples.
 import functools
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from distprox.options import Options
 from distprox.outputs.decoding import Decoder
 from distprox.problems.loaders import loader_for
 from distprox.problems.planning import all_valid_alone
-from distprox.runs.methods import searches
+from distprox.runs.methods import notes_on_space, searches
 from distprox.runs.question import Question
 from distprox.runs.summary import Summary
 from distprox.runtime.contract.job import Job, Method
@@ -134,6 +135,7 @@ class FastPath:
             return None
         options = request.options_for(subject)
         question = Question.ask(subject, options, request.listing)
+        question = replace(question, notes=[*question.notes, *notes_on_space(subject, options)])
         kernel = self._kernel(subject, options)
         limits = _limits(question, options["time_limit"], kernel.job.method)
         # Earlier graphs have a say only where the output cannot show it.

@@ -78,8 +78,8 @@ def pause_of(task: GraphTask, run: Run) -> Pause:
     """Return what is needed to go on with an unfinished run elsewhere."""
     question, collector = run.question, run.collector
     subject = None if question.subject is task.source else question.subject
-    if question.listing or question.tallied or collector.method.remembers:
-        # A checkpoint holds no solutions, frequencies or visited set, so such a run begins again on all workers.
+    if question.listing or question.tallied or question.measured or collector.method.remembers:
+        # A checkpoint holds no solutions, frequencies, delays or visited set, so such a run begins again.
         return Pause(PausedRun(None, subject), one_worker=False)
     # A counter would lose its cache with each slice, and a large input takes long to plan again.
     one_worker = collector.method.lists and len(question.subject.elements) <= LARGE

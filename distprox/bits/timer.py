@@ -10,6 +10,11 @@ def nanoseconds() -> int:
     return time.clock_gettime_ns(time.CLOCK_MONOTONIC)
 
 
+def thread_nanoseconds() -> int:
+    """Read the processor time of the calling thread. That takes a system call, in compiled code too."""
+    return time.clock_gettime_ns(time.CLOCK_THREAD_CPUTIME_ID)
+
+
 class Timer(Kernel):
     """It reads the clock only once in `stride` steps, so a kernel takes at least that many."""
 

@@ -31,7 +31,7 @@ def best(given: dict[str, Any]) -> None:
         for graph, subject in runner.open(problem, source, options).numbered():
             runner.progress.note(*subject.notes)
             with naming_graph(graph):
-                run = BestRun(subject, subject.with_typed_filters(options), alternatives, runner.progress.update)
+                run = BestRun(subject, subject.with_typed_filters(options), alternatives, runner.progress.update_status)
                 _answer(runner, run, graph)
         runner.out.open()
     if is_compiling():

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from distprox.cli import flags
-from distprox.options import BestOptions, Filters, Options, Reading, Settings, Workers
+from distprox.options import BestOptions, Filters, Options, Reading, Selecting, Settings, Workers
 from distprox.options.declarations import Section
 from distprox.version import VERSION
 
@@ -47,7 +47,8 @@ def commands() -> None:
 @commands.command("list", epilog=ARGUMENTS_HELP)
 @flags.problem_and_input
 @flags.output("Write to a file: .txt, .csv, .jsonl, .parquet, or .msgpack, from which the run can be resumed.")
-@flags.together(flags.as_json, flags.summary, flags.options(Options, without=("output",)), flags.resume, flags.quiet)
+@flags.together(flags.as_json, flags.summary, flags.options(Options, without=("output",), hidden=("measure",)))
+@flags.together(flags.resume, flags.quiet)
 def list_(**given: Any) -> None:
     """Print every solution, one on each line.
 
@@ -112,7 +113,7 @@ def best(**given: Any) -> None:
 @click.argument("arguments", nargs=-1, required=True, metavar="PROBLEM INPUT | RESULT.msgpack...")
 @flags.output("Write to a file: .txt, .csv or .json, or a picture as .png or .svg.")
 @flags.as_json
-@flags.options(Options, without=("output", "sample", "seed", "order", "compress"))
+@flags.options(Options, without=("output", "sample", "seed", "order", "compress", "measure"))
 @flags.quiet
 def frequencies(**given: Any) -> None:
     """Print how many of the solutions hold each element.
@@ -128,15 +129,16 @@ def frequencies(**given: Any) -> None:
 @commands.command(epilog=ARGUMENTS_HELP)
 @flags.problem_and_input
 @flags.option("time_limit", help="Take about this long. The default is 3.")
+@flags.option("workers", help="Give the time that N workers would take. The default is 1.")
 @flags.together(*map(flags.option, ("seed", "k", "forbid", "obstacles", "edges", "radius", "method", "kernel")))
 @flags.together(flags.options(Filters), flags.options(Reading), flags.as_json, flags.quiet)
 def estimate(**given: Any) -> None:
-    """Guess the number of solutions, and the time to list them.
+    """Guess how many solutions there are, and the time and disk to list them.
 
     \b
     Examples:
       distprox estimate forest nx:les_miserables_graph
-      distprox estimate chordal graph.txt --time-limit 20 --json
+      distprox estimate chordal graph.txt --time-limit 20 --workers 64
     """
     _module("estimate").estimate(given)
 
@@ -161,15 +163,17 @@ def resume(**given: Any) -> None:
 @flags.result_files
 @flags.output("Write to a file: .txt, .csv, .jsonl or .parquet.")
 @flags.flag("--summary", is_flag=True, help="Print the count, the sizes and a largest solution, and not the solutions.")
-@flags.together(flags.options(Filters), flags.complement_override, flags.option("order"), flags.option("limit"))
+@flags.together(flags.options(Selecting), flags.complement_override, flags.option("order"), flags.option("limit"))
 @flags.together(flags.option("force"), flags.as_json, flags.quiet)
 def show(**given: Any) -> Any:
     """Print what a result file holds, or the parts of one job.
 
+    The filters, --best and --sample choose among the stored solutions, and need no new search.
+
     \b
     Examples:
       distprox show result.msgpack --containing 7 --limit 10
-      distprox show part-*.msgpack --summary
+      distprox show part-*.msgpack --summary --max-left-out 12
     """
     return _module("show").show(given)
 
@@ -249,17 +253,18 @@ def sweep(**given: Any) -> Any:
 
 
 @commands.command()
-@click.argument("source", metavar="INPUT")
+@click.argument("source", metavar="INPUT | RESULT.msgpack")
 @flags.together(flags.options(Reading), flags.as_json)
 def info(**given: Any) -> None:
-    """Report how a file is read.
+    """Report how a file is read, or how far a run has come.
 
-    It takes a graph or a family of sets. --format sets says that the file is a family.
+    An input is a graph or a family of sets; --format sets says that it is a family. For a result file, it says whether
+    the run is going on, its count and the time left. That is quick, and does not disturb the run.
 
     \b
     Examples:
       distprox info edges.csv --columns source,target
-      distprox info sets.txt --format sets
+      distprox info result.msgpack
     """
     _module("info").info(**given)
 

@@ -7,10 +7,11 @@ from typing import Any
 
 from distprox.cli.runner import Runner
 from distprox.errors import naming_graph
+from distprox.formats.parsing import counted
 from distprox.options import checked
 from distprox.runs.advice import TRY_BEST
 from distprox.runs.estimate import Estimate, estimate_of
-from distprox.runs.progress import duration
+from distprox.runs.progress_text import byte_size, duration
 
 
 def estimate(given: dict[str, Any]) -> None:
@@ -21,11 +22,7 @@ def estimate(given: dict[str, Any]) -> None:
             runner.progress.note(*subject.notes)
             runner.progress.waiting("Estimating")
             with naming_graph(graph):
-                found = estimate_of(
-                    subject,
-                    subject.with_typed_filters(options),
-                    lambda status: runner.progress.update(status, noun=None),
-                )
+                found = estimate_of(subject, subject.with_typed_filters(options), runner.progress.update)
             if runner.reporter.style == "json":
                 identity = {"graph": graph} if graph else {}
                 runner.out.write_line(json.dumps(identity | asdict(found)))
@@ -44,7 +41,11 @@ def _sentence(found: Estimate) -> str:
     if found.low == found.high:
         interval = "there was time to count them"
     listing = "an unknown time" if found.seconds is None else f"about {duration(found.seconds)}"
-    return f"about {_rounded(found.count)} solutions ({interval}); listing them would take {listing} on one worker"
+    workers = "one worker" if found.workers == 1 else counted(found.workers, "worker")
+    sentence = f"about {_rounded(found.count)} solutions ({interval}); listing them would take {listing} on {workers}"
+    if found.compressed_bytes is not None:
+        sentence += f", and about {byte_size(found.compressed_bytes)} with --compress"
+    return sentence
 
 
 def _rounded(number: int | None) -> str:

@@ -50,7 +50,7 @@ def frequencies(given: dict[str, Any]) -> None:
 
 def _of_result_files(runner: Runner, files: list[str], options: Options, picture: str | None) -> None:
     picture_file = PictureFile(picture, options["force"]) if picture else None
-    stored = StoredRun(files, options["complement"] or None)
+    stored = StoredRun(files, options["complement"] or None, runner.progress.reading)
     found = stored_frequencies(stored, stored.question.subject.with_typed_filters(options))
     runner.out.write_line(frequency_table(found, runner.reporter.style))
     if picture_file:

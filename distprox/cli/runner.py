@@ -23,7 +23,7 @@ from distprox.outputs.parquet import ParquetWriter
 from distprox.outputs.text import STYLES, LineEncoder, TextFile, TextWriter, style_of
 from distprox.outputs.writer import SolutionWriter
 from distprox.runs.advice import on_compressing
-from distprox.runs.progress import ProgressDisplay
+from distprox.runs.display import ProgressDisplay
 from distprox.runs.report import Destination, Reporter, participants_note
 from distprox.runs.run import Run, Watch
 from distprox.runs.summary_text import best_status, example_lines
@@ -63,7 +63,7 @@ class Runner(contextlib.ExitStack):
         """Write the answer for each graph of an input, as text."""
         if opened.single:
             self.progress.note(*opened.single.notes)
-            self.answer(request.start(opened.single, self.progress.update), Destination(path=self.out.path))
+            self.answer(request.start(opened.single, self.progress.update_status), Destination(path=self.out.path))
             return
         with self._noting_incomplete_output():
             self._answer_batch(opened, request)
@@ -93,7 +93,7 @@ class Runner(contextlib.ExitStack):
 
         def watch(status: Status) -> None:
             self.progress.prefix = ""
-            self.progress.update(status, noun="graph")
+            self.progress.update_status(status, noun="graph")
             self.out.check_reader()
 
         make_formatter = functools.partial(TextFormatter, self.reporter)
@@ -152,7 +152,7 @@ class Runner(contextlib.ExitStack):
             if not destination.resumable:
                 notes += _incomplete_file_notes(destination.path, error)
             elif run.saving and not isinstance(error, TooLargeError):
-                notes.append(destination.how_to_resume())
+                notes.append(destination.how_to_resume(run.settings))
             for note in notes:
                 error.add_note(note)
             raise

@@ -43,7 +43,7 @@ def search(given: dict[str, Any], listing: bool) -> None:
                     own_options["output"] = file
                 else:
                     _check_parquet_file(file, len(subject.elements), options)
-                run = Run.start(subject, own_options, listing, resuming, watch=runner.progress.update)
+                run = Run.start(subject, own_options, listing, resuming, watch=runner.progress.update_status)
             runner.answer(run, Destination(graph, file, resumable=to_result_file))
 
 

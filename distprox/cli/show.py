@@ -3,16 +3,15 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from distprox.bits.batches import Sets
-from distprox.errors import InputError
-from distprox.options import Options
+from distprox.options import checked, refuse
 from distprox.outputs.files import is_parquet
 from distprox.outputs.parquet import ParquetWriter, check_parquet_flags
 from distprox.outputs.text import LineEncoder, TextFile, TextWriter, style_of
 from distprox.outputs.writer import SolutionWriter
-from distprox.runs.progress import ProgressDisplay
+from distprox.runs.display import ProgressDisplay
 from distprox.runs.selection import Selection
 from distprox.runs.stored import StoredRun
 from distprox.runs.summary_text import best_status, count_report
@@ -20,46 +19,49 @@ from distprox.runs.summary_text import best_status, count_report
 
 def show(given: dict[str, Any]) -> int:
     """Return the exit status. An unfinished file is shown with a warning, but a missing part is a failure too."""
-    progress = ProgressDisplay(given["quiet"])
-    path = given["output"]
+    files, path = given.pop("files"), given.pop("output")
+    as_json, detailed = given.pop("as_json"), given.pop("summary")
+    complement, quiet = given.pop("complement"), given.pop("quiet")
+    options = checked(given)
+    if options["order"]:  # An order is always of the solution, even if the run reported what its solutions leave out.
+        complement = bool(complement)
     to_parquet = path is not None and is_parquet(path)
     text_path = None if to_parquet else path
-    style = style_of(text_path, given["as_json"])
-    # An order is always of the solution, even if the run reported what its solutions leave out.
-    stored = StoredRun(given["files"], bool(given["complement"]) if given["order"] else given["complement"])
-    question, summary = stored.question, stored.summary
-    selection = Selection.asked(question.subject, question.subject.with_typed_filters(cast(Options, given)))
-    listing = question.listing and not given["summary"]
-    if to_parquet:
-        check_parquet_flags(listing, given["as_json"], given["order"])
-    with contextlib.closing(TextFile(text_path, given["force"], progress.hide)) as out:
+    style = style_of(text_path, as_json)
+    with (
+        ProgressDisplay(quiet) as progress,
+        contextlib.closing(TextFile(text_path, options["force"], progress.hide)) as out,
+    ):
+        stored = StoredRun(files, complement, progress.reading)
+        selection = Selection(stored, stored.question.subject.with_typed_filters(options))
+        question = selection.question
+        listing = question.listing and not detailed
+        if to_parquet:
+            check_parquet_flags(listing, as_json, options["order"])
         if listing:
             writer: SolutionWriter
             if to_parquet:
-                writer = ParquetWriter(path, question.subject.problem, stored.decoder, given["force"])
+                writer = ParquetWriter(path, question.subject.problem, stored.decoder, options["force"])
             else:
-                ordering = replace(question, ordered=given["order"]).ordering
+                ordering = replace(question, ordered=options["order"]).ordering
                 writer = TextWriter(out.write, LineEncoder(stored.decoder, style, ordering=ordering))
             with contextlib.closing(writer):
-                if not _copy(_selected(stored, selection), writer, given["limit"]):
-                    progress.note("Stopped at the limit; there are more.")
-                elif summary.complete:
-                    writer.mark_complete()
-            if question.best:
-                progress.note(best_status(question, summary.optimum, summary.bound))
-        elif selection.keeps_all and given["limit"] is None and not given["order"]:
-            out.write_line(count_report(question, summary, style, detailed=given["summary"] or bool(question.best)))
+                _list(selection, writer, options["limit"], progress)
         else:
-            raise InputError("A summary covers the whole run, so it takes no filter, no limit and no order.")
-    for gap in stored.gaps():
-        progress.warn(f"Incomplete: {gap}")
+            refuse(options, "A summary", "limit", "order", "sample")
+            out.write_line(count_report(question, selection.summary, style, detailed or bool(question.best)))
+        for gap in stored.gaps():
+            progress.warn(f"Incomplete: {gap}")
     return int(len(stored.files) > 1 and not stored.all_parts)
 
 
-def _selected(stored: StoredRun, selection: Selection) -> Iterator[Sets]:
-    if selection.keeps_all:
-        return stored.sets()
-    return (rows[selection.passes(stored.decoder, rows)] for rows in stored.rows())
+def _list(selection: Selection, writer: SolutionWriter, limit: int | None, progress: ProgressDisplay) -> None:
+    if not _copy(selection.batches(), writer, limit):
+        progress.note("Stopped at the limit; there are more.")
+    elif selection.stored.summary.complete and selection.sample is None:
+        writer.mark_complete()
+    if selection.question.best:
+        progress.note(best_status(selection.question, *selection.optimum_and_bound))
 
 
 def _copy(batches: Iterator[Sets], writer: SolutionWriter, limit: int | None) -> bool:

@@ -11,7 +11,7 @@ from distprox.batch.sweeps.table import ResultTable, Row
 from distprox.cli.runner import start_pool
 from distprox.formats.parsing import counted
 from distprox.options import checked
-from distprox.runs.progress import ProgressDisplay
+from distprox.runs.display import ProgressDisplay
 from distprox.runtime.driver.loop import Status
 
 STATUSES = ("failed", "time limit", "limit", "complete", SKIPPED)
@@ -25,11 +25,11 @@ class _ProgressObserver(Observer):
 
     def batch_status(self, status: Status) -> None:
         self.progress.prefix = f"{counted(self.cells, 'cell')}: "
-        self.progress.update(status._replace(solutions=self.statuses.total()), noun="row")
+        self.progress.update_status(status._replace(solutions=self.statuses.total()), noun="row")
 
     def shared_status(self, cell: int, status: Status) -> None:
         self.progress.prefix = self._prefix(cell)
-        self.progress.update(status)
+        self.progress.update_status(status)
 
     def row_done(self, cell: int, row: Row) -> None:
         self.statuses[row["status"]] += 1

@@ -12,7 +12,7 @@ from distprox.inputs.custom import load_problem
 from distprox.inspection.verify import Verdict, find_faults, recount_run
 from distprox.options import Settings, checked
 from distprox.outputs.messages import say
-from distprox.runs.progress import ProgressDisplay
+from distprox.runs.display import ProgressDisplay
 from distprox.runs.stored import StoredRun
 from distprox.runs.summary import Summary
 
@@ -66,7 +66,7 @@ def _recount(stored: StoredRun, settings: Settings, progress: ProgressDisplay) -
         method = run.plan.schedule.first
         if method.is_proximity or (method.lists and not run.question.best):
             progress.note(f"The recount is by {method.name}, and must visit every solution.")
-        return run.finish(pool, progress.update)
+        return run.finish(pool, progress.update_status)
 
 
 def _differences(recounted: Summary, stored: Summary) -> list[str]:

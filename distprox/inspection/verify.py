@@ -18,7 +18,7 @@ from distprox.runs.methods import branches_only_if_told, kernel_for
 from distprox.runs.plan import Plan
 from distprox.runs.question import WHOLE
 from distprox.runs.run import Run
-from distprox.runs.selection import Selection
+from distprox.runs.selection import StoredFilter
 from distprox.runs.stored import StoredRun
 from distprox.runtime.contract.job import Method
 from distprox.runtime.contract.schedule import Schedule
@@ -123,7 +123,7 @@ def _wrong_weights(stored: StoredRun) -> Iterator[str]:
 
 def _wrong_totals(stored: StoredRun) -> Iterator[str]:
     question = stored.question
-    selection = Selection(question.min_size, question.max_size, question.containing, question.avoiding)
+    selection = StoredFilter(question.min_size, question.max_size, question.containing, question.avoiding)
     sizes: Counter[int] = Counter()
     unwanted = 0
     for rows in stored.rows():

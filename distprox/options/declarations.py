@@ -121,24 +121,44 @@ class Reading(TypedDict, total=False):
     label: Annotated[str | None, Option(READING, "Name the vertices by this attribute.", "NAME")]
 
 
-class CommonOptions(Reading, TimedWorkers, Filters, total=False):
-    """The options that every kind of question takes."""
+class Parameters(Reading, total=False):
+    """How the input is read, and the numbers that some problems need."""
 
     k: Annotated[int | None, Option(PROBLEM, "Give the k of the degenerate problems.", "K", whole_number())]
+    radius: Annotated[Any, Option(PROBLEM, "For connected-hull, join the points that lie within R of each other.", "R")]
+
+
+class Choices(Filters, total=False):
+    """The filters, and the options that tune a choice among the solutions that pass them."""
+
+    within: Annotated[Any, Option(
+        BEST, "Keep the best solutions, and also those that are at most W lighter.", "W", checks.exact_amount)]
+    seed: Annotated[int | None, Option(
+        FILTERS, "Seed the random choices. The default is 0.", "S", whole_number(), swept=False)]
+
+
+class Selecting(Choices, total=False):
+    """All that selects among solutions, whether they are searched for or stored."""
+
+    best: Annotated[bool, switch(
+        BEST, "Keep only the heaviest of the solutions that pass the filters. Without weights, those are the largest.")]
+    sample: Annotated[int | None, Option(
+        FILTERS, "List N uniform random draws, with replacement, instead of all the solutions.", "N",
+        whole_number(0, MOST_DRAWS), swept=False)]
+
+
+class CommonOptions(Parameters, TimedWorkers, Choices, total=False):
+    """The options that every kind of question takes."""
+
     complement: Annotated[bool, switch(
         OUTPUT, "Report what each solution leaves out. The filters still apply to the solution itself.")]
     order: Annotated[bool, switch(
         OUTPUT, "For the DAG problems, give each solution as its vertices in a topological order, such as a ranking.",
         swept=False)]
-    within: Annotated[Any, Option(
-        BEST, "Keep the best solutions, and also those that are at most W lighter.", "W", checks.exact_amount)]
     weight: Annotated[str | Mapping[Any, Any] | Collection[Any] | None, Option(
         BEST, "Take the elements' weights from this attribute or column. The library also takes a mapping or a "
         "sequence.", "NAME")]
     weights: Annotated[FilePath | None, Option(BEST, "Take the weights from a table of elements and weights.", "FILE")]
-    seed: Annotated[int | None, Option(
-        FILTERS, "Seed the random choices. The default is 0.", "S", whole_number(), swept=False)]
-    radius: Annotated[Any, Option(PROBLEM, "For connected-hull, join the points that lie within R of each other.", "R")]
 
 
 class FurtherInputs(TypedDict, total=False):
@@ -151,14 +171,13 @@ class FurtherInputs(TypedDict, total=False):
         "a graph of up to six vertices. You may give several.", "X", default=())]
 
 
-class HullOptions(CommonOptions, Settings, total=False):
+class SubjectOptions(Parameters, FurtherInputs, total=False):
+    """All that says which problem on which input is meant."""
+
+
+class HullOptions(CommonOptions, Settings, Selecting, total=False):
     """All the options, except those that `maximal_hulls` takes as arguments or has no use for."""
 
-    best: Annotated[bool, switch(
-        BEST, "Keep only the heaviest of the solutions that pass the filters. Without weights, those are the largest.")]
-    sample: Annotated[int | None, Option(
-        FILTERS, "List N uniform random draws, with replacement, instead of all the solutions.", "N",
-        whole_number(0, MOST_DRAWS), swept=False)]
     method: Annotated[Literal["auto", "proximity", "branching", "components"], Option(
         METHOD, "Proximity search takes polynomial time for each solution, on average. Branching is often faster, and "
         "filters speed it up. Components only counts, without visiting the solutions.", default="auto")]
@@ -181,6 +200,10 @@ class BestOptions(CommonOptions, FurtherInputs, total=False):
 
 class Options(HullOptions, FurtherInputs, total=False):
     """All the options."""
+
+    measure: Annotated[bool, switch(
+        METHOD, "In a count, also measure the time between solutions and the sets that the search stores. It then "
+        "visits every solution, by default with proximity search.")]
 # fmt: on
 
 

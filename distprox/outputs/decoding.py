@@ -40,6 +40,15 @@ class Decoder:
     def row_bytes(self) -> int:
         return -(-len(self.searched) // 8)
 
+    @functools.cached_property
+    def bit_of(self) -> dict[int, int]:
+        """The bit of each searched element."""
+        return {element: bit for bit, element in enumerate(self.searched)}
+
+    @functools.cached_property
+    def forced_set(self) -> frozenset[int]:
+        return frozenset(self.forced)
+
     def membership(self, sets: Sets) -> NDArray[np.bool_]:
         """Return whether each element is in each solution, with a row for each solution."""
         return ~self.shown(sets) if self.complement else self.shown(sets)

@@ -3,12 +3,17 @@
 import contextlib
 import fcntl
 import os
+import time
 from collections.abc import Iterator
 from typing import BinaryIO
 
 from distprox.errors import DistproxError, InputError
 
 FilePath = str | os.PathLike[str]
+
+# A lock is tried this often, with this pause, because `is_being_written` may hold it for an instant.
+LOCK_TRIES = 10
+LOCK_PAUSE_SECONDS = 0.02
 
 
 def is_result_file(path: FilePath) -> bool:
@@ -46,14 +51,29 @@ def open_locked(path: FilePath, flags: int) -> BinaryIO:
         if isinstance(error, FileExistsError):
             refuse_existing(path)
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    for _ in range(LOCK_TRIES):
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            time.sleep(LOCK_PAUSE_SECONDS)
+            continue
+        except OSError:
+            pass  # Some cluster file systems have no locks.
+        return file
+    file.close()
+    raise InputError(f"Another run is writing {path}. Wait for it to end, or choose another name.")
+
+
+def is_being_written(path: FilePath) -> bool | None:
+    """Return whether a run holds the lock on a file, or None if that cannot be told."""
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with open(path, "rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except BlockingIOError:
-        file.close()
-        raise InputError(f"Another run is writing {path}. Wait for it to end, or choose another name.") from None
+        return True
     except OSError:
-        pass  # Some cluster file systems have no locks.
-    return file
+        return None
+    return False
 
 
 def create_locked(path: FilePath, force: bool) -> BinaryIO:

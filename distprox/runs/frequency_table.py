@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from distprox.formats.spelling import Style, spell_elements
 from distprox.runs.frequencies import Frequencies
-from distprox.runs.summary_text import count_text, identity, summary_facts
+from distprox.runs.summary_text import count_text, identity, measurement_facts, summary_facts
 
 HEADINGS = ("element", "solutions", "share", "in")
 
@@ -22,7 +22,8 @@ def frequency_table(found: Frequencies, style: Style, graph: int | None = None) 
 
 def _json_object(found: Frequencies, names: list[str], graph: int | None) -> str:
     facts = identity(found.question, graph) | summary_facts(found.question, found.summary)
-    del facts["sizes"], facts["largest"]
+    for key in ("sizes", "largest", *measurement_facts(found.summary)):
+        del facts[key]
     # The names are spelled as JSON already, so they are put in as they are.
     pairs = ",".join(f"[{name},{number}]" for name, number in zip(names, found.numbers, strict=True))
     return f'{json.dumps(facts).removesuffix("}")}, "frequencies": [{pairs}]}}'

@@ -58,7 +58,7 @@ def estimable(subject: Subject, job: Job) -> list[Job]:
     methods = [job.method] if subject.custom else searches(subject, checked({}), best=False)
     wanted = replace(job.wanted, spans=())
     able = [method for method in reversed(methods) if isinstance(method, Stealing)]
-    return [replace(job, method=method, wanted=wanted, keep=False) for method in able]
+    return [replace(job, method=method, wanted=wanted, keep=False, measured=False) for method in able]
 
 
 def _forced_tally(question: Question, plan: Plan) -> Tally:
@@ -84,6 +84,9 @@ def _jobs(
     weights = question.best.weights if question.best else [1] * len(subject.elements)
     min_size = 0 if plan.staged else question.min_size - len(plan.forced)
     max_size = len(plan.searched) if plan.staged else question.max_size - len(plan.forced)
+    kernel = settings["kernel"]
+    if question.measured and kernel == "auto":  # An interpreted start would have the longest delays.
+        kernel = "compiled"
     jobs: list[Job] = []
     shared: dict[Hashable, Job] = {}
     for group, (instance_key, build) in zip(groups, _kernels(subject, method, groups), strict=True):
@@ -103,11 +106,12 @@ def _jobs(
                 method,
                 wanted,
                 keep=question.listing or settings["limit"] is not None,  # An exact limit may have to cut a batch.
-                kernel=settings["kernel"],
+                kernel=kernel,
                 memory_limit=cast(int | None, settings["memory_limit"]),
                 modules=custom.modules_of(subject.custom) if subject.custom else (),
                 time_limit=settings["time_limit"],
                 draws=None if question.sample is None else (question.sample, f"{question.seed} {len(jobs)}"),
+                measured=question.measured,
             )
         jobs.append(shared[key])
     return jobs

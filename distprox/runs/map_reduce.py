@@ -15,7 +15,7 @@ from distprox.outputs.files import FilePath
 from distprox.outputs.result_file.reader import ResultFile
 from distprox.outputs.result_file.reduced import unpack
 from distprox.outputs.writer import Encoder
-from distprox.runs.run import Run
+from distprox.runs.run import Run, Watch
 
 Mapper = Callable[[NDArray[np.bool_], list[Any]], Any]
 Reducer = Callable[[Any, Any], Any]
@@ -59,10 +59,10 @@ class _CopiedList(list[Any]):
         return operator.call, (unpickle,)
 
 
-def reduced_value(run: Run, mapper: Mapper, reducer: Reducer, checkpoint: FilePath | None) -> Any:
+def reduced_value(run: Run, mapper: Mapper, reducer: Reducer, checkpoint: FilePath | None, watch: Watch | None) -> Any:
     """Carry out the run, and return the value of all its solutions."""
     encoder = MappingEncoder(run.decoder, mapper, reducer)
-    run.search(encoder=encoder)
+    run.search(watch=watch, encoder=encoder)
     if run.stopped_by:
         advice = f" The same call goes on from {checkpoint}." if checkpoint else ""
         raise IncompleteError(f"The time limit stopped the search, so the value is not that of all solutions.{advice}")

@@ -8,7 +8,7 @@ from distprox.options import Options
 from distprox.problems import custom
 from distprox.runs.question import WHOLE, Question
 from distprox.runtime.contract.job import Method
-from distprox.runtime.methods import COMPONENTS, METHODS, named
+from distprox.runtime.methods import COMPONENTS, METHODS, REVERSE, VISITED_SET, named
 from distprox.search.problem import Searchable
 
 
@@ -51,7 +51,16 @@ def searches(subject: Subject, options: Options, best: bool) -> list[Method]:
         raise InputError(_wrong_space_message(subject, admitted[0], able, space, divided))
     if best:  # Proximity search cannot skip the light solutions, so it is the last resort.
         return [method for method in fitting if not method.is_proximity] or fitting[:1]
-    return fitting if space == "auto" else fitting[:1]
+    return fitting if space == "auto" and not options["measure"] else fitting[:1]
+
+
+def notes_on_space(subject: Subject, options: Options) -> list[str]:
+    """Return a note if --space polynomial runs branching, where the user may expect proximity search."""
+    if options["space"] != "polynomial" or options["method"] != "auto":
+        return []
+    if kernel_for(subject, REVERSE) or not kernel_for(subject, VISITED_SET):
+        return []
+    return [f"Proximity search needs exponential space for {subject.problem}, so --space polynomial runs branching."]
 
 
 def _why_not_components(question: Question, options: Options) -> str | None:
@@ -63,6 +72,8 @@ def _why_not_components(question: Question, options: Options) -> str | None:
         return "takes no --limit"
     if question.divided:
         return "takes no --part"
+    if question.measured:
+        return "visits no solutions, so it has no delay to --measure"
     if options["space"] != "auto":
         return "takes no --space"
     return None

@@ -104,7 +104,7 @@ def _forced_and_groups(subject: Subject, branching: bool) -> tuple[list[int], li
 
 def _separable(question: Question) -> bool:
     """Return whether the answer can be put together from the answers of the groups."""
-    if question.divided or (question.listing and question.sample is None):
+    if question.divided or question.measured or (question.listing and question.sample is None):
         return False
     # A filter on the whole solution ties the groups together. Counts by size still multiply then, but nothing else.
     only_counts = not (question.tallied or question.listing)

@@ -29,6 +29,7 @@ class Question:
     mapped: bool = False  # The solutions go to `map_reduce`, and a result file holds its value in their place.
     # A result file does not store the rest.
     tallied: bool = False  # The frequency of each element is wanted.
+    measured: bool = False  # The delays of the search, and the sets that it stores, are wanted.
     ordered: bool = False  # Each solution is shown as an order of vertices.
     sample: int | None = None
     seed: int = 0
@@ -55,6 +56,10 @@ class Question:
         notes: list[str] = []
         if not listing:
             refuse(options, "A count", "sample", "compress", "order")
+        if listing or tallied:
+            refuse(options, "Only a count is measured, so this", "measure")
+        if options["measure"]:
+            refuse(options, "A count with --measure", "best", "within", "output")
         if options["sample"] is not None:
             refuse(options, "A sample", "limit", "part", "output")
         elif options["seed"] is not None:
@@ -74,6 +79,7 @@ class Question:
             best=Objective.asked(subject, options, notes),
             mapped=mapped,
             tallied=tallied,
+            measured=options["measure"],
             ordered=options["order"],
             sample=options["sample"],
             seed=options["seed"] or 0,

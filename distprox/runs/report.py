@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from distprox.formats.parsing import counted
 from distprox.formats.spelling import Style
+from distprox.options import Settings
 from distprox.outputs.messages import Message
 from distprox.runs.advice import SEARCH_ORDER, TRY_BEST
 from distprox.runs.frequencies import Frequencies
 from distprox.runs.frequency_table import frequency_table
 from distprox.runs.run import Run
-from distprox.runs.summary import Summary
-from distprox.runs.summary_text import best_status, count_report, example_lines, solutions_text
+from distprox.runs.summary import Summary, solutions_text
+from distprox.runs.summary_text import best_status, count_report, example_lines
 
 
 class Destination(NamedTuple):
@@ -31,10 +32,14 @@ class Destination(NamedTuple):
         """The words that begin a message about this run."""
         return f"graph {self.graph}: " if self.graph else ""
 
-    def how_to_resume(self) -> str:
+    def how_to_resume(self, settings: Settings) -> str:
         if self.graph:
             return "To go on with this graph and the rest, repeat the command with --resume."
-        return f"To go on: distprox resume {shlex.quote(str(self.path))}"
+        command = ["distprox", "resume", str(self.path)]
+        for flag, value in (("--ray", settings["ray"]), ("--workers", settings["workers"])):
+            if value:
+                command += [flag, str(value)]
+        return f"To go on: {shlex.join(command)}"
 
 
 @dataclass(frozen=True)
@@ -83,7 +88,7 @@ class Reporter:
         if is_proven and run.stopped_by == "limit" and summary.count == 1:
             text = "Stopped at the limit with 1 solution, which is proven best. Others may be as good."
         if destination.resumable and run.saving:
-            text += f" {destination.how_to_resume()}"
+            text += f" {destination.how_to_resume(run.settings)}"
         yield _warning(destination.prefix + text)
         if question.tallied:
             yield Message(SEARCH_ORDER, is_warning=True)

@@ -21,12 +21,15 @@ from distprox.outputs.writer import Encoder, SolutionWriter
 from distprox.runs.advice import Adviser, notes_on
 from distprox.runs.header import difference, from_header, header_of
 from distprox.runs.jobs import collector_of, estimable
+from distprox.runs.methods import notes_on_space
 from distprox.runs.plan import Plan, plan_for
 from distprox.runs.preparing import OUT_OF_TIME, OutOfTimeError, prepare, unplanned
+from distprox.runs.progress import Meter, Progress, Remarks
 from distprox.runs.question import Question
 from distprox.runs.stored import refuse_mapped, summary_of
-from distprox.runs.summary import Summary, summarized
+from distprox.runs.summary import Summary, shown_weight, summarized, with_measurement
 from distprox.runtime.backends.pool import Pool, open_pool
+from distprox.runtime.contract.measurement import Measurement
 from distprox.runtime.contract.schedule import Schedule
 from distprox.runtime.driver.collector import Collector
 from distprox.runtime.driver.estimating import ProgressEstimator
@@ -53,6 +56,8 @@ class Run:
         self._state = result or collector_of(question, plan, settings)
         self._create_file: Callable[[], ResultWriter] | None = None
         self._participants: dict[int, str] = {}  # This has the machine of each worker that has reported.
+        self._meter = Meter()
+        self._measurement = Measurement()
 
     @classmethod
     def start(
@@ -86,6 +91,7 @@ class Run:
             except EmptyResultError:
                 force = True
         run = cls(question, plan, options)
+        run.notes += notes_on_space(subject, options)
         if path is not None:
             run.compressed = options["compress"]
             header = header_of(question, plan, run.compressed, options["limit"])
@@ -162,6 +168,8 @@ class Run:
             return state
         outcome = state.outcome(histogram)
         summary = summarized(self.question, self.decoder, outcome, state.complete, state.seconds, state.method.name)
+        if self.question.measured:
+            summary = with_measurement(summary, self._measurement, state.visited)
         return replace(summary, workers=len(self._participants), nodes=len(set(self._participants.values())))
 
     @property
@@ -177,11 +185,29 @@ class Run:
         total = self.collector.total()
         return self.decoder.frequencies(total.count, total.holding())
 
-    def share_estimator(self) -> Callable[[], float | None]:
-        """Return a function that guesses which share of the search is done, or gives None if it cannot."""
-        if self.ended or self.question.goal:
-            return lambda: None
-        return ProgressEstimator(self.collector, lambda: estimable(self.question.subject, self.collector.job)).share
+    def progress(self, status: Status) -> Progress:
+        """Return the figures for a status of this run. Its guess at the share done takes a little of the time."""
+        if status.preparing:  # Such a status has no count of its own.
+            status = status._replace(solutions=self.collector.count)
+        progress = self._meter.progress(status)
+        if status.bounds:
+            weight, bound = (shown_weight(self.question, self.decoder, units) for units in status.bounds)
+            progress = replace(progress, weight=weight, bound=bound)
+        if not self.question.goal:
+            progress = replace(progress, share=self._share_estimator.share())
+        return progress
+
+    def final_progress(self, last: Progress) -> Progress:
+        """Bring the last figures up to date, once the search has stopped."""
+        summary = self.summarize(histogram=False)
+        count = 0 if self.question.goal else summary.count
+        last = replace(last, count=count, seconds=summary.seconds, weight=summary.optimum, bound=summary.bound)
+        return replace(last, share=1.0 if summary.complete else last.share, busy=0, activity="searching")
+
+    @functools.cached_property
+    def _share_estimator(self) -> ProgressEstimator:
+        subject, collector = self.question.subject, self.collector
+        return ProgressEstimator(collector, lambda: estimable(subject, collector.job))
 
     def finish(self, pool: Pool | None = None, watch: Watch | None = None, encoder: Encoder | None = None) -> Summary:
         """Call `search`, and return the summary."""
@@ -225,8 +251,13 @@ class Run:
             collector.encoder = CompressingEncoder() if self.compressed else encoder
         adviser = Adviser(self.question, collector, self.tell)
 
+        remarks = Remarks()
+        collector.remarks = remarks.keys
+
         def watch_and_advise(status: Status) -> None:
             adviser.watch(status)
+            if self.saving:
+                remarks.progress = self.progress(status)
             if watch:
                 watch(status)
 
@@ -234,6 +265,7 @@ class Run:
             stack.callback(collector.close)
             pool = pool or stack.enter_context(open_pool(self.settings["workers"], self.settings["ray"], lazy))
             self._participants = pool.participants = {}
+            stack.callback(self._keep_measurement, pool)
             # The file is created only now, so that a cluster that cannot be reached leaves none behind.
             if self._create_file and not self.saving:
                 collector.writer = self._create_file()
@@ -243,6 +275,9 @@ class Run:
                 yield from pieces
             elif len(rows := draw_sample(collector, pieces, sample, self.question.seed)):
                 yield from encoder.encode(rows) if encoder else [rows]
+
+    def _keep_measurement(self, pool: Pool) -> None:
+        self._measurement = self._measurement.joined(pool.take_measurement())
 
     def _time_limit(self) -> float | None:
         """Return the seconds that the search may take, once its workers are there."""

@@ -1,6 +1,9 @@
 """A run that is stored in a result file, or in one file for each of its parts, read back with the user's labels."""
 
+import contextlib
 import functools
+import os
+import time
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,10 +13,11 @@ from typing import Any
 
 from distprox.bits.batches import Packed, Sets, in_rows
 from distprox.errors import InputError
-from distprox.outputs.files import FilePath
+from distprox.outputs.files import FilePath, is_being_written
 from distprox.outputs.result_file.reader import ResultFile
 from distprox.runs.header import from_header
 from distprox.runs.plan import Plan
+from distprox.runs.progress import Progress, ProgressWatch
 from distprox.runs.question import Question
 from distprox.runs.summary import Summary, summarized
 from distprox.runtime.contract.job import Method
@@ -25,24 +29,34 @@ MOST_NAMED_PARTS = 10  # A message names at most this many of the parts that are
 class StoredRun:
     """The solutions that the files have committed. `complement` overrides what the run was given."""
 
-    def __init__(self, paths: Sequence[FilePath], complement: bool | None = None) -> None:
+    def __init__(
+        self, paths: Sequence[FilePath], complement: bool | None = None, watch: ProgressWatch | None = None
+    ) -> None:
+        """`watch` is told how far each pass over the files has come. The first pass checks them for damage."""
         if not paths:
             raise InputError("No result file was given.")
-        first = ResultFile(paths[0])
+        self.watch = watch
+        files = _checked_files(paths, watch)
+        first = next(files)
         refuse_mapped(first)
         question, self.plan = from_header(first.header)
         self.question = question if complement is None else replace(question, complement=complement)
         self.decoder = self.plan.decoder(self.question)
         self.files = [first]
         self._file_of_part = {question.part[0]: first.name}
-        for path in paths[1:]:
-            self._add_part(ResultFile(path))
+        for file in files:
+            self._add_part(file)
         self.all_parts = len(self.files) == question.part[1]
 
     @functools.cached_property
     def summary(self) -> Summary:
         """It is complete only if every part is there and finished."""
         return summary_of(self.question, self.plan, self.files, self.all_parts)
+
+    @functools.cached_property
+    def outcome(self) -> dict[str, Any]:
+        """What the last checkpoints say together, under the keys of a checkpoint."""
+        return _outcome(self.files)
 
     @property
     def last_method(self) -> Method:
@@ -53,8 +67,14 @@ class StoredRun:
         """Yield the solutions, in the batches that the files have."""
         if not self.question.listing:
             raise InputError(f"{self.files[0].name} was written by a count, and holds no solutions.")
+        start = time.monotonic()
+        count = 0
         for file in self.files:
-            yield from (batch.sets for batch in file.batches() if batch.listed)
+            for sets in (batch.sets for batch in file.batches() if batch.listed):
+                yield sets
+                count += len(sets)
+                if self.watch:
+                    self.watch(_reading(count, start, count / max(count, self.summary.count)))
 
     def rows(self) -> Iterator[Packed]:
         """Yield the solutions, as batches of rows of bits."""
@@ -79,7 +99,7 @@ class StoredRun:
     def gaps(self) -> list[str]:
         """Return a sentence for each reason why these are not all the solutions."""
         unfinished = [file for file in self.files if not file.complete]
-        gaps = [f"{file.name} is unfinished; `distprox resume` finishes it." for file in unfinished]
+        gaps = [_why_unfinished(file.name) for file in unfinished]
         parts = self.question.part[1]
         absent = (part for part in range(1, parts + 1) if part not in self._file_of_part)
         missing = [str(part) for part in islice(absent, MOST_NAMED_PARTS + 1)]
@@ -103,6 +123,33 @@ class StoredRun:
         self.files.append(file)
 
 
+def _reading(count: int, start: float, share: float) -> Progress:
+    return Progress(count, time.monotonic() - start, share=share, activity="reading")
+
+
+def _checked_files(paths: Sequence[FilePath], watch: ProgressWatch | None) -> Iterator[ResultFile]:
+    """Open the files one at a time, so that only one header need be in memory."""
+    start = time.monotonic()
+    total_bytes = checked_bytes = 0
+    with contextlib.suppress(OSError):  # To open the file raises a better error.
+        total_bytes = sum(map(os.path.getsize, paths))
+
+    def tell(position: int) -> None:
+        if watch and checked_bytes + position < total_bytes:
+            watch(_reading(0, start, (checked_bytes + position) / total_bytes))
+
+    for path in paths:
+        file = ResultFile(path, watch=tell)
+        checked_bytes += file.end
+        yield file
+
+
+def _why_unfinished(name: str) -> str:
+    if is_being_written(name):
+        return f"{name} is unfinished, and its run is still going on; `distprox info` says how far it has come."
+    return f"{name} is unfinished; `distprox resume` finishes it."
+
+
 def refuse_mapped(file: ResultFile) -> None:
     if file.header.get("mapped"):
         raise InputError(
@@ -111,16 +158,22 @@ def refuse_mapped(file: ResultFile) -> None:
 
 
 def summary_of(question: Question, plan: Plan, files: Sequence[ResultFile], all_parts: bool = True) -> Summary:
+    outcome = _outcome(files)
+    complete = all_parts and all(file.complete for file in files)
+    method = _last_method(plan, outcome).name
+    summary = summarized(question, plan.decoder(question), outcome, complete, outcome["seconds"], method)
+    return replace(summary, workers=outcome["workers"], nodes=outcome["nodes"])
+
+
+def _outcome(files: Sequence[ResultFile]) -> dict[str, Any]:
     """Add up the last checkpoints of the files."""
     checkpoints = [file.checkpoint for file in files if file.checkpoint]
     sizes: Counter[int] = Counter()
     for checkpoint in checkpoints:
         sizes.update(dict(checkpoint["sizes"]))
     best = max(checkpoints, key=_merit, default={"largest": None})
-    outcome = {**best, "count": sizes.total(), "sizes": sizes.items()}
-    complete = all_parts and all(file.complete for file in files)
-    seconds = sum(checkpoint["seconds"] for checkpoint in checkpoints)
-    return summarized(question, plan.decoder(question), outcome, complete, seconds, _last_method(plan, best).name)
+    sums = {key: sum(checkpoint.get(key, 0) for checkpoint in checkpoints) for key in ("seconds", "workers", "nodes")}
+    return {**best, **sums, "count": sizes.total(), "sizes": sizes.items()}
 
 
 def _last_method(plan: Plan, checkpoint: dict[str, Any]) -> Method:

@@ -1,11 +1,16 @@
 """What a run found, in the user's labels and weights."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any
 
+from distprox.formats.parsing import counted
 from distprox.outputs.decoding import Decoder
 from distprox.runs.question import Question
+from distprox.runtime.contract.measurement import Measurement
+
+LONGEST_NUMBER = 18  # A message rounds a count that has more digits than this.
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,12 @@ class Summary:
         `largest` is proven best.
     workers, nodes : int
         How many workers reported since the run was last started, and on how many machines.
+    mean_delay, longest_delay : float or None
+        With `measure`, the seconds that one worker searched from one solution to the next. In exponential space, they
+        are the seconds that it took to make all the neighbours of one solution.
+    most_stored : int or None
+        With `measure`, the most sets on the stack of one worker. In exponential space, it is the number of solutions
+        that the search remembered.
     """
 
     count: int
@@ -43,6 +54,35 @@ class Summary:
     bound: int | float | None = None
     workers: int = field(default=0, compare=False)
     nodes: int = field(default=0, compare=False)
+    mean_delay: float | None = None
+    longest_delay: float | None = None
+    most_stored: int | None = None
+
+    def __repr__(self) -> str:
+        parts = [headline(self)]
+        if self.optimum is not None:
+            proof = "proven" if self.optimum == self.bound else f"not proven, bound {self.bound}"
+            parts.append(f"best weight {self.optimum}, {proof}")
+        if self.sizes:
+            least, greatest = min(self.sizes), max(self.sizes)
+            parts.append(f"size {least}" if least == greatest else f"sizes {least} to {greatest}")
+        if self.mean_delay is not None:
+            parts.append(f"mean delay {self.mean_delay:.2g} s")
+        return f"<Summary: {'; '.join(parts)}>"
+
+
+def headline(summary: Summary) -> str:
+    """Return the count, and whether it is complete, in words."""
+    if summary.complete:
+        return f"{solutions_text(summary.count)}, complete"
+    return f"{solutions_text(summary.count)} so far, incomplete"
+
+
+def solutions_text(count: int) -> str:
+    """Return a count for a message. One that would fill the line is rounded."""
+    if count < 10**LONGEST_NUMBER:
+        return counted(count, "solution")
+    return f"about {Decimal(count):.2e} solutions".replace("+", "")
 
 
 def summarized(
@@ -56,6 +96,15 @@ def summarized(
     optimum = shown_weight(question, decoder, outcome.get("optimum"))
     bound = shown_weight(question, decoder, outcome.get("bound"))
     return Summary(outcome["count"], complete, dict(sorted(sizes.items())), largest, seconds, method, optimum, bound)
+
+
+def with_measurement(summary: Summary, measurement: Measurement, visited: int) -> Summary:
+    """A run that was stopped before its first delay has none. One that had nothing to search has delays of 0."""
+    summary = replace(summary, most_stored=visited or measurement.most_stored)
+    if not (measurement.delays or summary.complete):
+        return summary
+    mean = measurement.seconds / max(1, measurement.delays)
+    return replace(summary, mean_delay=mean, longest_delay=measurement.longest)
 
 
 def shown_weight(question: Question, decoder: Decoder, units: int | None) -> int | float | None:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 
 from distprox.formats.parsing import counted
@@ -12,7 +11,6 @@ from distprox.runs.question import Question
 from distprox.runs.summary import Summary, example_name
 
 LONGEST_BAR = 40  # This is the length of a histogram's longest bar, in characters.
-LONGEST_NUMBER = 18  # A message rounds a count that has more digits than this.
 
 
 def count_report(question: Question, summary: Summary, style: Style, detailed: bool, graph: int | None = None) -> str:
@@ -26,18 +24,13 @@ def count_report(question: Question, summary: Summary, style: Style, detailed: b
             lines.append(best_status(question, summary.optimum, summary.bound))
         lines.append(f"method: {summary.method}")
         lines += example_lines(question, summary)
+    if question.measured:
+        lines += _measurement_lines(summary, name_method=not detailed)
     return "\n".join(lines)
 
 
 def count_text(summary: Summary) -> str:
     return str(summary.count) if summary.complete else f"at least {summary.count}"
-
-
-def solutions_text(count: int, noun: str = "solution") -> str:
-    """Return a count for a message. One that would fill the line is rounded."""
-    if count < 10**LONGEST_NUMBER:
-        return counted(count, noun)
-    return f"about {Decimal(count):.2e} {noun}s".replace("+", "")
 
 
 def identity(question: Question, graph: int | None) -> dict[str, Any]:
@@ -59,8 +52,24 @@ def summary_facts(question: Question, summary: Summary) -> dict[str, Any]:
     facts = {"count": summary.count, "complete": summary.complete, "sizes": summary.sizes, "largest": largest}
     if question.best:
         facts |= {"optimum": summary.optimum, "bound": summary.bound}
+    facts |= measurement_facts(summary)
     seconds = round(summary.seconds, 6)
     return facts | {"method": summary.method, "seconds": seconds, "workers": summary.workers, "nodes": summary.nodes}
+
+
+def measurement_facts(summary: Summary) -> dict[str, Any]:
+    """Return what --measure adds. Each value is None without it."""
+    delays = {"mean_delay": summary.mean_delay, "longest_delay": summary.longest_delay}
+    rounded = {name: seconds and round(seconds, 9) for name, seconds in delays.items()}
+    return {**rounded, "most_stored": summary.most_stored}
+
+
+def _measurement_lines(summary: Summary, name_method: bool) -> Iterator[str]:
+    if name_method:
+        yield f"method: {summary.method}"
+    for name, seconds in (("mean delay", summary.mean_delay), ("longest delay", summary.longest_delay)):
+        yield f"{name}: " + ("not known" if seconds is None else f"{seconds:.3g} s")
+    yield f"most stored: {counted(summary.most_stored or 0, 'set')}"
 
 
 def best_status(question: Question, found: float | None, bound: float | None) -> str:

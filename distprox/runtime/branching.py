@@ -28,7 +28,7 @@ class Branching(Stealing):
 
     def worker(self, job: Job, transport: Transport) -> BranchingWorker:
         wanted = job.wanted
-        if not (wanted.min_weight or wanted.maximizing or wanted.min_size > 0):
+        if job.measured or not (wanted.min_weight or wanted.maximizing or wanted.min_size > 0):
             return BranchingWorker(job)
         regrets = regrets_of(job)
         return BoundedWorker(job) if regrets is None else EliminationWorker(job, regrets)

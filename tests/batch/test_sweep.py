@@ -154,3 +154,12 @@ def test_cells_share_their_generators_process(cli, monkeypatch):
     cli("sweep", "plan.toml", "--workers", 2, "--kernel", "python")
     assert [int(row["count"]) for row in rows()] == list(range(1, 20))
     assert 1 <= len(started) <= 2
+
+
+def test_a_parameter_that_names_another_takes_its_value(cli):
+    plan = 'problems = "forest"\noptions = { kernel = "python" }\ninputs = { generator = "grid_2d_graph", %s }'
+    Path("plan.toml").write_text(plan % 'm = "n", n = { from = 1, to = 3 }')
+    cli("sweep", "plan.toml")
+    assert [(row["m"], row["vertex_count"]) for row in rows()] == [("1", "1"), ("2", "4"), ("3", "9")]
+    Path("plan.toml").write_text(plan % 'm = "n", n = "m"')
+    assert "circle" in cli("sweep", "plan.toml", status=2).err

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -10,7 +11,8 @@ import warnings
 import pytest
 
 import distprox
-from distprox.runs import progress
+from distprox.runs import display
+from distprox.runs.progress_text import COMPILING
 from distprox.runtime.driver.loop import Status
 from tests.common import COMMAND, is_every_independent_set, wait_for
 
@@ -72,7 +74,7 @@ def test_a_terminal_shows_progress():
     with subprocess.Popen([*COMMAND, "count", *ENDLESS], stderr=theirs, env={**os.environ, "TERM": "xterm"}) as process:
         os.close(theirs)
         screen = b""
-        while b"workers busy" not in screen:
+        while b" busy" not in screen:
             screen += os.read(ours, 4096)
         process.terminate()
     os.close(ours)
@@ -82,13 +84,13 @@ def test_a_terminal_shows_progress():
 
 @pytest.mark.parametrize("quiet", [False, True])
 def test_a_log_gets_plain_lines_unless_quiet(quiet, capsys, monkeypatch):
-    monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
-    monkeypatch.setattr(progress, "MOST_LINE_SECONDS", 0)
-    with progress.ProgressDisplay(quiet) as shown:
-        shown.update(Status(3000, 2.0, 1, 2, False))
-        shown.update(Status(3000, 2.0, 0, 2, True))
-    expected = f"3,000 solutions, 1,500/s, 0:00:00, 1/2 workers busy\n{progress.COMPILING}.\n"
-    assert capsys.readouterr().err == ("" if quiet else expected)
+    monkeypatch.setattr(display, "FIRST_LINE_SECONDS", 0)
+    monkeypatch.setattr(display, "MOST_LINE_SECONDS", 0)
+    with display.ProgressDisplay(quiet) as shown:
+        shown.update_status(Status(3000, 2.0, 1, 2, False))
+        shown.update_status(Status(3000, 2.0, 0, 2, True))
+    expected = rf"\w+ \d\d \d\d:\d\d:\d\d 3,000 solutions, 1,500/s, 0:00:00, 1/2 busy\n{COMPILING}\.\n"
+    assert re.fullmatch("" if quiet else expected, capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("argument", ["--help", "problems"])

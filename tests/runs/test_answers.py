@@ -143,13 +143,15 @@ def test_an_estimate_never_prints_like_a_count(cli):
     assert cli("estimate", "forest", PETERSEN).out.startswith("about 3.5e1 solutions")
     unknown = ["estimate", "edge-chordal", "nx:grid_2d_graph(5,5)", "--time-limit", 0.1, "--kernel", "python"]
     assert cli(*unknown).out.startswith("cannot tell")
-    assert json.loads(cli(*unknown, "--json").out) == dict.fromkeys(["count", "low", "high", "seconds"])
+    assert json.loads(cli(*unknown, "--json").out) == {"workers": 1} | dict.fromkeys(
+        ["count", "low", "high", "seconds", "compressed_bytes"]
+    )
 
 
 def test_a_long_search_shows_its_share_and_the_time_left(cli, monkeypatch):
-    for name, value in (("OUTLOOK_AFTER", 0), ("FIRST_LOOK", 0.2), ("OUTLOOK_SHARE", 20)):
+    for name, value in (("FIRST_GUESS_AFTER", 0), ("FIRST_GUESS_SECONDS", 0.2), ("SHARE_OF_DRIVER", 20)):
         monkeypatch.setattr(estimating, name, value)
     for name in ("FIRST_LINE_SECONDS", "MOST_LINE_SECONDS"):
-        monkeypatch.setattr(f"distprox.runs.progress.{name}", 0)
+        monkeypatch.setattr(f"distprox.runs.display.{name}", 0)
     job = ["independent-set", "nx:cycle_graph(30)", "--method", "branching", "--kernel", "python"]
     assert "% done, " in cli("count", *job).err

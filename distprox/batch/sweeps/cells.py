@@ -20,6 +20,7 @@ from distprox.options import Options, Settings, checked
 from distprox.runs.question import Question
 from distprox.runs.run import Run
 from distprox.runs.summary import Summary
+from distprox.runs.summary_text import measurement_facts
 from distprox.version import VERSION
 
 # An entry may have one of these two statuses, which never reach the table.
@@ -94,6 +95,7 @@ def _entry(task: GraphTask, subject: Subject, summary: Summary, status: str) -> 
         "bound": summary.bound,
         "method_used": summary.method,
         "workers": max(1, summary.workers),
+        **measurement_facts(summary),
     }
     return Entry(task.request.tag, task.number, facts)
 

@@ -23,7 +23,8 @@ LAST = (
     *("vertex_count", "edge_count", "count", "complete", "smallest", "largest"),
     *("seconds", "time_limit", "status", "error", "version"),
 )
-ADDED = ("optimum", "bound", "method_used", "workers")  # Older tables lack these columns.
+# Older tables lack these columns.
+ADDED = ("optimum", "bound", "method_used", "workers", "mean_delay", "longest_delay", "most_stored")
 KEY = (*FIRST, *OPTIONS)  # These columns identify a row.
 _ANY_GRAPH = {"graph": ""}
 _LABELS = ("containing", "avoiding")

@@ -19,7 +19,7 @@ from distprox.bits import sets
 from distprox.bits.native import fixed
 from distprox.bits.native.ir import I64, Builder, Value, call, first_in, scramble_words, word_at
 from distprox.bits.native.wide import Wide
-from distprox.bits.timer import nanoseconds
+from distprox.bits.timer import nanoseconds, thread_nanoseconds
 
 ANY_WIDTH = 0  # The `words` of a set that lives in memory.
 
@@ -131,6 +131,7 @@ define(sets.either, (types.boolean, *TWO), SetType, "either")
 define(sets.scramble, ONE, types.int64, lambda target, bits: scramble_words(target.builder, *target.spill(bits)))
 declare(sets.members, ONE, MembersType)
 declare(nanoseconds, (), types.int64)
+declare(thread_nanoseconds, (), types.int64)
 
 
 @lower_builtin(sets.members, SetType)
@@ -173,7 +174,16 @@ def next_member(context: Any, builder: Builder, typed: Any, arguments: Any, resu
 
 
 @lower_builtin(nanoseconds)
-def read_clock(_context: Any, builder: Builder, _typed: Any, _arguments: Any) -> Value:
+def read_monotonic_clock(_context: Any, builder: Builder, _typed: Any, _arguments: Any) -> Value:
+    return read_clock(builder, time.CLOCK_MONOTONIC)
+
+
+@lower_builtin(thread_nanoseconds)
+def read_thread_clock(_context: Any, builder: Builder, _typed: Any, _arguments: Any) -> Value:
+    return read_clock(builder, time.CLOCK_THREAD_CPUTIME_ID)
+
+
+def read_clock(builder: Builder, clock: int) -> Value:
     timespec, c_int = cgutils.alloca_once(builder, I64, size=2), ir.IntType(32)
-    call(builder, "clock_gettime", c_int, c_int(time.CLOCK_MONOTONIC), timespec)
+    call(builder, "clock_gettime", c_int, c_int(clock), timespec)
     return builder.add(builder.mul(builder.load(timespec), I64(10**9)), word_at(builder, timespec, I64(1)))

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from distprox.outputs.result_file.records import (
     damaged,
     records,
 )
+from distprox.outputs.result_file.tail import last_checkpoint
 from distprox.outputs.result_file.values import decode
 
 FORMAT = 4  # This is the newest format. A header that names none is written as format 1.
@@ -43,34 +44,30 @@ def searched_in(header: dict[str, Any]) -> int:
 
 
 class ResultFile:
-    """Opening it checks every record. What follows the last checkpoint is not committed, and is ignored."""
+    """What follows the last checkpoint is not committed, and is ignored."""
 
-    def __init__(self, path: FilePath) -> None:
+    def __init__(self, path: FilePath, only_ends: bool = False, watch: Callable[[int], None] | None = None) -> None:
+        """Check every record, or with `only_ends` just the header and the last checkpoint.
+
+        `watch` is told the position in the file after each record that is checked.
+        """
         self.name = os.fspath(path)
-        self.header: dict[str, Any] = {}
         self.checkpoint: dict[str, Any] | None = None  # In a complete file, this is the trailer.
-        self.end = 0  # The committed records end here.
-        self.checksum = 0  # This covers the committed records.
-        self._searched = 0
-        last = None  # The last record that is not a batch.
-        expected: tuple[bytes, ...] = (HEADER,)
-        with self._records() as found:
-            for record in found:
-                if record.kind not in expected:
-                    raise damaged(self.name, record.start)
-                if record.kind == HEADER:
-                    self.header = self._header(record)
-                    self._searched = searched_in(self.header)
-                if record.kind not in BATCHES:
-                    last = record
-                    self.end = record.end
-                    self.checksum = record.checksum
-                expected = () if record.kind == TRAILER else (*BATCHES, CHECKPOINT, TRAILER)
-        if last is None:
-            raise EmptyResultError(
-                f"{self.name} is cut off within its header, so it holds nothing. Start the run again."
-            )
-        if last.kind != HEADER:
+        with self._opened() as file:
+            found = records(file, self.name)
+            first = next(found, None)
+            if first is None:
+                raise EmptyResultError(
+                    f"{self.name} is cut off within its header, so it holds nothing. Start the run again."
+                )
+            if first.kind != HEADER:
+                raise damaged(self.name, first.start)
+            self.header = self._header(first)
+            last = last_checkpoint(file, self.name, first) if only_ends else self._last_checked(found, watch)
+        self._searched = searched_in(self.header)
+        self.end = (last or first).end  # The committed records end here.
+        self.checksum = (last or first).checksum  # This covers the committed records.
+        if last:
             self.checkpoint = self._decode(last)
 
     @property
@@ -80,8 +77,8 @@ class ResultFile:
     def batches(self, start: int = 0) -> Iterator[Batch]:
         """Yield the committed batches, from a position in the file on."""
         end = 0
-        with self._records() as found:
-            for record in found:
+        with self._opened() as file:
+            for record in records(file, self.name):
                 if record.kind in BATCHES and record.end > start:
                     yield self._batch(record)
                 if (end := record.end) >= self.end:
@@ -90,13 +87,24 @@ class ResultFile:
             raise InputError(f"{self.name} was replaced while it was being read.")
 
     @contextlib.contextmanager
-    def _records(self) -> Iterator[Iterator[Record]]:
-        file: BinaryIO
+    def _opened(self) -> Iterator[BinaryIO]:
         try:
             with open(self.name, "rb") as file:
-                yield records(file, self.name)
+                yield file
         except OSError as error:
             raise InputError(f"Cannot read {self.name}: {error.strerror or error}.") from None
+
+    def _last_checked(self, after_header: Iterator[Record], watch: Callable[[int], None] | None) -> Record | None:
+        """Check the order of the records, and return the last that is not a batch."""
+        last = None
+        for record in after_header:
+            if record.kind not in (*BATCHES, CHECKPOINT, TRAILER) or (last and last.kind == TRAILER):
+                raise damaged(self.name, record.start)
+            if record.kind not in BATCHES:
+                last = record
+            if watch:
+                watch(record.end)
+        return last
 
     def _header(self, record: Record) -> dict[str, Any]:
         header: dict[str, Any] = self._decode(record)

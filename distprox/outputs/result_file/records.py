@@ -19,8 +19,15 @@ HEADER, SOLUTIONS, COMPRESSED, VISITED, CHECKPOINT, TRAILER = b"H", b"S", b"Z", 
 BATCHES = SOLUTIONS, COMPRESSED, VISITED
 
 _HEAD = struct.Struct(">2sccQcIcI")
+HEAD_BYTES = _HEAD.size
 _GUARDED = 12  # The first checksum covers this many bytes.
 _BLOCK = 1 << 20
+
+
+class Head(NamedTuple):
+    kind: bytes
+    length: int
+    checksum: int
 
 
 class Record(NamedTuple):
@@ -47,20 +54,26 @@ def _head(kind: bytes, length: int, checksum: int) -> bytes:
     return packed(zlib.crc32(packed(0)[:_GUARDED]))
 
 
+def parsed_head(data: bytes) -> Head | None:
+    """Return None unless the bytes are exactly the head of a record."""
+    _, kind, _, length, *_, checksum = _HEAD.unpack(data.ljust(_HEAD.size))
+    return Head(kind, length, checksum) if data == _head(kind, length, checksum) else None
+
+
 def records(file: BinaryIO, name: str) -> Iterator[Record]:
     """Yield the whole records of a file. A torn last one is left out; any other fault raises InputError."""
-    size = _without_zeros(file)
+    size = size_without_zeros(file)
     file.seek(0)
     if not MAGIC.startswith(file.read(min(size, len(MAGIC)))):
         raise InputError(f"{name} is not a distprox result file.")
     start, checksum = len(MAGIC), 0
     while start + _HEAD.size <= size:
         file.seek(start)
-        head = file.read(_HEAD.size).ljust(_HEAD.size)
-        _, kind, _, length, *_, claimed = _HEAD.unpack(head)
-        end = start + _HEAD.size + length
-        if head != _head(kind, length, claimed):
+        head = parsed_head(file.read(_HEAD.size))
+        if head is None:
             raise damaged(name, start)
+        kind, length, claimed = head
+        end = start + _HEAD.size + length
         body = file.read(length) if end <= os.fstat(file.fileno()).st_size else b""
         if len(body) < length or zlib.crc32(body, checksum) != claimed:
             if end > size:
@@ -78,7 +91,7 @@ def damaged(name: str, offset: int, cause: str = "") -> InputError:
     )
 
 
-def _without_zeros(file: BinaryIO) -> int:
+def size_without_zeros(file: BinaryIO) -> int:
     """Return the size of a file, less the zeros that a power cut can leave in place of its last writes."""
     size = file.seek(0, os.SEEK_END)
     while size:

@@ -16,6 +16,7 @@ from typing import Any, Protocol
 from distprox.errors import ClusterError
 from distprox.runtime.backends.threads import Threads
 from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.measurement import Measurement
 from distprox.runtime.contract.messages import Done, Event, Joined, Lost
 from distprox.runtime.contract.pace import Pace
 
@@ -58,6 +59,7 @@ class Pool:
         self.backend = backend
         self.workers: dict[int, _Record] = {}
         self.participants: dict[int, str] = {}  # The node of each worker that has reported.
+        self.measurement = Measurement()  # What the workers of measured jobs have reported, until it is taken.
         self.nodes: Counter[str] = Counter()  # The number of workers on each node of a cluster.
         self._searching: set[int] = set()
         self._preparing: dict[int, float] = {}  # The workers that are loading a job or compiling, and since when.
@@ -72,6 +74,11 @@ class Pool:
     @property
     def compiling(self) -> bool:
         return not self._searching and any(time.monotonic() - t > NOTICE_SECONDS for t in self._preparing.values())
+
+    def take_measurement(self) -> Measurement:
+        measurement = self.measurement
+        self.measurement = Measurement()
+        return measurement
 
     def begin(self, job: Job) -> list[Joined]:
         """Change to a job, and return the workers so far. What they were doing is dropped."""
@@ -115,6 +122,8 @@ class Pool:
                 if prepared:
                     return None
                 self.participants[worker] = record.node
+                if reply.measurement:
+                    self.measurement = self.measurement.joined(reply.measurement)
                 return Done(worker, reply.report)
         return event
 

@@ -43,6 +43,7 @@ class Job:
     tables: Any = None  # What the method has computed once, in the driver, for all its workers.
     encoder: Encoder | None = None  # Without one, the kept solutions go to the driver as they are.
     raw: bool = True  # Whether the kept solutions go to the driver even if there is an encoder.
+    measured: bool = False  # Whether the workers measure their delays and their stacks.
     _problem: Searchable | None = None
 
     @property

@@ -4,7 +4,7 @@ A run has one *stage* for each independent group of elements that it counts apar
 solution of the run joins one solution of every stage, whose elements are numbered on in turn.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -43,6 +43,7 @@ class Collector:
     writer: ResultWriter | None = None
     past: ResultFile | None = None  # This is the result file as it was when the run was resumed.
     encoder: Encoder | None = None
+    remarks: Callable[[], dict[str, Any]] = dict  # This gives further keys for a checkpoint, which only `info` needs.
 
     counts_waiting = False  # Whether the run's clock goes on while no worker searches, as when they compile.
 
@@ -51,6 +52,7 @@ class Collector:
         self.offset = 0  # The elements of the current stage are numbered from here.
         self.stage_state = StageState(self.schedule)
         self.seconds = 0.0
+        self.visited = 0  # This many solutions have gone into a visited set since the run was last started.
         self.last_method = self.schedule.first  # This method finished the last stage.
         self.held: Sets = NO_ROWS  # These solutions were found, but are past the limit.
         self.folded: list[Any] = []  # An encoder that folds has made this of all the solutions so far.
@@ -149,6 +151,8 @@ class Collector:
 
     def commit(self, found: Found) -> Iterable[Any]:
         """Count new solutions, and return the pieces to hand on. Without an encoder, a piece is a batch of them."""
+        if self.job.measured and self.job.method.remembers:
+            self.visited += len(found.solutions) + len(found.refused)
         if self.limit is not None:
             room = max(0, self.limit - self.tally.count)
             if len(found.solutions) > room:
@@ -204,7 +208,7 @@ class Collector:
 
     def checkpoint(self) -> int:
         """Commit the result file, with the work that is left. Return the bytes that this took."""
-        return self.writer.checkpoint(self.state(), self.complete) if self.writer else 0
+        return self.writer.checkpoint(self.state() | self.remarks(), self.complete) if self.writer else 0
 
     def state(self) -> dict[str, Any]:
         state = {**self.outcome(), "seconds": self.seconds}

@@ -16,6 +16,7 @@ from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import BatchRef, Found, Transport
 from distprox.runtime.workers.machine import spare_memory
 from distprox.runtime.workers.worker import LARGE, Worker
+from distprox.search.measuring import MeasuringVisitedSearch
 from distprox.search.store import MOST_SLOTS, Inserter
 from distprox.search.visited import VisitedSearch
 
@@ -74,11 +75,14 @@ class ShardWorker(Worker):
         self.transport = transport
         self.epoch = Epoch(-1, 0)
         slots = 1 << (FILTER_BYTES // (8 * self.words)).bit_length() - 1
-        self.search = VisitedSearch(
-            self.problem, self.words, slots, transport.batches * self.batch_rows, job.size > LARGE
-        )
+        kind = MeasuringVisitedSearch if job.measured else VisitedSearch
+        self.search = kind(self.problem, self.words, slots, transport.batches * self.batch_rows, job.size > LARGE)
         self.sink.keep = 1
         self.inserter: Any = Inserter(self.sink, self.words)
+
+    @property
+    def stopwatch(self) -> Any:
+        return self.search.stopwatch
 
     def compile(self) -> None:
         self.inserter = self.compiled_copy(self.inserter)

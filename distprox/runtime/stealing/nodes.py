@@ -56,6 +56,8 @@ class BranchingWorker(ListingWorker):
 
     def kernel(self, problem: Hereditary) -> BranchingSearch:
         """Return the fastest form of the search that serves the problem."""
+        if self.job.measured:  # The other forms count many solutions at once, or have stacks of their own.
+            return BranchingSearch(problem, self.sink, self.words)
         if isinstance(problem, Pairwise) and problem.size <= self.job.wanted.max_size:
             if problem.size <= ONE_WORD:
                 return PairwiseSearch(problem, self.sink, self.words)
@@ -66,6 +68,10 @@ class BranchingWorker(ListingWorker):
         if isinstance(problem, ListedObstructions) and problem.keeps_levels:
             return HittingSetSearch(problem, self.sink, self.words)
         return BranchingSearch(problem, self.sink, self.words)
+
+    def most_stored(self) -> int:
+        words = self.search.nodes.words
+        return SETS * self.most_tasks(words.reshape(-1, SETS * self.words))
 
     def solutions_in(self, sink: Any) -> Sets:
         return taken_from(sink) if isinstance(self.sink, ListSink) else super().solutions_in(sink)

@@ -44,7 +44,7 @@ class Reverse(Stealing):
         top[0, END] = job.size
         if parts == 1:
             return top
-        plain = replace(job, wanted=Filter(), keep=True, encoder=None, raw=True)
+        plain = replace(job, wanted=Filter(), keep=True, encoder=None, raw=True, measured=False)
         return part_of_forest(self.worker(plain, Transport()), top, part, parts, go_on)
 
     def split(self, stack: Stack, shares: int, size: int) -> list[Stack]:
@@ -78,6 +78,9 @@ class ReverseWorker(ListingWorker):
         if job.keep:
             self.sink.keep = 1
             self.sink.kept = Rows.zeros(self.batch_rows + capacity + 2, self.words)
+
+    def most_stored(self) -> int:
+        return self.most_tasks(self.search.solutions.words)
 
     def heights(self, stack: Stack) -> None:
         """Frames have no heights in a descent, since a frame shows nothing of how much lies below it."""

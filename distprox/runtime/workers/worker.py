@@ -18,9 +18,11 @@ from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.bits.timer import nanoseconds
 from distprox.outputs.writer import REPORT_BYTES
 from distprox.runtime.contract.job import Job
+from distprox.runtime.contract.measurement import Measurement
 from distprox.runtime.contract.messages import Found, Transport
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.workers.compiling import CompilePolicy, compiling
+from distprox.search import measuring
 from distprox.search.sink import Sink
 
 # With more elements than this, one interpreted step can outlast a compilation, and a search seldom finishes.
@@ -42,10 +44,31 @@ class Worker:
         self.problem = job.problem()
         self.words = words_for(self.problem.width)
         self.batch_rows = BATCH_BYTES // (8 * self.words)
-        self.sink = Sink(job.size, self.words, job.wanted)
+        self.sink = self.make_sink()
         self.compiled = False
         self.seconds = 0.0  # The time that it has spent searching.
         self.drained = 0  # The sink's count when it was last emptied.
+
+    def make_sink(self) -> Sink:
+        return Sink(self.job.size, self.words, self.job.wanted)
+
+    @property
+    def stopwatch(self) -> Any:
+        """The kernel's stopwatch, in a job that is measured."""
+        raise NotImplementedError
+
+    def most_stored(self) -> int:
+        """Return the most sets that its stack has held, in a job that is measured."""
+        return 0
+
+    def take_measurement(self) -> Measurement | None:
+        """Return what has been measured since the last call."""
+        if not self.job.measured:
+            return None
+        watch = self.stopwatch
+        measurement = Measurement(watch.delays, watch.total / 1e9, watch.longest / 1e9, self.most_stored())
+        watch.delays = watch.total = 0
+        return measurement
 
     @functools.cached_property
     def policy(self) -> CompilePolicy:
@@ -55,7 +78,8 @@ class Worker:
     def kind(self) -> str:
         """Return a name that is the same for all kernels that share their compiled code."""
         problem = type(self.problem).__name__ if hasattr(self.search, "problem") else "for any problem"
-        return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
+        measured = " measured" if self.job.measured else ""
+        return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}{measured}"
 
     @property
     def due(self) -> bool:
@@ -102,7 +126,13 @@ class Worker:
         # A compiled step on narrow sets can be as quick as a look at the clock, so it looks less often.
         timer.stride = timer.countdown = 64 if self.compiled and self.words <= 4 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
-        self.search.run()
+        if self.job.measured:
+            stopwatch = self.stopwatch
+            measuring.start(stopwatch)
+            self.search.run()
+            measuring.lap(stopwatch)
+        else:
+            self.search.run()
         took = time.perf_counter() - start
         if self.compiled:
             self.seconds += took
@@ -163,6 +193,7 @@ class Reply(NamedTuple):
     report: Any
     due: bool  # Whether the worker should be given time to compile before its next slice.
     warning: str | None = None  # For the user, who would not see one that was given on another machine.
+    measurement: Measurement | None = None
 
 
 class WorkerHost:
@@ -181,7 +212,9 @@ class WorkerHost:
             self.worker = None  # This frees the old worker's memory before the new one takes its own.
             self.worker = request.method.worker(request, self.transport)
         elif request is not None:
-            return Reply(self.worker.answer(request), self.worker.due)
+            report = self.worker.answer(request)
+            measurement = self.worker.take_measurement() if isinstance(self.worker, Worker) else None
+            return Reply(report, self.worker.due, measurement=measurement)
         if self.worker.due and not self.cancelled:
             self.worker.compile()
         return Reply(None, False, failure())
