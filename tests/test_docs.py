@@ -25,6 +25,7 @@ def pages_with(language):
 
 
 @pages_with("console")
+@pytest.mark.slow(except_for=["README.md", "guide.md"])
 def test_commands(page, tmp_path):
     for language, name in (("toml", "plan.toml"), ("python", "paths.py")):
         (tmp_path / name).write_text(

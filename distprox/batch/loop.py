@@ -61,7 +61,7 @@ def outcomes_of(
         if watch:
             seconds = time.monotonic() - start
             status = Status(coordinator.released, seconds, pool.busy, len(pool.workers), pool.compiling)
-            watch(status._replace(nodes=len(pool.nodes)))
+            watch(status._replace(nodes=len(pool.nodes), preparing=pool.preparing))
     if feed.error:
         raise feed.error
 

@@ -30,7 +30,8 @@ class Progress:
     weight, bound : number or None
         In a search for the best, the weight of the best solution so far, and the best that is still possible.
     activity : str
-        One of "searching", "compiling", "preparing", "reading" (a result file) and "estimating".
+        One of "searching", "loading" (the workers' code, which becomes "compiling" if it lasts a second), "preparing",
+        "reading" (a result file) and "estimating".
     """
 
     count: int
@@ -78,7 +79,7 @@ class Meter:
         if status.compiling:
             activity = "compiling"
         elif status.preparing:
-            activity = "preparing"
+            activity = "loading" if status.workers else "preparing"
         return Progress(
             count=status.solutions,
             seconds=status.seconds,

@@ -51,7 +51,7 @@ def progress_line(progress: Progress, noun: str | None, remark: str, elapsed: fl
 
     If the figures do not all fit, the least important are left out.
     """
-    if progress.activity == "compiling":
+    if progress.activity in ("loading", "compiling"):
         return COMPILING[:room]
     if progress.activity == "preparing":
         return PREPARING

@@ -25,9 +25,14 @@ def count_with(cache, root=ROOT, **variables):
     return "data loaded" in done.stdout
 
 
-def test_a_kernel_is_reused_until_it_is_damaged(tmp_path):
+def test_a_kernel_is_reused(tmp_path):
     assert not count_with(tmp_path)
     assert count_with(tmp_path)
+
+
+@pytest.mark.slow
+def test_a_damaged_kernel_is_compiled_again(tmp_path):
+    count_with(tmp_path)
     [code] = tmp_path.rglob("*.nbc")
     with open(code, "r+b") as file:  # in the machine code, where unpickling notices nothing
         file.seek(512)

@@ -85,5 +85,5 @@ def test_connected_degenerate_subgraphs_take_branching_because_the_recipe_misses
     case = Case("connected-degenerate", graph, 2)
     assert frozenset(range(1, 12)) in case.expected()
     case.verify()
-    with pytest.raises(distprox.InputError, match="use --method branching"):
+    with pytest.raises(distprox.InputError, match="Use --method branching"):
         distprox.count(graph, "connected-degenerate", k=2, method="proximity")

@@ -1,12 +1,15 @@
 """When a kernel is compiled."""
 
 import sys
+import threading
 
 import networkx as nx
 import pytest
 
 import distprox
 from distprox.bits import cache
+from distprox.runs.display import ProgressDisplay
+from distprox.runs.progress_text import COMPILING
 from distprox.runtime.workers import compiling, worker
 from tests.common import perrin
 
@@ -22,6 +25,26 @@ def compiled(monkeypatch):
     return done
 
 
+def test_the_progress_line_says_so_from_the_first_moment(cli, monkeypatch):
+    """The compiler here waits until a line has been shown while it runs."""
+    begun, shown, lines = threading.Event(), threading.Event(), []
+
+    def compile_slowly(self):
+        begun.set()
+        shown.wait(120)
+        self.compiled = True
+
+    def update(self, progress, question=None, noun="solution"):
+        if begun.is_set() and not shown.is_set():
+            lines.append(self._text(progress, question, noun, 200))
+            shown.set()
+
+    monkeypatch.setattr(worker.Worker, "compile", compile_slowly)
+    monkeypatch.setattr(ProgressDisplay, "update", update)
+    cli("count", "tree", "nx:petersen_graph", "--kernel", "compiled", "--workers", 1)
+    assert lines == [COMPILING]
+
+
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_a_kernel_takes_over_in_mid_run_and_changes_no_line(way, compiled, monkeypatch):
     for name in ("BEFORE_COMPILING", "BEFORE_NUMBA", "BEFORE_LOADING"):
@@ -35,7 +58,7 @@ def test_a_kernel_takes_over_in_mid_run_and_changes_no_line(way, compiled, monke
 
 @pytest.mark.parametrize(
     ("cached", "numba", "time_limit", "patience"),
-    [(False, True, None, 1.5), (True, False, None, 0.1), (True, True, None, 0.01), (False, False, 2, 0.5)],
+    [(False, True, None, 0.75), (True, False, None, 0.1), (True, True, None, 0.01), (False, False, 2, 0.5)],
 )
 def test_it_is_due_once_a_share_of_its_cost_is_spent(cached, numba, time_limit, patience, monkeypatch):
     monkeypatch.setattr(cache, "is_noted", lambda _: cached)

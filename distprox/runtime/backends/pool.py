@@ -72,8 +72,14 @@ class Pool:
         return len(self._searching)
 
     @property
+    def preparing(self) -> bool:
+        """Whether no worker searches because they are loading a job, or compiling."""
+        return bool(self._preparing) and not self._searching
+
+    @property
     def compiling(self) -> bool:
-        return not self._searching and any(time.monotonic() - t > NOTICE_SECONDS for t in self._preparing.values())
+        """Whether that has lasted too long for loading alone."""
+        return self.preparing and any(time.monotonic() - t > NOTICE_SECONDS for t in self._preparing.values())
 
     def take_measurement(self) -> Measurement:
         measurement = self.measurement

@@ -42,7 +42,7 @@ class Status(NamedTuple):
     busy: int  # This many workers are searching.
     workers: int
     compiling: bool
-    preparing: bool = False  # Whether the driver itself is working, as when it divides the search into parts.
+    preparing: bool = False  # Whether the driver, or the workers if there are any, are getting ready to search.
     nodes: int = 0  # This is the number of machines, on a cluster.
     bounds: tuple[int | None, int | None] | None = None  # These are the collector's.
     waited: float = 0.0  # The driver has had nothing to do for this many seconds of the search.
@@ -237,6 +237,7 @@ class Loop:
             self._checkpoint()
         if self.watch:
             status = Status(collector.count, collector.seconds, pool.busy, len(pool.workers), pool.compiling)
+            status = status._replace(preparing=pool.preparing)
             self.watch(status._replace(nodes=len(pool.nodes), bounds=collector.bounds, waited=self._waited))
 
     def _checkpoint(self) -> None:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from distprox.bits import cache
 
 # The seconds of interpreted search before the change to compiled code.
-BEFORE_COMPILING = 1.5  # The kernel is not in the cache.
+BEFORE_COMPILING = 0.75  # The kernel is not in the cache.
 BEFORE_NUMBA = 0.1  # It is in the cache, but Numba has yet to be imported.
 BEFORE_LOADING = 0.01  # It is in the cache, and Numba has been imported.
 # The wait is at most this share of a time limit, or a short run could be repeated for ever and never fill the cache.

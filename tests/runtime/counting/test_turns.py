@@ -7,6 +7,9 @@ import networkx as nx
 import pytest
 
 import distprox
+from distprox.problems import planning
+from distprox.problems.instance import Instance
+from distprox.problems.registry import PROBLEMS
 from distprox.runs.budgets import StepBudgets
 from distprox.runtime.contract.job import StepBudget
 from distprox.runtime.counting import obstructions
@@ -29,6 +32,22 @@ def test_a_later_turn_finishes_what_the_first_could_not(monkeypatch):
     monkeypatch.setattr("distprox.runs.budgets.FIRST_WORK", 10)
     summary = distprox.summarize(nx.cycle_graph(150), "independent-set", kernel="python")
     assert (summary.count, summary.complete, summary.method) == (perrin(150), True, "components")
+
+
+def test_a_dense_input_is_searched_without_listing_its_obstructions(monkeypatch):
+    monkeypatch.setattr("distprox.runtime.counting.obstructions._over_classes", None)
+    graph = nx.gnp_random_graph(30, 0.5, seed=1)
+    summary = distprox.summarize(graph, "independent-set", kernel="python")
+    assert (summary.count, summary.method) == (len(list(nx.find_cliques(nx.complement(graph)))), "branching")
+
+
+def test_a_dense_input_with_too_many_solutions_to_search_is_still_counted(monkeypatch):
+    """It is a cycle, and a clique that is joined to all of the cycle."""
+    monkeypatch.setattr("distprox.runs.budgets.FEW_IF_DENSE", 100)
+    graph = nx.full_join(nx.cycle_graph(120), nx.complete_graph(25), rename=("cycle", "clique"))
+    assert planning.is_dense(PROBLEMS["independent-set"], Instance(len(graph), list(graph.edges)))
+    summary = distprox.summarize(graph, "independent-set", kernel="python")
+    assert (summary.count, summary.method) == (perrin(120) + 25, "components")
 
 
 @pytest.mark.parametrize("options", [{"limit": 10**9}, {"space": "polynomial"}, {"space": "exponential"}])

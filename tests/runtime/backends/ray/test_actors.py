@@ -179,6 +179,7 @@ class TestOnTwoNodes:
         with pytest.raises(distprox.ClusterError, match=r"runs distprox .* this is 0\.0\.1"):
             distprox.count(nx.cycle_graph(5), "forest", ray="auto", workers=1)
 
+    @pytest.mark.slow
     def test_a_file_from_threads_is_finished_by_the_command_on_ray(self, cluster, tmp_path):
         path = tmp_path / "r.msgpack"
         list(
