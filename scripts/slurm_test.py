@@ -62,11 +62,11 @@ class Independent(distprox.Problem):
 COMMAND = f"""#!{sys.executable}
 import itertools, os, time
 from distprox.cli.main import main
-from distprox.runtime.workers.worker import Seat
+from distprox.runtime.workers.worker import WorkerHost
 
 if "SLURM_RESTART_COUNT" not in os.environ:
-    answer, turns = Seat.answer, itertools.count()
-    Seat.answer = lambda *arguments: time.sleep(10 * (next(turns) > 10)) or answer(*arguments)
+    answer, turns = WorkerHost.answer, itertools.count()
+    WorkerHost.answer = lambda *arguments: time.sleep(10 * (next(turns) > 10)) or answer(*arguments)
 main()
 """
 

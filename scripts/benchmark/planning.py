@@ -6,7 +6,9 @@ import statistics
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
+from unittest import mock
 
 import click
 import inputs
@@ -16,12 +18,17 @@ from product import UNREACHABLE
 from table import Rows, at_most
 
 import distprox
+from distprox.problems.registry import PROBLEMS
+from distprox.runtime.driver import loop
+from distprox.runtime.methods import COMPONENTS
 from distprox.runtime.workers import worker
 
 SECONDS = 6  # The default's time limit. A method by name runs only for as long as it could be the faster.
 SEARCHES = ("branching", "proximity")
 FACTOR, GRACE_SECONDS, MEAN_FACTOR = 1.4, 0.3, 1.15  # The targets for each row, and for the geometric mean.
 BRIEF_SECONDS = 0.1  # A shorter run mostly measures the fixed cost of starting each method.
+# Time limits go by this clock, or a busy machine would stop a method by name before it could show that it is faster.
+CPU_CLOCK = SimpleNamespace(monotonic=time.process_time, thread_time=time.thread_time)
 
 
 def default(only: Sequence[str], counts: str | None, **_: Any) -> Rows:
@@ -32,7 +39,8 @@ def default(only: Sequence[str], counts: str | None, **_: Any) -> Rows:
         if only and problem not in only:
             continue
         asks = [("count", options, ("components", *SEARCHES))]
-        if not counts:  # Those have too many solutions to visit.
+        # A listed question has too many solutions to visit. Without components, a count is a visit already.
+        if not counts and COMPONENTS.serves(PROBLEMS[problem].kernel):
             asks.append(("visit", {**options, "limit": UNREACHABLE}, SEARCHES))
         for asked, more, methods in asks:
             ours, summary = _timed(given, problem, SECONDS, **more)
@@ -79,7 +87,8 @@ def _timed(given: Any, problem: str, most: float, **options: Any) -> tuple[float
         loaded = _loaded_kernels()
         start = time.process_time()
         try:
-            summary = distprox.summarize(given, problem, kernel="compiled", workers=1, time_limit=most, **options)
+            with mock.patch.object(loop, "time", CPU_CLOCK):
+                summary = distprox.summarize(given, problem, kernel="compiled", workers=1, time_limit=most, **options)
         except distprox.InputError:  # The method does not serve the problem.
             return math.inf, None
         seconds = time.process_time() - start

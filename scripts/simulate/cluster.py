@@ -41,7 +41,7 @@ class Simulated:
     """Behaves as `Actors` does: it takes in all the replies that are ready, and then waits again.
 
     Each step and each neighbour stands for `stretch` of them, which cost what they did in the `sample`. So an outbox
-    holds that many times fewer, a byte costs that much more, and every expansion has a parcel for every shard.
+    holds that many times fewer, a byte costs that much more, and every expansion has a batch for every shard.
     Each solution stands for as many too, with the bytes of one in the sample, and a slice ends once they fill a report.
     """
 

@@ -26,7 +26,7 @@ class Costs(NamedTuple):
     message: float  # to send a request and take in its reply
     wait: float  # for each reply that one call of ray.wait looks at
     batch_ref: float  # to take in the handle of one, and pass it on
-    put: float  # of the sender's CPU, for a parcel
+    put: float  # of the sender's CPU, for a batch of neighbours
     get: float  # of the shard's
     byte: float  # to take it in or to send it, and to write it to a file
     piece: float  # for each byte of a compressed batch: to take it in, and to append it to a result file
@@ -35,7 +35,7 @@ class Costs(NamedTuple):
         return (
             f"{1e3 * self.round_trip:.2f} ms a round trip. Of the driver's CPU: {1e3 * self.message:.2f} ms a message, "
             f"{1e6 * self.wait:.1f} µs for each reply waited on, {1e3 * self.batch_ref:.2f} ms a batch, and "
-            f"{1e9 * self.byte:.1f} ms a MB. A parcel costs its sender {1e3 * self.put:.2f} ms, and its shard "
+            f"{1e9 * self.byte:.1f} ms a MB. A batch costs its sender {1e3 * self.put:.2f} ms, and the shard "
             f"{1e3 * self.get:.2f} ms. A MB of compressed batches costs the driver {1e9 * self.piece:.1f} ms."
         )
 

@@ -89,16 +89,16 @@ def test_the_interpreted_operations_are_those_of_sets():
 def test_the_compiled_operations_agree(words, tmp_path, monkeypatch):
     monkeypatch.setenv("DISTPROX_CACHE", str(tmp_path))  # the cache would not notice an edit to this file
     sets, elements = samples(64 * words)
-    kernel, twin = Operations(sets), CompiledKernel(Operations(sets), words)
-    twin.compile()
+    kernel, compiled = Operations(sets), CompiledKernel(Operations(sets), words)
+    compiled.compile()
     for a in sets:
         for b in range(len(sets)):
             for v in elements:
-                for each in (kernel, twin):
+                for each in (kernel, compiled):
                     each.a, each.b, each.v = a, b, v
                     each.run()
-                assert [twin.sets[i] for i in range(SETS)] == kernel.sets
-                assert (twin.numbers, twin.a) == (kernel.numbers, kernel.a)
+                assert [compiled.sets[i] for i in range(SETS)] == kernel.sets
+                assert (compiled.numbers, compiled.a) == (kernel.numbers, kernel.a)
 
 
 def test_widths_double_and_then_grow_by_words():

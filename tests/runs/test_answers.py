@@ -23,7 +23,7 @@ from tests import oracle
 from tests.common import PETERSEN, perrin
 from tests.problems.cases import random_cases, ways
 
-pytestmark = pytest.mark.filterwarnings("ignore:To draw this sample", "ignore:Proximity search has no ceiling")
+pytestmark = pytest.mark.filterwarnings("ignore:To draw this sample", "ignore:Proximity search cannot skip")
 PIECES = nx.disjoint_union_all([nx.wheel_graph(5), nx.cycle_graph(3), nx.cycle_graph(3), nx.empty_graph(1)])
 
 

@@ -57,7 +57,7 @@ def test_a_route_needs_no_clock(problem, keywords, expected, monkeypatch):
     assert planned == expected
 
 
-@pytest.mark.filterwarnings("ignore:Proximity search has no ceiling")
+@pytest.mark.filterwarnings("ignore:Proximity search cannot skip")
 @pytest.mark.parametrize("options", [{}, {"limit": 5}, {"best": True}, {"containing": 0}, {"part": (1, 2)}], ids=str)
 @pytest.mark.parametrize(("problem", "more"), [("hull", {}), ("connected-hull", {"radius": 9})])
 def test_hulls_branch_only_if_told_to(problem, more, options):

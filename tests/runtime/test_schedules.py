@@ -36,7 +36,7 @@ WAYS = [("proximity", "polynomial"), ("proximity", "exponential"), ("branching",
 
 
 class Chaos:
-    """Workers act, and their replies arrive, in a random order. A death is noticed late, and takes parcels with it."""
+    """Workers act, and their replies arrive, in a random order. A death is noticed late, and takes batches with it."""
 
     def __init__(self, chance, seen):
         self.chance, self.seen, self.pace = chance, seen, Pace(0, 0, 0)
@@ -52,7 +52,7 @@ class Chaos:
     def fetch(self, batch_refs):
         if all(sender in self.workers for sender, _ in batch_refs):
             return [rows for _, rows in batch_refs]
-        self.seen["lost parcels"] += 1
+        self.seen["lost batches"] += 1
         return None
 
     def poll(self, timeout):
@@ -115,7 +115,7 @@ def test_every_solution_once_under_any_schedule(method, space, monkeypatch, tmp_
         if path:
             assert exactly((s for rows in StoredRun([path]).rows() for s in run.decoder.sets(rows)), expected), seed
     assert seen["deaths"] > 120
-    assert space == "polynomial" or seen["lost parcels"] > 10
+    assert space == "polynomial" or seen["lost batches"] > 10
 
 
 def test_a_task_that_kills_every_worker_ends_the_run():

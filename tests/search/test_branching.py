@@ -1,4 +1,4 @@
-"""Branching, with its filters and ceilings, against brute force and against proximity search."""
+"""Branching, with its filters and upper bounds, against brute force and against proximity search."""
 
 import itertools
 import random
@@ -19,7 +19,7 @@ from distprox.runtime.stealing import roots
 from distprox.search import branching
 from tests.problems.cases import BRANCHING, Case, random_cases, search_as_given, ways
 
-pytestmark = pytest.mark.filterwarnings("ignore:Proximity search has no ceiling")
+pytestmark = pytest.mark.filterwarnings("ignore:Proximity search cannot skip")
 
 
 def filters(case, chance):

@@ -56,11 +56,11 @@ def test_a_limit_or_a_space_keeps_a_count_a_search(options):
     assert summary.count == perrin(30) and summary.method != "components"
 
 
-@pytest.mark.parametrize("cause", ["obstructions", "memory", "credit"])
+@pytest.mark.parametrize("cause", ["obstructions", "memory", "budget"])
 @pytest.mark.parametrize("best", [False, True])
 def test_it_falls_back_and_the_file_says_so(cause, best, monkeypatch, tmp_path):
     """The triangle is counted first, and is kept."""
-    if cause == "credit":
+    if cause == "budget":
         starve_the_counter(monkeypatch)
     monkeypatch.setattr(obstructions, "MOST_OBSTRUCTIONS", 10 if cause == "obstructions" else 100)
     graph, path = nx.disjoint_union(CYCLE, nx.complete_graph(3)), tmp_path / "count.msgpack"

@@ -71,7 +71,7 @@ def auto_address() -> str:
     return str(services.get_ray_address_from_environment("auto", None))
 
 
-class Head:
+class HeadClient:
     """A cluster's head, asked without becoming its driver. It raises AuthenticationError for want of the token."""
 
     def __init__(self, address: str) -> None:

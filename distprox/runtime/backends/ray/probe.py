@@ -62,7 +62,7 @@ def _examine(address: str) -> dict[str, str]:
         return {"problem": f"{address} is unreachable ({error.strerror}). Is the head running?"}
 
     try:
-        head = internals.Head(address)
+        head = internals.HeadClient(address)
     except AuthenticationError:
         return {
             "problem": "Token authentication failed. Put the cluster's token in RAY_AUTH_TOKEN or ~/.ray/auth_token, "
