@@ -23,6 +23,7 @@ from distprox.problems import (
     reductions,
     set_free,
 )
+from distprox.problems.familiar_names import advice_for_familiar
 from distprox.problems.instance import Edge
 
 
@@ -75,8 +76,6 @@ PROBLEMS = {spec.name: spec for spec in (
     Spec("pattern-free", set_free.SetFree, "vertex sets with no induced copy of a pattern", "deletion set", takes_patterns=True),
     Spec("connected-pattern-free", set_free.ConnectedSetFree, "connected vertex sets with no induced copy of a pattern", "deletion set", takes_patterns=True),
 )}
-# fmt: on
-_HITTING = re.compile(r"(minimal-|minimum-|min-)?(hitting-?sets?|(hypergraph-)?transversals?)|mhs")
 
 
 def built_in(name: str) -> Spec | None:
@@ -92,8 +91,8 @@ def find(name: str) -> Spec:
 
 def _advice(name: str) -> str:
     """Return a sentence that says what to type in place of an unknown name."""
-    if _HITTING.fullmatch(name.lower()):
-        return "Minimal hitting sets are what set-free leaves out, so use `set-free --complement`."
+    if familiar := advice_for_familiar(name):
+        return familiar
     bare = name.removeprefix("connected-")
     with contextlib.suppress(InputError):  # The name may be that of a pattern that is too large.
         if bare.lower() in patterns.CLASSES or (bare.endswith("-free") and patterns.named(bare.removesuffix("-free"))):

@@ -212,7 +212,7 @@ def test_every_way_to_give_a_pattern(cli):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["hitting-set"], "`set-free --complement`"),
+        (["hitting-set"], "set-free FILE --complement"),
         (["cograph"], "`pattern-free --forbid cograph`"),
         (["triangle-free"], "`pattern-free --forbid triangle`"),
         (["connected-claw-free"], "`connected-pattern-free --forbid claw`"),
