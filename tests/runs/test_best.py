@@ -173,3 +173,12 @@ def test_many_groups_need_no_histogram_and_may_pass_the_limit_on_elements(cli, m
     assert distprox.best("g.txt", "independent-set").weight == 600
     assert "the limit is 100" in cli("list", "independent-set", "g.txt", status=2).err
     assert "the limit is 100" in cli("count", "independent-set", "nx:cycle_graph(101)", status=2).err
+
+
+def test_the_heaviest_clique_of_a_large_sparse_graph():
+    graph = nx.powerlaw_cluster_graph(600, 4, 0.7, seed=1)
+    weights = [1 + v % 5 for v in graph]
+    cliques = Counter(sum(weights[v] for v in clique) for clique in nx.find_cliques(graph))
+    found = distprox.best(graph, "clique", weight=weights, kernel="python", time_limit=math.inf)
+    assert (found.weight, found.proven) == (max(cliques), True)
+    assert distprox.count(graph, "clique", weight=weights, best=True, kernel="python") == cliques[max(cliques)]

@@ -8,17 +8,18 @@ HiGHS computes in floating point. Its bound is weakened by all that its toleranc
 graded weights it proves nothing exactly. Its answers are only hints, from which our own code builds solutions.
 """
 
+import itertools
 import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from distprox.runtime.bounds.cuts import CutSource
+from distprox.runtime.bounds.cuts import Cut, CutSource
 from distprox.runtime.bounds.program import CoveringProgram
 
 TOLERANCE = 1e-6  # HiGHS takes a variable that is this close to a whole number for that number.
@@ -35,6 +36,7 @@ class IntegerSolver:
         self._possible_weight = sum(np.array(weights)[source.kept | source.undecided].tolist())
         self._least_cost = 0.0  # This is HiGHS's bound, in its own units.
         self._slice_end = 0.0
+        self._deadline = math.inf
         self._cancelled = False
         self._error: BaseException | None = None
         self._solver_may_run = threading.Semaphore(0)
@@ -48,8 +50,9 @@ class IntegerSolver:
         hidden = TOLERANCE * (self._possible_weight + self.program.unit)
         return self._possible_weight - max(0, math.ceil(self._least_cost * self.program.unit - hidden))
 
-    def work(self, seconds: float) -> None:
-        """Let HiGHS run for about so long. Its presolve makes no callbacks, so a slice may last longer."""
+    def work(self, seconds: float, seconds_left: float = math.inf) -> None:
+        """Let HiGHS run for about so long. Its presolve makes no callbacks, so only `seconds_left` can end that."""
+        self._deadline = time.monotonic() + seconds_left
         if not (self.finished or self._cancelled):
             self._slice_end = time.monotonic() + seconds
             self._solver_may_run.release()
@@ -81,13 +84,14 @@ class IntegerSolver:
         highs.cbMipInterrupt.subscribe(self._on_progress)
         highs.cbMipImprovingSolution.subscribe(self._on_answer)
         program.add_violated(source.listed())
-        while program.add_violated(source.among(program.dropped < 0.5, CUTS_EACH)) or self.hint is None:
+        while program.add_violated(self._cuts_of_last_answer()) or self.hint is None:
             if not self._take_turns():
                 return
             if self.incumbent is not None:
                 start = highspy.HighsSolution()
                 start.col_value = (source.undecided & ~self.incumbent).astype(float)
                 highs.setSolution(start)
+            highs.setOptionValue("time_limit", max(0.01, self._deadline - time.monotonic()))
             if not program.solve():
                 return
             self._note_bound(highs.getInfo().mip_dual_bound)
@@ -95,6 +99,10 @@ class IntegerSolver:
             self._slice_end = 0  # The worker should see this bound at once, since it may end the search.
             if not self._take_turns():
                 return
+
+    def _cuts_of_last_answer(self) -> Iterator[Cut]:
+        cuts = self.program.source.among(self.program.dropped < 0.5, CUTS_EACH)
+        return itertools.takewhile(lambda _: self._take_turns(), cuts)
 
     def _on_progress(self, event: Any) -> None:
         self._note_bound(event.data_out.mip_dual_bound)

@@ -196,7 +196,7 @@ class OptimizingCollector(Collector):
         jobs = [job for job in self._best_of if job.size]
         no_problem = functools.partial(Searchable, 0)
         job = Job(no_problem, sum(job.size for job in jobs), LOCAL_SEARCH, tables=Groups(jobs, self.goal))
-        return replace(job, modules=jobs[0].modules, time_limit=jobs[0].time_limit)
+        return replace(job, modules=jobs[0].modules, time_limit=None if self.goal.exact else jobs[0].time_limit)
 
     def _optimization(self) -> Job:
         best = self._current_best

@@ -9,6 +9,7 @@ from collections import Counter
 
 from distprox.bits import Bits
 from distprox.runtime.bounds.worker import STALL_WORK
+from distprox.runtime.branching import lists_faster_than_it_bounds
 from distprox.runtime.contract.group_best import GroupBest
 from distprox.runtime.contract.job import Job
 from distprox.runtime.contract.messages import pack_work
@@ -22,16 +23,16 @@ PROOFS = (SOLVE, BRANCH)
 
 SHARES = {ANNEAL: 0.4, SOLVE: 0.5, BRANCH: 0.2, WALK: 0.15}
 LARGE_BRANCH_SHARE = 0.05  # Branch and bound seldom settles a large group, so it gets only this share there.
-# Annealing gets a smaller share once the search has lasted this many times as long as it took to find its best.
+# Annealing gets a smaller share once it has run this many times as long as it had when the best solution was found.
 STALE_FACTOR = 8
 STALE_ANNEAL_SHARE = 0.15
 # An activity starts as if it had run for this long already. So annealing goes first, and an easy group ends before
 # HiGHS is loaded.
 HEAD_STARTS = {ANNEAL: 0.0, SOLVE: 0.02, BRANCH: 0.005, WALK: 0.02}
 LARGE_BRANCH_START = 0.2
-# If an exact search follows, local search ends once it has gone without a record for as long as it took to find the
-# last, and for this long for each element.
-PATIENCE_SECONDS_EACH = 0.001
+# If an exact search follows, local search ends once annealing has gone without a record for as long as it ran before
+# the last one, and also for this long for each element.
+PATIENCE_SECONDS_EACH = 0.0003
 # A group without branch and bound goes to the exact search if it has at most this many elements, even if none follows.
 BRIEF_SEARCH = 32
 WALKS_EACH = 10  # Once the best weight is proven, this many walks are made for each alternative that is wanted.
@@ -52,7 +53,7 @@ class GroupSearch:
             self._spent[BRANCH] = LARGE_BRANCH_START
         self._finished: Counter[Activity] = Counter()
         self._steps = 0
-        self._last_record = 0.0  # This is the value of `seconds` when the best solution was found.
+        self._last_record = 0.0  # Annealing had run for this long when the best solution was found.
         self._solver_bound = best.bound
 
     @property
@@ -65,6 +66,8 @@ class GroupSearch:
             return self._gathering()
         if self.is_tiny:
             return [BRANCH]
+        if self.branches and lists_faster_than_it_bounds(self.job):
+            return [] if self.goal.exact else [BRANCH]
         if self.goal.exact and self.branches and self.job.size <= LARGE and self._steps * self.job.size < STALL_WORK:
             return [BRANCH]  # An easy group is settled by steps alone, so its solution does not depend on the clock.
         if self._leaves_it_to_exact_search():
@@ -104,7 +107,7 @@ class GroupSearch:
         best, goal = self.best, self.goal
         weight = self.job.wanted.weight(solution)
         if best.offer(solution, weight):
-            self._last_record = self.seconds
+            self._last_record = self._spent[ANNEAL]
             best.good = {other: its for other, its in best.good.items() if its >= weight - goal.within}
         if goal.alternatives > 1 and weight >= best.weight - goal.within:
             best.good[solution] = weight
@@ -119,7 +122,7 @@ class GroupSearch:
     def _share(self, activity: Activity) -> float:
         if activity is BRANCH and self.job.size > LARGE:
             return LARGE_BRANCH_SHARE
-        if activity is ANNEAL and self.seconds > STALE_FACTOR * self._last_record:
+        if activity is ANNEAL and self._spent[ANNEAL] > STALE_FACTOR * self._last_record:
             return STALE_ANNEAL_SHARE
         return SHARES[activity]
 
@@ -129,7 +132,7 @@ class GroupSearch:
         if not self.goal.exact:
             return False
         patience = self._last_record + PATIENCE_SECONDS_EACH * self.job.size
-        return self.best.weight >= self._solver_bound or self.seconds - self._last_record > patience
+        return self.best.weight >= self._solver_bound or self._spent[ANNEAL] - self._last_record > patience
 
     def _gathering(self) -> list[Activity]:
         if self.goal.alternatives == 1 or self.best.weight < 0:

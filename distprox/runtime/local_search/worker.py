@@ -54,7 +54,7 @@ class LocalSearchWorker:
             if self.groups.jobs[task.group].size <= TINY and task.activity in (Activity.BRANCH, Activity.LIST):
                 results.append(self._search_whole(task))
                 continue
-            kernel = self._kernel(task.group, task.activity)
+            kernel = self._kernel(task, task.activity)
             if kernel.due:
                 self._to_compile.append(kernel)
                 break
@@ -73,11 +73,12 @@ class LocalSearchWorker:
                 return self._solve(task, cast(CutSource, kernel))
         return _branch(kernel, task, task.weight + 1)
 
-    def _kernel(self, group: int, activity: Activity) -> Worker:
+    def _kernel(self, task: Task, activity: Activity) -> Worker:
+        group = task.group
         if (group, activity) not in self._kernels:
             job = self.groups.jobs[group]
             if activity is Activity.BRANCH:
-                kernel = job.method.worker(replace(job, guide=0), Transport())
+                kernel = job.method.worker(replace(job, guide=task.solution), Transport())
             else:
                 kernel = CutSource(job) if activity is Activity.SOLVE else AnnealingWorker(job)
             self._kernels[group, activity] = kernel
@@ -93,10 +94,10 @@ class LocalSearchWorker:
         if task.weight >= 0:
             solver.incumbent = flags_of(task.solution, job.size)
         old_hint = solver.hint
-        solver.work(task.seconds)
+        solver.work(task.seconds, task.seconds_left)
         solutions = []
         if solver.hint is not None and solver.hint is not old_hint:
-            solutions = cast(AnnealingWorker, self._kernel(task.group, Activity.ANNEAL)).solution_near(solver.hint)
+            solutions = cast(AnnealingWorker, self._kernel(task, Activity.ANNEAL)).solution_near(solver.hint)
         return TaskResult(solutions, solver.bound, solver.finished)
 
     def _search_whole(self, task: Task) -> TaskResult:
@@ -128,7 +129,5 @@ def _branch(kernel: Worker, task: Task, min_weight: int) -> TaskResult:
     if stack is None:
         stack = cast(Stealing, job.method).first(job, 1, 1, lambda _: True)
         assert stack is not None
-        if hasattr(kernel.search, "guide"):
-            kernel.search.guide = task.solution
     found, stack, gain = kernel.answer(Search(stack, task.seconds, min_weight))
     return TaskResult(each_set(found.solutions, job.size), found.bound, not len(stack), stack, -gain)
