@@ -15,6 +15,7 @@ import picture
 import product
 from delivery import arrays, cliques, driver, output
 from forbidding import forbidden, hitting
+from good import good
 from many import many
 from planning import default
 from selections import best, filters
@@ -101,7 +102,7 @@ def parts(**_: Any) -> Rows:
         yield f"{problem} on G({order}, 0.3)", f"{sum(run.count for run in runs):,}", ratio(spread)
 
 
-QUESTIONS = problems, hulls, best, filters, counts, default, estimates, forbidden, hitting
+QUESTIONS = problems, hulls, good, best, filters, counts, default, estimates, forbidden, hitting
 RUNS = parallel, many, cliques, output, arrays, driver, memory, parts, sizes, large, reading, first
 SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 
@@ -115,6 +116,7 @@ SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 @click.option(
     "--questions", metavar="FILE.jsonl", help="For `best`: a file and a problem on each line, and any options."
 )
+@click.option("--large", metavar="FILE.jsonl", help="The same for `good`, with any `best known` number left out.")
 @click.option("--counts", metavar="FILE.jsonl", help="The same for `counts` and `default`.")
 @click.option(
     "--sets",
