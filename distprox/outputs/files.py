@@ -51,6 +51,8 @@ def open_locked(path: FilePath, flags: int) -> BinaryIO:
         if isinstance(error, FileExistsError):
             refuse_existing(path)
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    if is_device(path):  # Any number of runs may write to /dev/null.
+        return file
     for _ in range(LOCK_TRIES):
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
