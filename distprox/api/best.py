@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from distprox.api.calling import public, search, warn
-from distprox.api.watching import ProgressChoice
+from distprox.api.watching import ProgressChoice, Watcher
 from distprox.inputs.opening import open_single
 from distprox.options import BestOptions, checked
 from distprox.options.checks import whole_number
@@ -53,7 +53,8 @@ def best(
     given["best"] = True
     alternatives = whole_number(1)("alternatives", alternatives)
     subject = open_single(graph, problem, given)
-    run = BestRun(subject, given, alternatives)
+    with contextlib.closing(Watcher(progress)) as watcher:
+        run = BestRun(subject, given, alternatives, watcher.update_status)
     warn(*subject.notes, *run.notes)
     with contextlib.suppress(KeyboardInterrupt):
         search(run, progress)

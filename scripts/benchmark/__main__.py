@@ -13,7 +13,7 @@ import networkx as nx
 import peers
 import picture
 import product
-from delivery import arrays, cliques, driver, output
+from delivery import arrays, cliques, driver, output, stored
 from forbidding import forbidden, hitting
 from good import good
 from many import many
@@ -103,7 +103,7 @@ def parts(**_: Any) -> Rows:
 
 
 QUESTIONS = problems, hulls, good, best, filters, counts, default, estimates, forbidden, hitting
-RUNS = parallel, many, cliques, output, arrays, driver, memory, parts, sizes, large, reading, first
+RUNS = parallel, many, cliques, output, stored, arrays, driver, memory, parts, sizes, large, reading, first
 SECTIONS = {section.__name__: section for section in (*QUESTIONS, *RUNS)}
 
 

@@ -74,6 +74,32 @@ def output(**_: Any) -> Rows:
         yield f"`list -o {way}`", ratio(min(times) / min(counting)), f"{sizes[way] / solutions:.1f}"
 
 
+def stored(**_: Any) -> Rows:
+    """Each figure is of the whole command, its start included."""
+    yield "the stored forests of G(50, 0.3)", "CPU time against the listing's (target 0.3)", "compressed", "peak, MB"
+    questions = (
+        ("frequencies",),
+        ("frequencies", "--containing", 0, "--min-size", 14),
+        ("show", "--summary", "--containing", 0, "--avoiding", 1),
+        ("show", "--summary", "--best"),
+        ("show", "--sample", 100),
+        ("info",),
+    )
+    ratios: dict[Any, list[str]] = {question: [] for question in questions}
+    peaks = dict.fromkeys(questions, 0)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "r.msgpack")
+        for flags in ([], ["--compress"]):
+            job = "list", *FORESTS, "--workers", 1, "-o", path, "--force", *flags
+            listing = min(product.command(*job).cpu_seconds for _ in range(REPEATS))
+            for question in questions:
+                runs = [product.command(question[0], path, *question[1:], kernel=None) for _ in range(REPEATS)]
+                ratios[question].append(at_most(min(run.cpu_seconds for run in runs) / listing, 0.3))
+                peaks[question] = max(peaks[question], runs[0].peak_bytes)
+    for question in questions:
+        yield f"`{' '.join(map(str, question))}`", *ratios[question], f"{peaks[question] / 1e6:.0f}"
+
+
 def arrays(**_: Any) -> Rows:
     yield "one worker, on the wall clock", "rate of `.batches()`, against counting", "of `map_reduce`", "of sets"
     for problem, name, graph in (

@@ -97,7 +97,8 @@ def test_zeros_after_a_power_cut_are_a_torn_tail(path):
 
 @pytest.mark.parametrize("space", SPACES)
 def test_a_full_disk_stops_the_run_resumably(path, space, many_checkpoints, monkeypatch):
-    room, write_all = len(write(path, space)) - 150, writer.write_all
+    room = len(write(path, space)) * 3 // 4  # The length varies a little, since checkpoints hold the rate.
+    write_all = writer.write_all
 
     def filling(file, data):
         write_all(file, data[: max(0, room - file.tell())])
