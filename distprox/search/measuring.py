@@ -6,11 +6,13 @@ A *delay* is the time that a worker searches from one solution to the next. With
 Compiled code cannot call `super()`, so each subclass keeps the method that it overrides under a second name.
 """
 
-from typing import Final
+from typing import Any, Final
 
-from distprox.bits import Bits, Kernel, compilable
+from distprox.bits import Bits, Kernel
 from distprox.bits.timer import nanoseconds, thread_nanoseconds
+from distprox.search.branching import BranchingSearch
 from distprox.search.problem import Searchable
+from distprox.search.reverse import ReverseSearch
 from distprox.search.sink import Filter, Sink
 from distprox.search.visited import VisitedSearch
 
@@ -31,38 +33,31 @@ class Stopwatch(Kernel):
     def __init__(self) -> None:
         self.total = self.longest = self.delays = self.current = self.lap_start = self.waited = 0
 
+    def start(self) -> None:
+        own_time = thread_nanoseconds()
+        self.lap_start = nanoseconds()
+        self.waited = self.lap_start - own_time
+
+    def lap(self) -> None:
+        """Add the time since the last lap, or since `start`, to the current delay."""
+        now = nanoseconds()
+        took = now - self.lap_start
+        self.lap_start = now
+        if took > LONG_LAP:
+            waited_before = self.waited
+            self.start()
+            took = max(0, took - max(0, self.waited - waited_before))
+        self.total += took
+        self.current += took
+        self.longest = max(self.longest, self.current)
+
     def begin_delay(self) -> None:
         self.delays += 1
         self.current = 0
 
 
-# These two are functions, so that a worker can also call them on the compiled copy of a stopwatch.
-
-
-@compilable
-def start(watch: Stopwatch) -> None:
-    own_time = thread_nanoseconds()
-    watch.lap_start = nanoseconds()
-    watch.waited = watch.lap_start - own_time
-
-
-@compilable
-def lap(watch: Stopwatch) -> None:
-    """Add the time since the last lap, or since `start`, to the current delay."""
-    now = nanoseconds()
-    took = now - watch.lap_start
-    watch.lap_start = now
-    if took > LONG_LAP:
-        waited_before = watch.waited
-        start(watch)
-        took = max(0, took - max(0, watch.waited - waited_before))
-    watch.total += took
-    watch.current += took
-    watch.longest = max(watch.longest, watch.current)
-
-
 class MeasuringSink(Sink):
-    """Each solution that passes the filter ends a delay. The worker starts the stopwatch for each slice."""
+    """Each solution that passes the filter ends a delay. It goes with one of the next two searches."""
 
     stopwatch: Final[Stopwatch]
 
@@ -76,15 +71,36 @@ class MeasuringSink(Sink):
     def emit(self, solution: Bits) -> bool:
         if not self.plain_emit(solution):
             return False
-        lap(self.stopwatch)
+        self.stopwatch.lap()
         self.stopwatch.begin_delay()
         return True
+
+
+class MeasuringBranchingSearch(BranchingSearch):
+    plain_run = BranchingSearch.run
+
+    def run(self) -> None:
+        sink: Any = self.sink
+        sink.stopwatch.start()
+        self.plain_run()
+        sink.stopwatch.lap()
+
+
+class MeasuringReverseSearch(ReverseSearch):
+    plain_run = ReverseSearch.run
+
+    def run(self) -> None:
+        sink: Any = self.sink
+        sink.stopwatch.start()
+        self.plain_run()
+        sink.stopwatch.lap()
 
 
 class MeasuringVisitedSearch(VisitedSearch):
     stopwatch: Final[Stopwatch]
     expanding: Bits  # The solution of the latest expansion, which the next slice may go on with.
 
+    plain_run = VisitedSearch.run
     plain_expand = VisitedSearch.expand
 
     def __init__(self, problem: Searchable, words: int, slots: int, room: int, hurried: bool) -> None:
@@ -92,10 +108,14 @@ class MeasuringVisitedSearch(VisitedSearch):
         self.stopwatch = Stopwatch()
         self.expanding = 0
 
+    def run(self) -> None:
+        self.stopwatch.start()
+        self.plain_run()
+
     def expand(self, solution: Bits, origin: int) -> bool:
         if solution != self.expanding:
             self.expanding = solution
             self.stopwatch.begin_delay()
         finished = self.plain_expand(solution, origin)
-        lap(self.stopwatch)
+        self.stopwatch.lap()
         return finished

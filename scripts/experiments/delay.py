@@ -21,9 +21,9 @@ import distprox
 
 FOLDER = Path(__file__).parent
 TABLE = FOLDER / "delay.csv"
-ORDERS = (10, 14, 20, 28, 40)  # A cubic graph of 40 vertices has 60 edges, so every set fits one machine word.
+ORDERS = (16, 22, 28, 36, 48, 64)
 SEEDS = (1, 2, 3)
-SECONDS = 0.5  # Each search stops after this long.
+SECONDS = 0.4  # Each search stops after this long.
 OBSTACLES = 4
 SPACES = ("exponential", "polynomial")
 # The exponent of n in the bound for each space, with m = O(n), and with the degree and the obstacles constant.
@@ -50,8 +50,9 @@ Row = dict[str, Any]
 
 
 def input_for(problem: str, order: int, seed: int) -> tuple[Any, dict[str, Any]]:
-    """Return an input that is made from a random cubic graph, and the options that the problem needs."""
-    graph = nx.random_regular_graph(3, order, seed)
+    """Return an input that is made from a random regular graph, and the options that the problem needs."""
+    degree = 4 if "degenerate" in problem else 3  # A cubic graph is 2-degenerate once it loses any one vertex.
+    graph = nx.random_regular_graph(degree, order, seed)
     chance = random.Random(seed)
     if "hull" in problem:
         obstacles = [(chance.uniform(0.25, 0.75), chance.uniform(0.25, 0.75)) for _ in range(OBSTACLES)]

@@ -19,6 +19,7 @@ from distprox.runtime.workers.worker import BATCH_BYTES
 from distprox.search.branching import SETS, BranchingSearch
 from distprox.search.hereditary import Hereditary
 from distprox.search.hitting_sets import HittingSetSearch, ListedObstructions
+from distprox.search.measuring import MeasuringBranchingSearch
 from distprox.search.pairwise import NARROW, ONE_WORD, NarrowingSearch, Pairwise, PairwiseSearch
 from distprox.search.partners import ListSink, PartnerSearch, taken_from
 
@@ -57,7 +58,7 @@ class BranchingWorker(ListingWorker):
     def kernel(self, problem: Hereditary) -> BranchingSearch:
         """Return the fastest form of the search that serves the problem."""
         if self.job.measured:  # The other forms count many solutions at once, or have stacks of their own.
-            return BranchingSearch(problem, self.sink, self.words)
+            return MeasuringBranchingSearch(problem, self.sink, self.words)
         if isinstance(problem, Pairwise) and problem.size <= self.job.wanted.max_size:
             if problem.size <= ONE_WORD:
                 return PairwiseSearch(problem, self.sink, self.words)

@@ -20,6 +20,7 @@ from distprox.runtime.stealing.parts import part_of_forest
 from distprox.runtime.stealing.stacks import Search, Searched, Stack
 from distprox.runtime.stealing.worker import ListingWorker
 from distprox.runtime.workers.worker import LARGE
+from distprox.search.measuring import MeasuringReverseSearch
 from distprox.search.problem import Searchable
 from distprox.search.ranked import Ranked
 from distprox.search.reverse import CLIMB, CURSOR, END, NUMBERS, UNEMITTED, ReverseSearch
@@ -73,7 +74,8 @@ class ReverseWorker(ListingWorker):
 
     def __init__(self, job: Job, capacity: int) -> None:
         super().__init__(job)
-        self.search = ReverseSearch(cast(Ranked, self.problem), self.sink, self.words, capacity)
+        kind = MeasuringReverseSearch if job.measured else ReverseSearch
+        self.search = kind(cast(Ranked, self.problem), self.sink, self.words, capacity)
         self.search.quota = self.first_quota
         if job.keep:
             self.sink.keep = 1

@@ -22,7 +22,6 @@ from distprox.runtime.contract.measurement import Measurement
 from distprox.runtime.contract.messages import Found, Transport
 from distprox.runtime.contract.tally import Tally
 from distprox.runtime.workers.compiling import CompilePolicy, compiling
-from distprox.search import measuring
 from distprox.search.sink import Sink
 
 # With more elements than this, one interpreted step can outlast a compilation, and a search seldom finishes.
@@ -78,8 +77,7 @@ class Worker:
     def kind(self) -> str:
         """Return a name that is the same for all kernels that share their compiled code."""
         problem = type(self.problem).__name__ if hasattr(self.search, "problem") else "for any problem"
-        measured = " measured" if self.job.measured else ""
-        return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}{measured}"
+        return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
 
     @property
     def due(self) -> bool:
@@ -126,13 +124,7 @@ class Worker:
         # A compiled step on narrow sets can be as quick as a look at the clock, so it looks less often.
         timer.stride = timer.countdown = 64 if self.compiled and self.words <= 4 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
-        if self.job.measured:
-            stopwatch = self.stopwatch
-            measuring.start(stopwatch)
-            self.search.run()
-            measuring.lap(stopwatch)
-        else:
-            self.search.run()
+        self.search.run()
         took = time.perf_counter() - start
         if self.compiled:
             self.seconds += took
