@@ -133,7 +133,9 @@ def frequencies(**given: Any) -> None:
 @flags.together(*map(flags.option, ("seed", "k", "forbid", "obstacles", "edges", "radius", "method", "kernel")))
 @flags.together(flags.options(Filters), flags.options(Reading), flags.as_json, flags.quiet)
 def estimate(**given: Any) -> None:
-    """Guess how many solutions there are, and the time and disk to list them.
+    """Guess how many solutions there are.
+
+    It also guesses the time and the disk space that listing them would take.
 
     \b
     Examples:

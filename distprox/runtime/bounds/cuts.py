@@ -50,15 +50,14 @@ class CutSource(Worker):
 
     def among(self, chosen: NDArray[np.bool_], each: int = 1) -> Iterator[Cut]:
         """Yield cuts within the kept elements and the chosen undecided ones, at most `each` through any element."""
-        search = self.search
         undecided = bits_of(chosen) & self._undecided
-        search.within = self._kept | undecided
-        search.todo = undecided
-        search.each = each
-        while search.todo and not search.timer.cancelled:
-            search.used = 0
+        self.search.within = self._kept | undecided
+        self.search.todo = undecided
+        self.search.each = each
+        while self.search.todo and not self.search.timer.cancelled:  # It may be compiled between two cuts.
+            self.search.used = 0
             self.run(SLICE_SECONDS)
-            numbers = search.found[: search.used]
+            numbers = self.search.found[: self.search.used]
             at = 0
             while at < len(numbers):
                 room, size = numbers[at : at + 2]

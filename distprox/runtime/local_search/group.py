@@ -21,11 +21,16 @@ from distprox.runtime.workers.worker import LARGE
 ANNEAL, SOLVE, BRANCH, WALK, LIST = Activity
 PROOFS = (SOLVE, BRANCH)
 
-SHARES = {ANNEAL: 0.4, SOLVE: 0.5, BRANCH: 0.2, WALK: 0.15}
+SHARES = {ANNEAL: 0.4, SOLVE: 0.7, BRANCH: 0.2, WALK: 0.15}
 LARGE_BRANCH_SHARE = 0.05  # Branch and bound seldom settles a large group, so it gets only this share there.
 # Annealing gets a smaller share once it has run this many times as long as it had when the best solution was found.
 STALE_FACTOR = 8
 STALE_ANNEAL_SHARE = 0.15
+# The integer program gets a smaller share once it has had a fair trial, and its bound is still far from the solution:
+# by more than this share of the weight that is left out, and by more than the two heaviest elements.
+TRIAL_SECONDS = 1.5
+FAR_SHARE = 0.02
+FAR_SOLVE_SHARE = 0.08
 # An activity starts as if it had run for this long already. So annealing goes first, and an easy group ends before
 # HiGHS is loaded.
 HEAD_STARTS = {ANNEAL: 0.0, SOLVE: 0.02, BRANCH: 0.005, WALK: 0.02}
@@ -54,7 +59,7 @@ class GroupSearch:
         self._finished: Counter[Activity] = Counter()
         self._steps = 0
         self._last_record = 0.0  # Annealing had run for this long when the best solution was found.
-        self._solver_bound = best.bound
+        self._total_weight = self._solver_bound = sum(job.weights)
 
     @property
     def is_tiny(self) -> bool:
@@ -89,14 +94,15 @@ class GroupSearch:
     def commit(self, activity: Activity, result: TaskResult, seconds: float) -> None:
         self.seconds += seconds
         self._spent[activity] = self._spent.get(activity, 0) + seconds
+        self._spent[SOLVE] = max(self._spent[SOLVE], result.solver_seconds)
         self._finished[activity] += result.finished
         self._steps += result.steps
         for solution in result.solutions:
             self.offer(solution)
         if result.bound is not None:
-            if activity is SOLVE and self.goal.exact:
+            if activity is SOLVE:
                 self._solver_bound = result.bound
-            else:
+            if not (activity is SOLVE and self.goal.exact):
                 self.best.limit(result.bound)
         if activity is BRANCH:
             self.stack = result.stack
@@ -124,7 +130,14 @@ class GroupSearch:
             return LARGE_BRANCH_SHARE
         if activity is ANNEAL and self._spent[ANNEAL] > STALE_FACTOR * self._last_record:
             return STALE_ANNEAL_SHARE
+        if activity is SOLVE and self._solver_is_far():
+            return FAR_SOLVE_SHARE
         return SHARES[activity]
+
+    def _solver_is_far(self) -> bool:
+        has_had_trial = self._spent[SOLVE] > TRIAL_SECONDS and self._solver_bound < self._total_weight
+        near = max(FAR_SHARE * (self._total_weight - self.best.weight), 2 * max(self.job.weights))
+        return has_had_trial and self._solver_bound - self.best.weight > near
 
     def _leaves_it_to_exact_search(self) -> bool:
         if not self.branches and self.job.size <= BRIEF_SEARCH:

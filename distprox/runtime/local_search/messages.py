@@ -57,6 +57,7 @@ class TaskResult(NamedTuple):
     finished: bool = False  # Whether the activity has come to its end. A walk that has ended is followed by another.
     stack: Stack | None = None
     steps: int = 0  # Branching has taken this many.
+    solver_seconds: float = 0.0  # The integer program has run for this long in all, also between its tasks.
 
 
 class TaskReport(NamedTuple):

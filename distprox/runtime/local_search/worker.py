@@ -55,7 +55,8 @@ class LocalSearchWorker:
                 results.append(self._search_whole(task))
                 continue
             kernel = self._kernel(task, task.activity)
-            if kernel.due:
+            solver = self._solvers.get(task.group) if task.activity is Activity.SOLVE else None
+            if kernel.due and not (solver and solver.running):
                 self._to_compile.append(kernel)
                 break
             results.append(self._carry_out(task, kernel))
@@ -93,12 +94,12 @@ class LocalSearchWorker:
         solver = self._solvers[task.group]
         if task.weight >= 0:
             solver.incumbent = flags_of(task.solution, job.size)
-        old_hint = solver.hint
         solver.work(task.seconds, task.seconds_left)
+        finished = solver.finished  # This is read first, so that a last hint or bound cannot be missed.
         solutions = []
-        if solver.hint is not None and solver.hint is not old_hint:
-            solutions = cast(AnnealingWorker, self._kernel(task, Activity.ANNEAL)).solution_near(solver.hint)
-        return TaskResult(solutions, solver.bound, solver.finished)
+        if (hint := solver.take_hint()) is not None:
+            solutions = cast(AnnealingWorker, self._kernel(task, Activity.ANNEAL)).solution_near(hint)
+        return TaskResult(solutions, solver.bound, finished, solver_seconds=solver.seconds)
 
     def _search_whole(self, task: Task) -> TaskResult:
         """Find the best solution of a tiny group, or with LIST all its good ones."""
