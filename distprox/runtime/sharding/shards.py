@@ -92,8 +92,9 @@ class ShardWorker(Worker):
         if request.epoch != self.epoch:
             self.epoch, self.search.shards = request.epoch, request.epoch.shards
             self.search.recent = Rows.zeros(self.search.slots, self.words)
-            if self.job.measured:
-                self.search.recent.words.fill(0)  # This takes the pages now, and not during the first expansions.
+            if self.job.measured:  # The pages of memory are taken now, so that no expansion waits for them.
+                self.search.recent.words.fill(0)
+                self.search.outbox.words.fill(0)
             self.inserter.table = Rows.zeros(0, self.words)
             self.inserter.slots = self.inserter.vacancies = 0
         return self._expand(request) if isinstance(request, Expand) else self._ingest(request)
