@@ -291,6 +291,6 @@ def test_each_solution_is_in_one_piece_under_any_schedule(kind, checkpoints, mon
                 if killed := seen.pop("file at the kill"):
                     path.write_bytes(killed)
                     seen["kills"] += 1
-        found = map(frozenset, reduced_value(run, None, None, path)) if mapped else distprox.read_results(path)
+        found = map(frozenset, reduced_value(run, None, None, path, None)) if mapped else distprox.read_results(path)
         assert exactly(found, expected), seed
     assert seen["deaths"] > 50 and seen["kills"] > 30
