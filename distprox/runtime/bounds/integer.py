@@ -1,8 +1,8 @@
 """Solves the covering program in whole numbers, for a bound on the best weight and for hints at a best solution.
 
 HiGHS cannot be stopped and then continued, but a worker must work in short slices. So HiGHS runs in a thread of its
-own, which takes turns with the worker's thread: it pauses inside a callback once its slice is over. Its presolve and its
-first linear program make no callbacks, and may take seconds. The worker does not wait for those, so then both run.
+own, which takes turns with the worker's thread: it pauses inside a callback once its slice is over. Its presolve and
+its first linear program make no callbacks, and may take seconds. The worker does not wait for those, so then both run.
 
 HiGHS computes in floating point. Its bound is weakened by all that its tolerance could hide, so with large or finely
 graded weights it proves nothing exactly. Its answers are only hints, from which our own code builds solutions.
