@@ -49,7 +49,8 @@ class Runner(contextlib.ExitStack):
         filtered = any(is_given(options, name) for name in ("min_size", "max_size", "containing", "avoiding"))
         if options["complement"] and filtered:
             self.progress.note(
-                "The filters apply to the solutions, not to what they leave out; --max-left-out limits that."
+                "The filters apply to the solutions, not to what they leave out. "
+                "To filter by the number of elements left out, use --max-left-out."
             )
         return self.enter_context(contextlib.closing(open_input(source, problem, options)))
 

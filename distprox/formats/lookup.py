@@ -71,7 +71,7 @@ def pair_finder(pairs: Sequence[tuple[Hashable, Hashable]], directed: bool) -> C
         if len(found) > 1:
             raise InputError(f"{shown(text)} could be the edge {' or '.join(printed[at] for at in sorted(found))}.")
         if not found:
-            advice = " Write one as U,V." if second is None else ""
+            advice = "" if cuts else " Write one as U,V."
             raise InputError(f"There is no {'arc' if directed else 'edge'} {shown(text)}.{advice}")
         return found.pop()
 

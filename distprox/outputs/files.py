@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import os
+import shlex
 import time
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -33,7 +34,8 @@ def refuse_existing(path: FilePath) -> None:
     if not os.path.isfile(path):
         return
     if is_result_file(path):
-        raise InputError(f"{path} exists. `distprox resume` finishes it, and --force overwrites it.")
+        quoted = shlex.quote(os.fspath(path))
+        raise InputError(f"{path} exists. Go on with `distprox resume {quoted}`, or overwrite it with --force.")
     raise InputError(f"{path} exists. Choose another name, or overwrite it with --force.")
 
 

@@ -98,4 +98,6 @@ def _advice(name: str) -> str:
         if bare.lower() in patterns.CLASSES or (bare.endswith("-free") and patterns.named(bare.removesuffix("-free"))):
             return f"Use `{name.removesuffix(bare)}pattern-free --forbid {bare.removesuffix('-free')}`."
     close = difflib.get_close_matches(name.lower(), PROBLEMS, n=1)
-    return f"Did you mean {close[0]!r}?" if close else "`distprox problems` lists them."
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    return "`distprox problems` lists them. Name a problem of your own as module:Name."
