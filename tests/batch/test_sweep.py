@@ -121,10 +121,17 @@ def test_rows_are_in_the_order_of_the_plan(cli, flags):
 def test_a_hard_cell_is_shared_and_its_row_says_so(cli, monkeypatch, tiny_slices):
     monkeypatch.setattr("distprox.batch.fast_path.STEPS", 1)
     monkeypatch.setattr("distprox.batch.slices.SHORTEST_SLICE", 1e-9)
-    monkeypatch.setattr("distprox.batch.coordinator.SHARING_SLICES", 0)  # Or a quick machine ends the cell first.
-    Path("plan.toml").write_text('problems = "independent-set"\ninputs = { generator = "cycle_graph", n = [24, 4, 5] }')
+    # A cell is shared at its first pause, whatever the other workers are doing.
+    monkeypatch.setattr("distprox.batch.coordinator.SHARING_SLICES", 0)
+    monkeypatch.setattr("distprox.batch.coordinator.BUSY_SHARE", 1)
+    # Branching needs many requests for the first cell, and only one for each of the others.
+    Path("plan.toml").write_text(
+        'problems = "independent-set"\n'
+        'options = { method = "branching" }\n'
+        'inputs = { generator = "cycle_graph", n = [30, 4, 5] }'
+    )
     cli("sweep", "plan.toml", "--workers", 3, "--kernel", "python")
-    assert [(int(row["count"]), row["workers"] == "1") for row in rows()] == [(perrin(24), False), (2, True), (5, True)]
+    assert [(int(row["count"]), row["workers"] == "1") for row in rows()] == [(perrin(30), False), (2, True), (5, True)]
 
 
 @pytest.mark.parametrize("kept", range(1, 6))
