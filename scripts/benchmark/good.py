@@ -4,6 +4,7 @@ import json
 import math
 import multiprocessing
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -99,6 +100,7 @@ def _in_own_process(peer: Callable[[Given], tuple[int, bool]], given: Given) -> 
 
 
 def _timed(peer: Callable[[Given], tuple[int, bool]], given: Given) -> Answer:
+    warnings.filterwarnings("ignore", "Couldn't reach some vertices")  # An arc that closes no cycle is no error.
     start = time.monotonic()
     return Answer(*peer(given), time.monotonic() - start)
 
