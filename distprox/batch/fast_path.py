@@ -23,11 +23,11 @@ from distprox.options import Options
 from distprox.outputs.decoding import Decoder
 from distprox.problems.loaders import loader_for
 from distprox.problems.planning import all_valid_alone
-from distprox.runs.methods import notes_on_space, searches
+from distprox.runs.methods import first_search, notes_on_space, searches
 from distprox.runs.question import Question
 from distprox.runs.summary import Summary
 from distprox.runtime.contract.job import Job, Method
-from distprox.runtime.methods import BRANCHING, COMPONENTS
+from distprox.runtime.methods import COMPONENTS
 from distprox.search.sink import Filter
 from distprox.search.small_graphs import SMALL
 
@@ -155,8 +155,7 @@ class FastPath:
         instance, problem = subject.instance, subject.spec.kernel
         key = problem, instance.k, *instance.patterns, options["method"], options["space"], options["kernel"]
         if key not in self.kernels:
-            methods = searches(subject, options, best=False)
-            method = BRANCHING if BRANCHING in methods else methods[0]
+            method = first_search(searches(subject, options, best=False))
             loader_class = loader_for(problem)
             assert loader_class
             loader = loader_class(instance)

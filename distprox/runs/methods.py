@@ -8,7 +8,7 @@ from distprox.options import Options
 from distprox.problems import custom
 from distprox.runs.question import WHOLE, Question
 from distprox.runtime.contract.job import Method
-from distprox.runtime.methods import COMPONENTS, METHODS, REVERSE, VISITED_SET, named
+from distprox.runtime.methods import BRANCHING, COMPONENTS, METHODS, REVERSE, VISITED_SET, named
 from distprox.search.problem import Searchable
 
 
@@ -52,6 +52,11 @@ def searches(subject: Subject, options: Options, best: bool) -> list[Method]:
     if best:  # Proximity search cannot skip the light solutions, so it is the last resort.
         return [method for method in fitting if not method.is_proximity] or fitting[:1]
     return fitting if space == "auto" and not options["measure"] else fitting[:1]
+
+
+def first_search(methods: Sequence[Method]) -> Method:
+    """Return the one of these searches that starts. That is branching if it may run, since it is usually faster."""
+    return BRANCHING if BRANCHING in methods else methods[0]
 
 
 def notes_on_space(subject: Subject, options: Options) -> list[str]:

@@ -14,7 +14,7 @@ from distprox.options import Options
 from distprox.outputs.decoding import Decoder
 from distprox.problems import planning
 from distprox.runs.budgets import StepBudgets
-from distprox.runs.methods import counter, searches
+from distprox.runs.methods import counter, first_search, searches
 from distprox.runs.question import Question
 from distprox.runtime.contract.job import Method
 from distprox.runtime.contract.schedule import Schedule
@@ -79,7 +79,7 @@ def schedule_of(question: Question, counting: Method | None, methods: Sequence[M
     Branching goes first, and falls back to proximity search if it finds few solutions for its steps. With a filter
     there is no fallback, because few solutions are then no sign of a stall.
     """
-    search = BRANCHING if BRANCHING in methods else methods[0]
+    search = first_search(methods)
     fallback = None if search is methods[0] or question.selective else methods[0]
     if not (counting or fallback):
         return Schedule(search=search)
