@@ -99,8 +99,13 @@ class BestRun(Run):
         if weight is not None:
             choices = diverse_choices(collector.bests, question.goal.alternatives, question.goal.within)
             solutions = [self.decoder.example(to_bytes(collector.joined(choice))) for choice in choices]
-        shown = [shown_weight(question, self.decoder, units) for units in (weight, bound)]
-        return Best(solutions, shown[0], shown[1], weight == bound, time.monotonic() - self._started)
+        return Best(
+            solutions,
+            weight=shown_weight(question, self.decoder, weight),
+            bound=shown_weight(question, self.decoder, bound),
+            proven=weight == bound,
+            seconds=time.monotonic() - self._started,
+        )
 
     def _time_limit(self) -> float | None:
         if math.isinf(self._seconds):

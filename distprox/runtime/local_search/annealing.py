@@ -1,6 +1,10 @@
-"""Runs the annealing kernel for one group: it starts each cooling, and turns the sets that it finds into solutions."""
+"""Runs the annealing kernel for one group: it starts each cooling, and turns the sets that it finds into solutions.
 
-import math
+A *cooling* is one run of simulated annealing, from a starting temperature (its *heat*) down to the lowest. Each of its
+moves *draws* an element at random. A *walk* is a short cooling from a good solution, which looks for a different one.
+To *complete* a set is to add elements to it until it is maximal.
+"""
+
 import random
 import time
 from collections.abc import Callable
@@ -16,10 +20,13 @@ from distprox.runtime.workers.worker import Worker
 from distprox.search.annealing import FULL_HEAT, CandidateAnnealer, WitnessAnnealer
 from distprox.search.hereditary import Hereditary
 
-FIRST_DRAWS = 100  # The first cooling draws each element this often. Each later one is twice as long.
+FIRST_DRAWS = 100  # The first cooling draws each element this often.
 # A short cooling has no time to recover from full heat. So the first is only this hot, and each later one is hotter.
 FIRST_HEAT = FULL_HEAT // 2
 HEAT_STEP = FULL_HEAT // 25
+GROWTH = 2  # Each cooling is this many times as long as the one before, except for the final one.
+LEAST_GROWTH = 0.5  # The final cooling is at least this many times as long as the one before.
+USABLE_SHARE = 0.9  # The final cooling is planned to take this share of the time that is left.
 WALK_DRAWS = 150  # A walk draws each element this often.
 INTERPRETED_SIZE = 128  # A group with more elements is compiled at once, since it needs many millions of moves.
 SLICE_SECONDS = 0.05
@@ -46,8 +53,7 @@ class AnnealingWorker(Worker):
 
     @property
     def due(self) -> bool:
-        may_compile = not self.compiled and self.job.kernel != "python" and self.problem.compiles
-        return super().due or (may_compile and self.job.size > INTERPRETED_SIZE)
+        return super().due or (self.may_compile and self.job.size > INTERPRETED_SIZE)
 
     def first_solution(self, go_on: Callable[[bool], bool]) -> list[Bits]:
         """Return a greedy solution, unless the filter refuses it or `go_on` says that the time is up."""
@@ -68,7 +74,7 @@ class AnnealingWorker(Worker):
         return self._complete(0, sorted(self._order, key=lambda v: not hinted[v]))
 
     def anneal(self, task: Task) -> TaskResult:
-        """Go on with the current cooling, or begin the next. A record, or a cooling's end, gives a solution."""
+        """Go on with the current cooling, or begin the next. Return a solution at its end, or a new best one."""
         search = self.search
         if not search.draws:
             search.chosen = task.solution or self._any_start()
@@ -102,9 +108,10 @@ class AnnealingWorker(Worker):
 
     def _growth(self, seconds_left: float) -> float:
         """Return how much longer the next cooling is than the last. The final one is fitted to the time left."""
-        fitting = 0.9 * seconds_left / max(1e-6, time.monotonic() - self._cooling_began)
-        room_for_two_more = fitting > 2 + 4
-        return 2 if room_for_two_more or math.isinf(fitting) else max(0.5, fitting)
+        last_seconds = max(1e-6, time.monotonic() - self._cooling_began)
+        growth_that_fits = USABLE_SHARE * seconds_left / last_seconds
+        has_room_for_two_more = growth_that_fits > GROWTH + GROWTH**2
+        return GROWTH if has_room_for_two_more else max(LEAST_GROWTH, growth_that_fits)
 
     def _begin_cooling(self, draws: int, heat: int, seed: int) -> None:
         search = self.search

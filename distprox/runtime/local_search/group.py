@@ -35,8 +35,8 @@ FAR_SOLVE_SHARE = 0.08
 # HiGHS is loaded.
 HEAD_STARTS = {ANNEAL: 0.0, SOLVE: 0.02, BRANCH: 0.005, WALK: 0.02}
 LARGE_BRANCH_START = 0.2
-# If an exact search follows, local search ends once annealing has gone without a record for as long as it ran before
-# the last one, and also for this long for each element.
+# If an exact search follows, local search ends once annealing has gone without a better solution for as long as it
+# ran before the last one, and also for this long for each element.
 PATIENCE_SECONDS_EACH = 0.0003
 # A group without branch and bound goes to the exact search if it has at most this many elements, even if none follows.
 BRIEF_SEARCH = 32
@@ -77,12 +77,12 @@ class GroupSearch:
             return [BRANCH]  # An easy group is settled by steps alone, so its solution does not depend on the clock.
         if self._leaves_it_to_exact_search():
             return self._gathering()
-        open_ = [ANNEAL]
+        possible = [ANNEAL]
         if self.branches:
-            open_ += [proof for proof in PROOFS if not self._finished[proof]]
+            possible += [proof for proof in PROOFS if not self._finished[proof]]
         if self.goal.alternatives > 1:
-            open_.append(WALK)
-        return sorted(open_, key=lambda activity: self._spent[activity] / self._share(activity))
+            possible.append(WALK)
+        return sorted(possible, key=lambda activity: self._spent[activity] / self._share(activity))
 
     def start_of(self, activity: Activity) -> Bits:
         """A walk starts from the newest solution of the best weight, so that successive walks drift apart."""

@@ -80,9 +80,14 @@ class Worker:
         return f"{type(self.search).__name__} {problem} {min(self.words, MOST_FIXED_WORDS + 1)}"
 
     @property
+    def may_compile(self) -> bool:
+        """Whether the kernel is still interpreted, and both the user and the problem allow compiling it."""
+        return not self.compiled and self.job.kernel != "python" and self.problem.compiles
+
+    @property
     def due(self) -> bool:
         """Whether it is time to compile."""
-        if self.compiled or self.job.kernel == "python" or not self.problem.compiles:
+        if not self.may_compile:
             return False
         if self.job.kernel == "compiled":
             return True
