@@ -4,6 +4,6 @@ Importing this package does not load Numba. Importing `distprox.bits.native` doe
 """
 
 # ruff: noqa: F401
-from distprox.bits.kernel import Ints, Kernel, Rows, SetTable, compilable, ints, words_for
+from distprox.bits.kernel import Ints, Kernel, Rows, SetTable, compilable, first_sets, ints, words_for
 from distprox.bits.sets import *  # noqa: F403
 from distprox.bits.timer import Timer

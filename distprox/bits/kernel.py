@@ -10,7 +10,7 @@ import threading
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
-from typing import TYPE_CHECKING, Any, ClassVar, Final, Self, TypeVar, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar, Final, Self, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,6 +87,15 @@ class Rows:
 
     def __setitem__(self, row: int, bits: Bits) -> None:
         self.words[row] = np.frombuffer(bits.to_bytes(self.words.strides[0], "little"), np.uint64)
+
+
+def first_sets(scratch: list[Bits] | Rows, count: int) -> list[Bits]:
+    """Return the first sets of a kernel's scratch, which is a list until the kernel is compiled."""
+    if isinstance(scratch, list):
+        return scratch[:count]
+    if scratch.words.shape[1] == 1:
+        return cast(list[Bits], scratch.words[:count, 0].tolist())
+    return [scratch[row] for row in range(count)]
 
 
 class SetTable(list[Bits]):

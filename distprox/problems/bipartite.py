@@ -13,7 +13,7 @@ from distprox.problems.cycles import SHORT_WALKS, Cyclic
 from distprox.problems.graphs import OnEdges, advance, component, spread
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles, odd_cycles
-from distprox.search.hereditary import Hereditary
+from distprox.search.hereditary import Hereditary, Runner, interpret
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 from distprox.search.touching import TouchingFirst
@@ -115,8 +115,9 @@ class Bipartite(Cyclic):
                 fewest = exits if size_of(exits) < size_of(fewest) else fewest
         return fewest if joinable > 1 else self.nothing
 
-    def obstructions(self) -> Iterator[Bits]:
-        return (cycle if size_of(cycle) % 2 else 0 for cycle in chordless_cycles(self.adjacent, self.adjacent))
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
+        cycles = chordless_cycles(self.adjacent, self.adjacent, run)
+        return (cycle for cycle in cycles if not cycle or size_of(cycle) % 2)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         """Return the vertices with a neighbour on each side of v's component."""
@@ -171,8 +172,8 @@ class EdgeBipartite(OnEdges, TouchingFirst, Hereditary):
             found, goal = found ^ plus(self.nothing, step), self.ends[2 * step] + self.ends[2 * step + 1] - goal
         return found
 
-    def obstructions(self) -> Iterator[Bits]:
-        return odd_cycles(len(self.incident), self.ends)
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
+        return odd_cycles(len(self.incident), self.ends, run)
 
     def blocked(self, kept: Bits, e: int, among: Bits) -> Bits:
         return among & self.implied(kept, self.nothing, e)[1]

@@ -24,6 +24,7 @@ from distprox.bits import (
 from distprox.problems.graphs import Induced, OnEdges, component, joined, path, spread, with_two_neighbours
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles
+from distprox.search.hereditary import Runner, interpret
 from distprox.search.problem import Candidates
 from distprox.search.ranked import NONE, Prefix, Ranked
 
@@ -104,8 +105,8 @@ class Chordal(Induced, Ranked):
     def obstruction(self, within: Bits, v: int) -> Bits:
         return hole(self.adjacent, within, v, self.layers)
 
-    def obstructions(self) -> Iterator[Bits]:
-        return (cycle if cycle.bit_count() > 3 else 0 for cycle in chordless_cycles(self.adjacent, self.adjacent))
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
+        return (cycle for cycle in chordless_cycles(self.adjacent, self.adjacent, run) if cycle.bit_count() != 3)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         blocked = self.nothing

@@ -14,6 +14,7 @@ from distprox.bits import Bits, Ints, SetTable, has, ints, members, plus, size_o
 from distprox.problems.graphs import Induced, adjacency, clique_around, incidence, path, spread, table
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles
+from distprox.search.hereditary import Runner, interpret
 from distprox.search.problem import Candidates
 
 
@@ -57,8 +58,8 @@ class Dag(Induced):
             return self.nothing
         return path(self.successors, self.predecessors, v, without(within, v), plus(self.nothing, v), self.layers)
 
-    def obstructions(self) -> Iterator[Bits]:
-        return chordless_cycles(self.successors, self.predecessors)
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
+        return chordless_cycles(self.successors, self.predecessors, run)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         """Return the vertices that follow a descendant of v and precede an ancestor of it."""

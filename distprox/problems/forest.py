@@ -11,6 +11,7 @@ from distprox.bits import Bits, Ints, either, has, lowest, members, plus, shared
 from distprox.problems.cycles import Cyclic
 from distprox.problems.graphs import edge_surplus, path, smallest, with_two_neighbours
 from distprox.problems.obstructions import chordless_cycles
+from distprox.search.hereditary import Runner, interpret
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 
@@ -46,8 +47,8 @@ class Forest(Cyclic):
                     return found | alone
         return self.nothing
 
-    def obstructions(self) -> Iterator[Bits]:
-        return chordless_cycles(self.adjacent, self.adjacent)
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
+        return chordless_cycles(self.adjacent, self.adjacent, run)
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         return among & with_two_neighbours(self.adjacent, kept, v)

@@ -7,6 +7,7 @@ from distprox.bits import Bits, SetTable, before, members, plus, since, size_of
 from distprox.bits.kernel import MOST_FIXED_WORDS
 from distprox.problems.graphs import adjacency, clique_around
 from distprox.problems.instance import Instance
+from distprox.search.hereditary import Runner, interpret
 from distprox.search.pairwise import NARROW, Pairwise
 from distprox.search.partners import Partners
 from distprox.search.problem import Candidates
@@ -28,7 +29,7 @@ class IndependentSet(ById, Pairwise):
     def candidates(self, solution: Bits, v: int, out: Candidates) -> None:
         out.offer(plus(solution & ~self.conflicts[v], v))
 
-    def obstructions(self) -> Iterator[Bits]:
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
         return (1 << u | 1 << v for v, others in enumerate(self.conflicts) for u in members(before(others, v)))
 
     def cut(self, within: Bits, v: int) -> tuple[Bits, int]:

@@ -10,6 +10,7 @@ from typing import ClassVar, Final
 from distprox.bits import Bits, Ints, SetTable, around, either, has, ints, plus, size_of, subset, words_for
 from distprox.problems.graphs import CompletedByWitnesses, adjacency, component
 from distprox.problems.instance import Instance
+from distprox.search.hereditary import Runner, interpret
 from distprox.search.hitting_sets import ListedObstructions
 
 # The most words of all the sets as rows of bits. Beyond that they stay lists of members, and there are no levels.
@@ -65,7 +66,7 @@ class SetFree(ListedObstructions, CompletedByWitnesses):
                 return self.row(self.through[at])
         return self.nothing
 
-    def obstructions(self) -> Iterator[Bits]:
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
         return map(self.row, range(len(self.starts) - 1))
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:

@@ -8,14 +8,24 @@ be in a maximal set.
 A subclass must define `obstruction`. The other methods have defaults, which it may replace by faster ones.
 """
 
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar
 
 from distprox.bits import Bits, Ints, has, lowest, members, plus, size_of, subset, without
 from distprox.search.problem import Searchable
 
 # What `choose_element` returns for a node with no solution, and for a node that is one.
 DEAD, LEAF = -1, -2
+LISTING_STEPS = 256  # A kernel that lists obstructions takes this many steps at a time.
+
+# Runs a kernel once, and returns the kernel to go on with, which may be a compiled copy.
+Runner = Callable[[Any], Any]
+
+
+def interpret(kernel: Any) -> Any:
+    """Run a kernel without ever compiling it."""
+    kernel.run()
+    return kernel
 
 
 class Hereditary(Searchable):
@@ -36,10 +46,11 @@ class Hereditary(Searchable):
         """
         raise NotImplementedError
 
-    def obstructions(self) -> Iterator[Bits]:
+    def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
         """Yield each obstruction once, for the components method. This is never compiled.
 
-        If finding the next one may take long, it yields empty sets meanwhile, so that the caller can stop.
+        If it must search for them, it runs a kernel through `run`. It then yields an empty set after every
+        `LISTING_STEPS` steps, so that the caller can stop.
         """
         raise NotImplementedError
 

@@ -4,22 +4,22 @@ That is done once, in the driver. Elements that lie in exactly the same obstruct
 solution drops at most one of them, and any one would do.
 """
 
-import time
 from collections import defaultdict
 from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
-from distprox.bits import Bits, has, members, set_of
+from distprox.bits import Bits, has, members, set_of, words_for
 from distprox.errors import InputError
 from distprox.runtime.contract.job import Job, StepBudget
-from distprox.search.hereditary import Hereditary
+from distprox.runtime.workers.worker import Worker
+from distprox.search.hereditary import LISTING_STEPS, Hereditary
 
 MOST_OBSTRUCTIONS = 50_000  # One decision of the kernel takes time in the square of their number.
-# A step of listing takes about as long as the kernel takes to handle STEP_WORK sets. The first steps are charged far
-# less, so that even a short turn can list the obstructions of most real graphs.
-STEP_WORK = 400
-FIRST_STEPS, FIRST_STEP_WORK = 4000, 50
-PAUSE_SECONDS = 0.002  # The time between two calls of `go_on`.
+# Counting takes at least ten times as long as listing. So a turn is given up once the listing shows that it is too
+# short: each step foretells that the counter will handle this many sets. An obstruction counts as several steps.
+STEP_WORK = 30
+OBSTRUCTION_STEPS = 4
+STEPS_BETWEEN_LOOKS = 1024
 
 
 class TooLargeError(InputError):
@@ -39,33 +39,58 @@ class Obstructions(NamedTuple):
         return set_of(c for c, alike in enumerate(self.classes) if has(elements, alike[0]))
 
 
+class _Lister(Worker):
+    """Runs the kernel with which a problem searches for its obstructions, and compiles it once that pays."""
+
+    heavy = False
+
+    def __init__(self, job: Job, go_on: Callable[[bool], bool]) -> None:
+        super().__init__(job)
+        self.go_on = go_on
+
+    def advance(self, kernel: Any) -> Any:
+        self.search = kernel
+        self.words = words_for(kernel.size)
+        if self.due and self.go_on(True):
+            self.compile()
+            self.go_on(False)
+        self.run_kernel()
+        return self.search
+
+
 def obstructions_of(job: Job, budget: StepBudget, go_on: Callable[[bool], bool]) -> Obstructions | None:
     """List the obstructions. Return None once `go_on` says that the time is up, or once the budget is spent."""
+    if budget.steps <= 0:
+        return None
+    lister = _Lister(job, go_on)
     sets: list[Bits] = []
-    homes: list[list[int]] = [[] for _ in range(job.size)]  # The obstructions that hold each element.
-    pause = 0.0
-    for step, found in enumerate(cast(Hereditary, job.problem()).obstructions()):
-        if min(step, FIRST_STEPS) * FIRST_STEP_WORK + max(0, step - FIRST_STEPS) * STEP_WORK > budget.steps:
+    steps = 0
+    next_look = 0  # It looks at the clock after this many steps.
+    for found in cast(Hereditary, lister.problem).obstructions(lister.advance):
+        if found:
+            sets.append(found)
+        steps += OBSTRUCTION_STEPS if found else LISTING_STEPS
+        if len(sets) > MOST_OBSTRUCTIONS:
+            raise TooLargeError(
+                f"This input has over {MOST_OBSTRUCTIONS:,} obstructions, which is too many for "
+                "--method components. Use --method branching."
+            )
+        if steps * STEP_WORK > budget.steps:
             budget.steps = 0
             return None
-        if time.monotonic() > pause:
+        if steps >= next_look:
             if not go_on(False):
                 return None
-            pause = time.monotonic() + PAUSE_SECONDS
-        if found:
-            for v in members(found):
-                homes[v].append(len(sets))
-            sets.append(found)
-            if len(sets) > MOST_OBSTRUCTIONS:
-                raise TooLargeError(
-                    f"This input has over {MOST_OBSTRUCTIONS:,} obstructions, which is too many for "
-                    "--method components. Use --method branching."
-                )
-    return _over_classes(sets, homes, named=job.wanted.containing | job.wanted.avoiding)
+            next_look = steps + STEPS_BETWEEN_LOOKS
+    return _over_classes(sets, job.size, named=job.wanted.containing | job.wanted.avoiding)
 
 
-def _over_classes(sets: list[Bits], homes: list[list[int]], named: Bits) -> Obstructions:
+def _over_classes(sets: list[Bits], size: int, named: Bits) -> Obstructions:
     """Merge the elements that lie in the same obstructions, except for those in `named`."""
+    homes: list[list[int]] = [[] for _ in range(size)]  # The obstructions that hold each element.
+    for at, found in enumerate(sets):
+        for v in members(found):
+            homes[v].append(at)
     alike = defaultdict(list)
     for v, home in enumerate(homes):
         alike[v if has(named, v) else tuple(home)].append(v)

@@ -56,9 +56,8 @@ class CountingWorker(Worker):
         self._start_afresh()
 
     @property
-    def due(self) -> bool:
-        heavy = len(self.obstructions.sets) > MOST_INTERPRETED and self.job.kernel != "python" and not self.compiled
-        return heavy or super().due
+    def heavy(self) -> bool:
+        return len(self.obstructions.sets) > MOST_INTERPRETED or super().heavy
 
     def answer(self, request: Search) -> Searched:
         job = self.job

@@ -85,13 +85,18 @@ class Worker:
         return not self.compiled and self.job.kernel != "python" and self.problem.compiles
 
     @property
+    def heavy(self) -> bool:
+        """Whether a single interpreted step can take long."""
+        return self.job.size > LARGE or self.problem.heavy
+
+    @property
     def due(self) -> bool:
         """Whether it is time to compile."""
         if not self.may_compile:
             return False
         if self.job.kernel == "compiled":
             return True
-        if self.job.size > LARGE or self.problem.heavy:
+        if self.heavy:
             return bool(self.seconds) or not self.quick_start
         return self.policy.due(self.job.time_limit)
 
@@ -125,10 +130,14 @@ class Worker:
     def run(self, seconds: float) -> float:
         """Search for a slice, of one step at least, and return how long it took."""
         timer = self.search.timer
-        start, cpu_start = time.perf_counter(), time.thread_time()
         # A compiled step on narrow sets can be as quick as a look at the clock, so it looks less often.
         timer.stride = timer.countdown = 64 if self.compiled and self.words <= 4 and seconds >= 1e-3 else 1
         timer.deadline = nanoseconds() + int(seconds * 1e9)
+        return self.run_kernel()
+
+    def run_kernel(self) -> float:
+        """Run the kernel until it stops by itself, and return how long that took."""
+        start, cpu_start = time.perf_counter(), time.thread_time()
         self.search.run()
         took = time.perf_counter() - start
         if self.compiled:
