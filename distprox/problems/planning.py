@@ -8,7 +8,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import cast
+from typing import Any, cast
 
 import networkx as nx
 import numpy as np
@@ -76,18 +76,27 @@ def _family_order(family: Family, order: int) -> list[int]:
 
 
 def is_dense(spec: Spec, instance: Instance) -> bool:
-    """Return whether so many pairs of vertices, or of a family's elements, are linked that parts seldom separate.
+    """Return whether so many pairs of elements are linked that parts seldom separate.
 
-    A family with fewer sets than elements is never dense, since many of its elements are then interchangeable.
+    Two edges are linked if they share an end. A family with fewer sets than elements is never dense, since many of its
+    elements are then interchangeable.
     """
+    if spec.on_edges:
+        degrees = np.bincount(instance.ends.ravel())
+        return bool(_pairs(degrees).sum() > DENSE_SHARE * _pairs(len(instance.edges)))
     order = instance.order
-    pairs = order * (order - 1) // 2
+    pairs: int = _pairs(order)
     if instance.sets is not None:
         sizes = instance.sets.sizes
-        return len(sizes) > order and int((sizes * (sizes - 1) // 2).sum()) > DENSE_SHARE * pairs
+        return len(sizes) > order and int(_pairs(sizes).sum()) > DENSE_SHARE * pairs
     inverted = issubclass(spec.kernel, Pairwise) and spec.kernel.inverted
     linked = pairs - len(instance.edges) if inverted else len(instance.edges)
     return linked > DENSE_SHARE * pairs
+
+
+def _pairs(count: Any) -> Any:
+    """Return the number of pairs among so many things. An array of counts gives an array."""
+    return count * (count - 1) // 2
 
 
 def all_valid_alone(spec: Spec, instance: Instance) -> bool:

@@ -85,12 +85,15 @@ def schedule_of(question: Question, counting: Method | None, methods: Sequence[M
         return Schedule(search=search)
     subject = question.subject
     prunes_by_weight = bool(question.best or question.min_size)
+    spec = subject.spec
+    dense = planning.is_dense(spec, subject.instance)
     budgets = StepBudgets(
-        proximity_cost=subject.spec.proximity_cost,
+        proximity_cost=(dense and spec.cost_if_dense) or spec.proximity_cost,
+        step_work=spec.step_work,
         has_fallback=fallback is not None,
         prunes_by_weight=prunes_by_weight,
         search_first=prunes_by_weight and subject.instance.forbids,
-        dense=bool(counting) and planning.is_dense(subject.spec, subject.instance),
+        dense=dense,
     )
     return Schedule(counting, search, fallback, budgets)
 

@@ -26,6 +26,7 @@ from distprox.runtime.contract.pace import Pace
 from distprox.runtime.driver.loop import Loop
 from distprox.runtime.methods import BRANCHING, REVERSE, VISITED_SET
 from distprox.runtime.sharding import coordinator as sharding
+from distprox.runtime.stealing import coordinator as stealing
 from distprox.runtime.stealing import stacks
 from distprox.runtime.stealing.stacks import Search
 from distprox.runtime.workers.worker import WorkerHost
@@ -33,6 +34,10 @@ from tests import oracle
 from tests.common import exactly, sets_in
 
 WAYS = [("proximity", "polynomial"), ("proximity", "exponential"), ("branching", "polynomial")]
+
+
+def share_work_on_any_budget(monkeypatch):
+    monkeypatch.setattr(stealing, "STEPS_TO_START", 1e-9)
 
 
 class Chaos:
@@ -197,8 +202,9 @@ def through_stops(run, path, chance, seen):
 
 @pytest.fixture
 def checkpoints(monkeypatch):
-    """Makes them come after a seeded share of the events."""
+    """Makes them come after a seeded share of the events, with several workers busy even on a budget of a few steps."""
     monkeypatch.setattr("os.fsync", lambda _: None)
+    share_work_on_any_budget(monkeypatch)
     chance, tick = random.Random(0), Loop._tick
 
     def ticking(loop):
@@ -232,7 +238,22 @@ def test_every_solution_once_through_a_handover(listing, checkpoints, monkeypatc
     assert all(seen[resumed] for resumed in before + during + after)
 
 
+def test_many_workers_do_not_spend_the_budget_before_the_first_solution(monkeypatch):
+    def method_with_many_workers():
+        backend = Chaos(random.Random(0), Counter())
+        backend.joins, backend.deaths = 64, 0
+        subject = open_single(nx.gnm_random_graph(300, 900, seed=1), "forest", checked({}))
+        run = Run.start(subject, checked({"kernel": "python", "limit": 2}), False)
+        run.finish(Pool(backend))
+        return run.summary.method
+
+    assert method_with_many_workers() == "branching"
+    share_work_on_any_budget(monkeypatch)
+    assert method_with_many_workers() == "proximity"
+
+
 def test_a_limit_stays_exact_through_a_handover(monkeypatch, tmp_path):
+    share_work_on_any_budget(monkeypatch)
     monkeypatch.setattr("os.fsync", lambda _: None)
     for seed in range(60):
         chance, (subject, expected) = random.Random(seed), case_of_two_methods(seed % 36)
@@ -259,7 +280,7 @@ def test_a_count_is_right_through_turns_of_any_length(checkpoints, monkeypatch, 
         )
         work, solutions, steps = chance.randint(1, 3000), chance.randint(0, 4), chance.randint(1, 40)
         monkeypatch.setattr(StepBudgets, "count", lambda _, __, turn, ___, work=work: StepBudget(work * (turn + 1)))
-        monkeypatch.setattr(StepBudgets, "solutions", lambda _, turn, __, most=solutions: most * 3**turn)
+        monkeypatch.setattr(StepBudgets, "solutions", lambda _, __, turn, ___, most=solutions: most * 3**turn)
         monkeypatch.setattr(StepBudgets, "search", lambda *_, steps=steps: StepBudget(steps))
         path = tmp_path / f"{seed}.msgpack" if seed % 2 else None
         run = Run.start(subject, checked({"kernel": "python", "output": path}), False, tallied=not path)

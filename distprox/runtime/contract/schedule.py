@@ -31,7 +31,7 @@ class BudgetPolicy(Protocol):
     def count(self, job: Job, turn: int, probe: Probe) -> StepBudget:
         """Return the budget of one of the counter's turns, which are numbered from 0."""
 
-    def solutions(self, turn: int, probe: Probe) -> float:
+    def solutions(self, job: Job, turn: int, probe: Probe) -> float:
         """Return how many solutions the search may find in all before its turn ends. With 0 it skips the turn."""
 
 

@@ -99,7 +99,7 @@ class StageState:
         """Set the limits of the current turn, and return its budget of steps."""
         schedule, current, budgets = self.schedule, self.current, self.schedule.budgets
         if budgets and schedule.counter and not (self.counting or self.counter_gave_up):
-            self.most_solutions = budgets.solutions(self.turn, probe)
+            self.most_solutions = budgets.solutions(stage, self.turn, probe)
         if current.budget is None:
             if budgets and self.counting and schedule.search:
                 current.budget = budgets.count(stage, self.turn, probe)

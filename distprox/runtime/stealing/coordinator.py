@@ -17,6 +17,9 @@ from distprox.runtime.stealing.stacks import Search, Stack
 from distprox.search.branching import UNLIMITED
 
 MOST_SHARES = 8  # More would make the shares so small that the thieves come straight back.
+# A worker with a new share may take this many steps for each element before it finds a solution. Work is shared only
+# as far as the budget covers that, or many workers together would spend it before any of them had earned a step.
+STEPS_TO_START = 4
 
 
 class Stealing(Method):
@@ -99,5 +102,7 @@ class StealingCoordinator(Coordinator):
         """Put a reported stack among the waiting ones, divided if the idle workers and the spares call for that."""
         if len(stack):
             spares = (len(self.running) + len(self.idle)) // 2
-            takers = min(len(self.idle) + spares - len(self.waiting), MOST_SHARES)
+            wanted = len(self.idle) + spares - len(self.waiting)
+            affordable = self.budget.steps // (STEPS_TO_START * self.size) - len(self.running) - len(self.waiting)
+            takers = min(wanted, affordable, MOST_SHARES)
             self.waiting += self.method.split(stack, takers, self.size) if takers > 1 else [stack]

@@ -50,6 +50,26 @@ def test_a_dense_input_with_too_many_solutions_to_search_is_still_counted(monkey
     assert (summary.count, summary.method) == (perrin(120) + 25, "components")
 
 
+def test_a_problem_on_edges_is_dense_if_many_of_its_edges_meet():
+    """The graph has a third of all edges, but only a fifth of their pairs meet."""
+    graph = nx.gnm_random_graph(20, 64, seed=1)
+    instance = Instance(20, list(graph.edges))
+    assert nx.density(nx.line_graph(graph)) < planning.DENSE_SHARE < nx.density(graph)
+    assert planning.is_dense(PROBLEMS["bipartite"], instance)
+    assert not planning.is_dense(PROBLEMS["edge-bipartite"], instance)
+    assert planning.is_dense(PROBLEMS["edge-bipartite"], Instance(8, list(nx.complete_graph(8).edges)))
+
+
+def test_the_counter_goes_on_for_as_long_as_it_keeps_up_with_the_search(monkeypatch):
+    """Its share of the search's time is too short by itself."""
+    graph = nx.grid_2d_graph(6, 6)
+    kept_up = distprox.summarize(graph, "chordal", kernel="compiled")
+    monkeypatch.setattr("distprox.runs.budgets.TOLERANCE", 0)
+    cut_short = distprox.summarize(graph, "chordal", kernel="compiled")
+    assert (kept_up.method, cut_short.method) == ("components", "branching")
+    assert kept_up.sizes == cut_short.sizes
+
+
 @pytest.mark.parametrize("options", [{"limit": 10**9}, {"space": "polynomial"}, {"space": "exponential"}])
 def test_a_limit_or_a_space_keeps_a_count_a_search(options):
     summary = distprox.summarize(CYCLE, "independent-set", kernel="python", **options)
