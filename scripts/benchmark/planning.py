@@ -24,6 +24,7 @@ from distprox.runtime.methods import COMPONENTS
 from distprox.runtime.workers import worker
 
 SECONDS = 6  # The default's time limit. A method by name runs only for as long as it could be the faster.
+MOST_RUNS, REPEAT_SECONDS = 5, 1  # A run is repeated until there are this many, or they have taken this long.
 SEARCHES = ("branching", "proximity")
 FACTOR, GRACE_SECONDS, MEAN_FACTOR = 1.4, 0.3, 1.15  # The targets for each row, and for the geometric mean.
 BRIEF_SECONDS = 0.1  # A shorter run mostly measures the fixed cost of starting each method.
@@ -82,7 +83,16 @@ def _generated() -> Iterator[inputs.Asked]:
 
 
 def _timed(given: Any, problem: str, most: float, **options: Any) -> tuple[float, Any]:
-    """Return the CPU seconds, which are infinite unless it finishes. A run that had to compile is repeated."""
+    """Return the least CPU seconds of some runs, since the noise of a single one would count against the default."""
+    runs = [_timed_once(given, problem, most, **options)]
+    while len(runs) < MOST_RUNS and sum(spent for _, spent, _ in runs) < REPEAT_SECONDS:
+        runs.append(_timed_once(given, problem, most, **options))
+    seconds, _, summary = min(runs, key=lambda run: run[0])
+    return seconds, summary
+
+
+def _timed_once(given: Any, problem: str, most: float, **options: Any) -> tuple[float, float, Any]:
+    """Return the CPU seconds to finish, those spent, and the summary. A run that had to compile is repeated."""
     while True:
         loaded = _loaded_kernels()
         start = time.process_time()
@@ -90,10 +100,10 @@ def _timed(given: Any, problem: str, most: float, **options: Any) -> tuple[float
             with mock.patch.object(loop, "time", CPU_CLOCK):
                 summary = distprox.summarize(given, problem, kernel="compiled", workers=1, time_limit=most, **options)
         except distprox.InputError:  # The method does not serve the problem.
-            return math.inf, None
+            return math.inf, math.inf, None
         seconds = time.process_time() - start
         if _loaded_kernels() == loaded:
-            return seconds if summary.complete else math.inf, summary
+            return seconds if summary.complete else math.inf, seconds, summary
 
 
 def _loaded_kernels() -> int:
