@@ -80,6 +80,7 @@ def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool =
     if isinstance(problem, Problem):
         inputs = [problem]
     cases = [(given, make_problem(problem, given)) for given in (_small_graphs(directed) if inputs is None else inputs)]
+    _refuse_valid_without_answer([made for _, made in cases])
     for given, made in sorted(cases, key=lambda case: len(case[1].universe)):
         if inputs is None and len(made.universe) > MOST_ATLAS_ELEMENTS:
             break
@@ -97,6 +98,13 @@ def check(problem: Any, inputs: Iterable[Any] | None = None, *, directed: bool =
             if found != expected:
                 return Counterexample(given, space, list(expected - found), list(found - expected), method=method)
     return None
+
+
+def _refuse_valid_without_answer(problems: list[Problem]) -> None:
+    """If `valid` never returns anything, the search and brute force agree that only the empty set is a solution."""
+    answers = (problem.valid(frozenset([element])) for problem in problems for element in problem.universe)
+    if any(problem.universe for problem in problems) and all(answer is None for answer in answers):
+        raise InputError("The problem's `valid` gave None for every single element. Make it return True or False.")
 
 
 def _methods_and_spaces(problem: Problem) -> Iterator[tuple[Any, Any]]:

@@ -92,3 +92,17 @@ def test_a_witness_that_overlooks_obstructions_and_a_property_that_subsets_lack_
     found = distprox.check(triangles_only)
     assert nx.is_isomorphic(found.input, nx.cycle_graph(4)) and "by branching" in str(found)
     assert "its subset" in distprox.check(distprox.Problem("abcd", lambda chosen: len(chosen) != 2)).error
+
+
+def test_a_valid_that_forgets_to_return_is_refused_but_none_may_stand_for_false():
+    class Forgetful(distprox.Problem):
+        def valid(self, chosen):
+            bool(sum(chosen) <= 3)
+
+    class Terse(distprox.Problem):
+        def valid(self, chosen):
+            return True if sum(chosen) <= 3 else None
+
+    with pytest.raises(distprox.InputError, match="None for every single element"):
+        distprox.check(Forgetful([1, 2, 4]))
+    assert distprox.check(Terse([4, 1, 2])) is None
