@@ -16,10 +16,9 @@ from distprox.search.hereditary import LISTING_STEPS, Hereditary
 
 MOST_OBSTRUCTIONS = 50_000  # One decision of the kernel takes time in the square of their number.
 # Counting takes at least ten times as long as listing. So a turn is given up once the listing shows that it is too
-# short: each step foretells that the counter will handle this many sets. An obstruction counts as several steps.
-STEP_WORK = 30
-OBSTRUCTION_STEPS = 4
-STEPS_BETWEEN_LOOKS = 1024
+# short: each step foretells that the counter will handle this many sets. An obstruction counts as a step.
+STEP_WORK = 50
+STEPS_BETWEEN_LOOKS = 512
 
 
 class TooLargeError(InputError):
@@ -69,7 +68,7 @@ def obstructions_of(job: Job, budget: StepBudget, go_on: Callable[[bool], bool])
     for found in cast(Hereditary, lister.problem).obstructions(lister.advance):
         if found:
             sets.append(found)
-        steps += OBSTRUCTION_STEPS if found else LISTING_STEPS
+        steps += 1 if found else LISTING_STEPS
         if len(sets) > MOST_OBSTRUCTIONS:
             raise TooLargeError(
                 f"This input has over {MOST_OBSTRUCTIONS:,} obstructions, which is too many for "
