@@ -2,7 +2,8 @@
 
 Numba makes every function ready to be called on its own: it optimizes the function together with all that it calls,
 and generates machine code for that. A kernel has about fifty functions, nested ten deep, so most of its code would go
-through LLVM many times over. Here a *subroutine* is only translated. LLVM then optimizes the whole kernel once.
+through LLVM many times over. Here a *subroutine* is only translated. All of a kernel's subroutines are then linked and
+optimized together, once.
 """
 
 # Numba has no type annotations.
@@ -10,6 +11,7 @@ through LLVM many times over. Here a *subroutine* is only translated. LLVM then 
 
 import functools
 from collections.abc import Callable
+from graphlib import TopologicalSorter
 from typing import Any
 
 from llvmlite.binding import Linkage
@@ -48,17 +50,40 @@ class _Pipeline(compiler.CompilerBase):
 
 
 class _Unoptimized(JITCodeLibrary):
-    """A library that is only ever linked into another."""
+    """The library of one subroutine. It records the libraries that it calls, and leaves linking them to the kernel."""
 
-    def _optimize_final_module(self) -> None:
-        pass
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+
+def _in_linking_order(libraries: list[Any]) -> list[Any]:
+    """Return these libraries and all that they call, directly or not, with each caller before its callees.
+
+    The order matters, since LLVM links a function only if the code that it has linked so far calls it.
+    """
+    callees: dict[Any, list[Any]] = {}
+    pending = list(libraries)
+    while pending:
+        library = pending.pop()
+        if library not in callees:
+            # Numba's own libraries already hold all that they call.
+            callees[library] = library._linking_libraries if isinstance(library, _Unoptimized) else []
+            pending += callees[library]
+    callees_first = list(TopologicalSorter(callees).static_order())
+    return callees_first[::-1]
 
 
 class _WholeKernel(JITCodeLibrary):
     """The library of an entry point, with all its subroutines."""
+
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        self._linking_libraries = _in_linking_order(self._linking_libraries)
+        super().finalize()
 
     def _optimize_final_module(self) -> None:
         # Nothing else can call a subroutine. Once LLVM knows that, it inlines more, and drops the unused error codes.
