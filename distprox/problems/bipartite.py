@@ -9,17 +9,18 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from distprox.bits import Bits, around, either, has, lowest, meets, members, plus, since, size_of, without
+from distprox.problems.colouring import TwoColoured
 from distprox.problems.cycles import SHORT_WALKS, Cyclic
-from distprox.problems.graphs import OnEdges, advance, component, spread
+from distprox.problems.graphs import OnEdges, advance
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles, odd_cycles
-from distprox.search.hereditary import Hereditary, Runner, interpret
+from distprox.search.hereditary import DEAD, FORCED, LEAF, Hereditary, Runner, interpret
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 from distprox.search.touching import TouchingFirst
 
 
-class Bipartite(Cyclic):
+class Bipartite(TwoColoured, Cyclic):
     """In a prefix, `side` holds the neighbours of the current component's left side."""
 
     listable: ClassVar[bool] = True
@@ -98,22 +99,39 @@ class Bipartite(Cyclic):
 
     def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
         """Return the undecided vertices that touch v's component, on one side of it, and nothing else."""
-        touched = spread(self.adjacent, kept, plus(self.nothing, v))
+        touched = self.sides[2 * v] | self.sides[2 * v + 1]  # `blocked` has just coloured v.
         return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
 
-    def alternatives(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
-        """Return u's undecided neighbours. If it has none, two of the components next to it must yet be joined."""
-        ends = self.adjacent[u] & kept
-        if self.adjacent[u] & undecided or not ends:
-            return self.adjacent[u] & undecided
-        fewest, joinable = undecided, 0
-        while ends:
-            piece = component(self.adjacent, kept, lowest(ends))
-            ends, exits = ends & ~piece, around(self.adjacent, piece) & undecided
-            if exits:
-                joinable += 1
-                fewest = exits if size_of(exits) < size_of(fewest) else fewest
-        return fewest if joinable > 1 else self.nothing
+    def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
+        """Serve the debt with the fewest blockers. The sides of the kept vertices tell far more than a witness does."""
+        if not undecided:
+            return DEAD if debts else LEAF
+        self.colour(kept)
+        touching = self.find_open_components(undecided)
+        if not debts:
+            return lowest(undecided & near)
+        choice = undecided
+        forced = self.nothing
+        debt, fewest = 0, self.size + 1
+        for u in members(debts):
+            blockers = self.blockers(u, undecided)
+            count = size_of(blockers)
+            forced |= either(count == 1, blockers, self.nothing)
+            choice = either(count < fewest, blockers, choice)
+            debt = u if count < fewest else debt
+            fewest = min(fewest, count)
+        if not choice:
+            return DEAD
+        if forced:
+            self.forced = forced
+            return FORCED
+        if not self.witness(kept | undecided, debt):  # Blockers show only the ends of a cycle, and not the rest.
+            return DEAD
+        choice = either(meets(choice, touching), choice & touching, choice)
+        return lowest(either(meets(choice, near), choice, undecided) & near)
+
+    def may_be_blocked(self, kept: Bits, undecided: Bits, v: int) -> bool:
+        return bool(self.blockers(v, undecided))
 
     def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
         cycles = chordless_cycles(self.adjacent, self.adjacent, run)
@@ -121,11 +139,8 @@ class Bipartite(Cyclic):
 
     def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
         """Return the vertices with a neighbour on each side of v's component."""
-        layer, this, other = plus(self.nothing, v), self.nothing, self.nothing
-        while layer:
-            this, other, kept = other, this | around(self.adjacent, layer), kept & ~layer
-            layer = other & kept
-        return among & this & other
+        self.colour(without(kept, v))
+        return among & self.colour_vertex(v)
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
         chosen, blocked, near, side = prefix

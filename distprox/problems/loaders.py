@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 from distprox.bits import Bits, Ints, SetTable, compilable, has, ints, members, plus
 from distprox.problems.bipartite import EdgeBipartite
 from distprox.problems.chordal import Chordal, EdgeChordal
+from distprox.problems.colouring import TwoColoured
 from distprox.problems.dag import Dag, EdgeDag
 from distprox.problems.degenerate import Degenerate, EdgeDegenerate
 from distprox.problems.family import Family
@@ -104,6 +105,12 @@ class GraphLoader(TableLoader):
 class VertexLoader(GraphLoader):
     def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
         fill_vertices(problem, order, ends, start, stop)
+
+
+class ColouringLoader(GraphLoader):
+    def load_graph(self, problem: Any, order: int, ends: Ints, start: int, stop: int) -> None:
+        fill_vertices(problem, order, ends, start, stop)
+        problem.colour(problem.nothing)  # The cached colouring was of another graph.
 
 
 class ChordalLoader(GraphLoader):
@@ -245,6 +252,7 @@ _LOADERS: dict[Any, type[GraphLoader]] = {
     OnVertices.__init__: VertexLoader,
     Degenerate.__init__: VertexLoader,
     ProperInterval.__init__: VertexLoader,
+    TwoColoured.__init__: ColouringLoader,
     Chordal.__init__: ChordalLoader,
     IndependentSet.__init__: ConflictLoader,
     Clique.__init__: ConflictLoader,

@@ -53,8 +53,8 @@ class Spec:
 
 # fmt: off
 PROBLEMS = {spec.name: spec for spec in (
-    Spec("bipartite", bipartite.Bipartite, "vertex sets without an odd cycle", "odd cycle transversal", reductions.odd_blocks, proximity_cost=0.75, cost_if_dense=0.25, step_work=1.5, forbids_loops=True),
-    Spec("connected-bipartite", bipartite.ConnectedBipartite, "connected vertex sets without an odd cycle", "deletion set", proximity_cost=1, forbids_loops=True),
+    Spec("bipartite", bipartite.Bipartite, "vertex sets without an odd cycle", "odd cycle transversal", reductions.odd_blocks, proximity_cost=1.5, step_work=0.8, forbids_loops=True),
+    Spec("connected-bipartite", bipartite.ConnectedBipartite, "connected vertex sets without an odd cycle", "deletion set", proximity_cost=1.5, forbids_loops=True),
     Spec("edge-bipartite", bipartite.EdgeBipartite, "edge sets without an odd cycle", "edge bipartization set", reductions.odd_blocks, on_edges=True, proximity_cost=0.75, step_work=10, forbids_loops=True),
     Spec("forest", forest.Forest, "vertex sets without a cycle", "feedback vertex set", reductions.cyclic_blocks, step_work=2, forbids_loops=True, parallel_edges_matter=True),
     Spec("tree", forest.Tree, "connected vertex sets without a cycle", "tree deletion set", proximity_cost=1.5, forbids_loops=True, parallel_edges_matter=True),

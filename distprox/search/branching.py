@@ -13,7 +13,7 @@ each solution earns some. It stops at the very node at which none is left, where
 from typing import Final
 
 from distprox.bits import Bits, Kernel, Rows, Timer, has, lowest, members, plus, size_of, subset, without
-from distprox.search.hereditary import DEAD, LEAF, Hereditary
+from distprox.search.hereditary import DEAD, FORCED, LEAF, Hereditary
 from distprox.search.sink import Sink
 
 SETS = 3  # The sets of one node.
@@ -79,6 +79,8 @@ class BranchingSearch(Kernel):
         v = problem.choose_element(kept, undecided, debts, near)
         if v == LEAF:
             self.emit_leaf(kept)
+        elif v == FORCED:
+            self.keep_all(kept, undecided, owed, problem.forced)
         elif v != DEAD:
             self.branch(kept, undecided, owed, near, v)
 
@@ -98,7 +100,7 @@ class BranchingSearch(Kernel):
         self.keep(kept, undecided, owed, v, owed if free else without(undecided, v) | owed)
 
     def droppable(self, kept: Bits, undecided: Bits, v: int) -> bool:
-        return (self.problem.connected and not kept) or bool(self.problem.witness(kept | undecided, v))
+        return (self.problem.connected and not kept) or self.problem.may_be_blocked(kept, undecided, v)
 
     def keep(self, kept: Bits, undecided: Bits, owed: Bits, v: int, among: Bits) -> None:
         """Push the child that keeps v. `among` holds all the elements that v could block."""

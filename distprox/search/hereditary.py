@@ -11,11 +11,13 @@ A subclass must define `obstruction`. The other methods have defaults, which it 
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
-from distprox.bits import Bits, Ints, has, lowest, members, plus, size_of, subset, without
+from distprox.bits import Bits, Ints, lowest, members, plus, size_of, subset, without
 from distprox.search.problem import Searchable
 
-# What `choose_element` returns for a node with no solution, and for a node that is one.
-DEAD, LEAF = -1, -2
+# `choose_element` may return one of these in place of an element.
+DEAD = -1  # The node has no solution.
+LEAF = -2  # The node is a solution.
+FORCED = -3  # All its solutions hold the undecided elements in the problem's `forced`.
 LISTING_STEPS = 256  # A kernel that lists obstructions takes this many steps at a time.
 
 # Runs a kernel once, and returns the kernel to go on with, which may be a compiled copy.
@@ -34,6 +36,7 @@ class Hereditary(Searchable):
     listable: ClassVar[bool] = False  # Whether it defines `obstructions`.
 
     witnesses: list[Bits]  # The last one for each element. It is only a cache, so it is never undone or saved.
+    forced: Bits = 0  # A `choose_element` that returns FORCED sets this.
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
@@ -95,15 +98,15 @@ class Hereditary(Searchable):
         return 1
 
     def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
-        """Now that v is kept, return some undecided elements that nothing could block and that can block nothing."""
+        """Return some undecided elements that nothing could block and that can block nothing.
+
+        It is called right after `blocked`, with the same `kept` and v.
+        """
         return self.nothing
 
-    def alternatives(self, kept: Bits, undecided: Bits, u: int, witness: Bits) -> Bits:
-        """Return the elements to decide for a debt u whose witness does not hold it.
-
-        Return the empty set if u can no longer be blocked.
-        """
-        return witness
+    def may_be_blocked(self, kept: Bits, undecided: Bits, v: int) -> bool:
+        """Return False only if no solution of a node blocks v. `choose_element` has just been given that node."""
+        return bool(self.witness(kept | undecided, v))
 
     def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
         """Return the element of `near` to decide next, or DEAD if some debt can no longer be blocked, or LEAF.
@@ -113,8 +116,6 @@ class Hereditary(Searchable):
         choice, fewest = undecided, self.size + 1
         for u in members(debts):
             found = self.witness(kept | undecided, u)
-            if found and not has(found, u):
-                found = self.alternatives(kept, undecided, u, found)
             if not found:
                 return DEAD
             found &= undecided

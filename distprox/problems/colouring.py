@@ -1,0 +1,109 @@
+"""The two-colouring of a bipartite vertex set that grows and shrinks, as the kept set of branching does.
+
+Each component has two sides. A vertex with a neighbour on both is *blocked*, since it would close an odd cycle. So all
+that matters of a component is the neighbourhood of each side.
+
+Vertices are added one at a time, and removed in the reverse order. Each added vertex merges the components next to it,
+and becomes the *root* of the result. The older components stay on record, so removing a vertex takes one step.
+"""
+
+from distprox.bits import Bits, Ints, either, has, ints, members, plus, size_of, subset, without
+from distprox.problems.graphs import OnVertices
+from distprox.problems.instance import Instance
+
+
+class TwoColoured(OnVertices):
+    """The colouring is only a cache. `colour` brings it to any bipartite set, and is quickest for a similar one."""
+
+    coloured: Bits
+    depth: int  # The number of coloured vertices.
+    added: Ints  # Those vertices, in the order in which they were added.
+    # For a root v, rows 2v and 2v + 1 have the neighbours of the two sides of its component.
+    sides: list[Bits]
+    # For each depth: the vertices that are coloured or blocked, and the roots of the components that may still grow.
+    settled: list[Bits]
+    roots: list[Bits]
+    # `find_open_components` copies some rows of `sides` to the first `open_rows` rows of this.
+    open_sides: list[Bits]
+    open_rows: int
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.coloured = self.depth = self.open_rows = 0
+        self.added = ints(self.size)
+        self.sides = [0] * (2 * self.size)
+        self.open_sides = [0] * (2 * self.size)
+        self.settled = [0] * (self.size + 1)
+        self.roots = [0] * (self.size + 1)
+
+    def colour(self, chosen: Bits) -> None:
+        """Colour exactly the vertices of a bipartite set."""
+        while not subset(self.coloured, chosen):
+            self.depth -= 1
+            self.coloured = without(self.coloured, self.added[self.depth])
+        for v in members(chosen & ~self.coloured):
+            self.colour_vertex(v)
+
+    def colour_vertex(self, v: int) -> Bits:
+        """Add a vertex that is not blocked. Return the vertices that its component then blocks."""
+        depth = self.depth
+        settled = self.settled[depth]
+        roots = self.roots[depth]
+        own = self.adjacent[v]  # The neighbours of v's side.
+        opposite = self.nothing
+        for root in members(roots):
+            left, right = self.sides[2 * root], self.sides[2 * root + 1]
+            if has(left, v):
+                own, opposite = own | right, opposite | left
+            elif has(right, v):
+                own, opposite = own | left, opposite | right
+            elif not subset(left | right, settled):
+                continue  # This component stays as it is, and may still grow.
+            roots = without(roots, root)
+        blocked = own & opposite
+        self.sides[2 * v], self.sides[2 * v + 1] = own, opposite
+        self.settled[depth + 1] = plus(settled | blocked, v)
+        self.roots[depth + 1] = plus(roots, v)
+        self.added[depth] = v
+        self.coloured = plus(self.coloured, v)
+        self.depth = depth + 1
+        return blocked
+
+    def find_open_components(self, undecided: Bits) -> Bits:
+        """List the components that have an undecided neighbour, and return those neighbours.
+
+        The component with the most comes first.
+        """
+        sides = self.open_sides
+        rows = most = 0
+        touching = self.nothing
+        for root in members(self.roots[self.depth]):
+            left, right = self.sides[2 * root], self.sides[2 * root + 1]
+            exits = (left | right) & undecided
+            sides[rows], sides[rows + 1] = left, right
+            if size_of(exits) > most:
+                most = size_of(exits)
+                sides[rows], sides[rows + 1] = sides[0], sides[1]
+                sides[0], sides[1] = left, right
+            rows += 2 * bool(exits)
+            touching |= exits
+        self.open_rows = rows
+        return touching
+
+    def blockers(self, u: int, undecided: Bits) -> Bits:
+        """Return some undecided vertices, one of which must be added before u can be blocked.
+
+        Call `find_open_components` first. An odd cycle through u has two neighbours of u on different sides. Take the
+        first open component next to u. At least one of the two does not lie on the side of it that u touches. So that
+        neighbour is undecided and not bound to that side, or it lies in another component, which must grow.
+        """
+        blockers = self.adjacent[u] & undecided
+        seen_first = False
+        for row in range(0, self.open_rows, 2):
+            left, right = self.open_sides[row], self.open_sides[row + 1]
+            as_first = blockers & ~either(has(left, u), right, left)
+            as_other = blockers | (left | right) & undecided
+            touches = has(left | right, u)
+            blockers = either(touches, either(seen_first, as_other, as_first), blockers)
+            seen_first |= touches
+        return blockers
