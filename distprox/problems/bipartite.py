@@ -103,7 +103,7 @@ class Bipartite(TwoColoured, Cyclic):
         return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
 
     def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
-        """Serve the debt with the fewest blockers. The sides of the kept vertices tell far more than a witness does."""
+        """Decide one of the `blockers` of the debt that has the fewest. A debt's only blocker is forced."""
         if not undecided:
             return DEAD if debts else LEAF
         self.colour(kept)
@@ -122,11 +122,12 @@ class Bipartite(TwoColoured, Cyclic):
             fewest = min(fewest, count)
         if not choice:
             return DEAD
+        if not self.witness(kept | undecided, debt):  # Blockers show only the ends of a cycle, and not the rest.
+            return DEAD
         if forced:
             self.forced = forced
             return FORCED
-        if not self.witness(kept | undecided, debt):  # Blockers show only the ends of a cycle, and not the rest.
-            return DEAD
+        # A vertex next to a kept one has its side fixed, so to keep it decides the most.
         choice = either(meets(choice, touching), choice & touching, choice)
         return lowest(either(meets(choice, near), choice, undecided) & near)
 
