@@ -53,7 +53,7 @@ class Spec:
 
 # fmt: off
 PROBLEMS = {spec.name: spec for spec in (
-    Spec("bipartite", bipartite.Bipartite, "vertex sets without an odd cycle", "odd cycle transversal", reductions.odd_blocks, proximity_cost=1.5, step_work=0.8, forbids_loops=True),
+    Spec("bipartite", bipartite.Bipartite, "vertex sets without an odd cycle", "odd cycle transversal", reductions.odd_blocks, step_work=2, forbids_loops=True),
     Spec("connected-bipartite", bipartite.ConnectedBipartite, "connected vertex sets without an odd cycle", "deletion set", proximity_cost=1.5, forbids_loops=True),
     Spec("edge-bipartite", bipartite.EdgeBipartite, "edge sets without an odd cycle", "edge bipartization set", reductions.odd_blocks, on_edges=True, proximity_cost=0.75, step_work=10, forbids_loops=True),
     Spec("forest", forest.Forest, "vertex sets without a cycle", "feedback vertex set", reductions.cyclic_blocks, step_work=2, forbids_loops=True, parallel_edges_matter=True),

@@ -27,7 +27,7 @@ PROBE_LEVELS = 400  # It goes no deeper than this.
 SHARE = 0.15
 SHARE_IF_DENSE = 0.01
 # It goes on while it is at most this much slower than the search, since it speeds up as its cache fills.
-TOLERANCE = 1.5
+TOLERANCE = 2
 # A search that outlasts its guess by this factor gives way again, and both turns grow by as much.
 GROWTH = 8
 
