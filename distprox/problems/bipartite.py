@@ -3,6 +3,8 @@
 A connected bipartite graph has one two-colouring. So when a solution S holds the prefix of another that v extends,
 the part of the prefix that v touches is coloured as in S or the other way round, and v's neighbours in it are all
 on one side of S. Dropping v's neighbours on the other side loses none of the prefix.
+
+`colouring.py` has most of what branching asks of the two problems on vertices.
 """
 
 from collections.abc import Iterator
@@ -14,7 +16,7 @@ from distprox.problems.cycles import SHORT_WALKS, Cyclic
 from distprox.problems.graphs import OnEdges, advance
 from distprox.problems.instance import Instance
 from distprox.problems.obstructions import chordless_cycles, odd_cycles
-from distprox.search.hereditary import DEAD, FORCED, LEAF, Hereditary, Runner, interpret
+from distprox.search.hereditary import Hereditary, Runner, interpret
 from distprox.search.problem import Candidates
 from distprox.search.ranked import Prefix
 from distprox.search.touching import TouchingFirst
@@ -97,51 +99,9 @@ class Bipartite(TwoColoured, Cyclic):
             layer = reached & within
         return layer
 
-    def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
-        """Return the undecided vertices that touch v's component, on one side of it, and nothing else."""
-        touched = self.sides[2 * v] | self.sides[2 * v + 1]  # `blocked` has just coloured v.
-        return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
-
-    def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
-        """Decide one of the `blockers` of the debt that has the fewest. A debt's only blocker is forced."""
-        if not undecided:
-            return DEAD if debts else LEAF
-        self.colour(kept)
-        touching = self.find_open_components(undecided)
-        if not debts:
-            return lowest(undecided & near)
-        choice = undecided
-        forced = self.nothing
-        debt, fewest = 0, self.size + 1
-        for u in members(debts):
-            blockers = self.blockers(u, undecided)
-            count = size_of(blockers)
-            forced |= either(count == 1, blockers, self.nothing)
-            choice = either(count < fewest, blockers, choice)
-            debt = u if count < fewest else debt
-            fewest = min(fewest, count)
-        if not choice:
-            return DEAD
-        if not self.witness(kept | undecided, debt):  # Blockers show only the ends of a cycle, and not the rest.
-            return DEAD
-        if forced:
-            self.forced = forced
-            return FORCED
-        # A vertex next to a kept one has its side fixed, so to keep it decides the most.
-        choice = either(meets(choice, touching), choice & touching, choice)
-        return lowest(either(meets(choice, near), choice, undecided) & near)
-
-    def may_be_blocked(self, kept: Bits, undecided: Bits, v: int) -> bool:
-        return bool(self.blockers(v, undecided))
-
     def obstructions(self, run: Runner = interpret) -> Iterator[Bits]:
         cycles = chordless_cycles(self.adjacent, self.adjacent, run)
         return (cycle for cycle in cycles if not cycle or size_of(cycle) % 2)
-
-    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
-        """Return the vertices with a neighbour on each side of v's component."""
-        self.colour(without(kept, v))
-        return among & self.colour_vertex(v)
 
     def add(self, prefix: Prefix, v: int) -> Prefix:
         chosen, blocked, near, side = prefix

@@ -1,15 +1,17 @@
-"""The two-colouring of a bipartite vertex set that grows and shrinks, as the kept set of branching does.
+"""Branching for induced bipartite subgraphs, which goes by a two-colouring of the kept vertices.
 
-Each component has two sides. A vertex with a neighbour on both is *blocked*, since it would close an odd cycle. So all
-that matters of a component is the neighbourhood of each side.
+A node of that search has kept vertices, undecided ones, and *debts*: dropped vertices that must yet be blocked. Each
+component of the kept vertices has two sides. A vertex with a neighbour on both is *blocked*, since it would close an
+odd cycle. So all that matters of a component is the neighbourhood of each side.
 
-Vertices are added one at a time, and removed in the reverse order. Each added vertex merges the components next to it,
-and becomes the *root* of the result. The older components stay on record, so removing a vertex takes one step.
+Vertices are coloured one at a time, and uncoloured in the reverse order. Each one merges the components next to it, and
+becomes the *root* of the result. The older components stay on record, so to uncolour a vertex takes one step.
 """
 
-from distprox.bits import Bits, Ints, either, has, ints, members, plus, size_of, subset, without
+from distprox.bits import Bits, Ints, around, either, has, ints, lowest, meets, members, plus, size_of, subset, without
 from distprox.problems.graphs import OnVertices
 from distprox.problems.instance import Instance
+from distprox.search.hereditary import DEAD, FORCED, LEAF
 
 
 class TwoColoured(OnVertices):
@@ -17,7 +19,7 @@ class TwoColoured(OnVertices):
 
     coloured: Bits
     depth: int  # The number of coloured vertices.
-    added: Ints  # Those vertices, in the order in which they were added.
+    added: Ints  # Those vertices, in the order in which they were coloured.
     # For a root v, rows 2v and 2v + 1 have the neighbours of the two sides of its component.
     sides: list[Bits]
     # For each depth: the vertices that are coloured or blocked, and the roots of the components that may still grow.
@@ -35,6 +37,48 @@ class TwoColoured(OnVertices):
         self.open_sides = [0] * (2 * self.size)
         self.settled = [0] * (self.size + 1)
         self.roots = [0] * (self.size + 1)
+
+    def blocked(self, kept: Bits, v: int, among: Bits) -> Bits:
+        """Return the vertices with a neighbour on each side of v's component."""
+        self.colour(without(kept, v))
+        return among & self.colour_vertex(v)
+
+    def harmless(self, kept: Bits, v: int, undecided: Bits, owed: Bits) -> Bits:
+        """Return the undecided vertices that touch v's component, on one side of it, and nothing else."""
+        touched = self.sides[2 * v] | self.sides[2 * v + 1]  # `blocked` has just coloured v.
+        return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
+
+    def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
+        """Decide one of the `blockers` of the debt that has the fewest. A debt's only blocker is forced."""
+        if not undecided:
+            return DEAD if debts else LEAF
+        self.colour(kept)
+        touching = self.find_open_components(undecided)
+        if not debts:
+            return lowest(undecided & near)
+        choice = undecided
+        forced = self.nothing
+        debt, fewest = 0, self.size + 1
+        for u in members(debts):
+            blockers = self.blockers(u, undecided)
+            count = size_of(blockers)
+            forced |= either(count == 1, blockers, self.nothing)
+            choice = either(count < fewest, blockers, choice)
+            debt = u if count < fewest else debt
+            fewest = min(fewest, count)
+        if not choice:
+            return DEAD
+        if not self.witness(kept | undecided, debt):  # Blockers show only the ends of a cycle, and not the rest.
+            return DEAD
+        if forced:
+            self.forced = forced
+            return FORCED
+        # A vertex next to a kept one has its side fixed, so to keep it decides the most.
+        choice = either(meets(choice, touching), choice & touching, choice)
+        return lowest(either(meets(choice, near), choice, undecided) & near)
+
+    def may_be_blocked(self, kept: Bits, undecided: Bits, v: int) -> bool:
+        return bool(self.blockers(v, undecided))
 
     def colour(self, chosen: Bits) -> None:
         """Colour exactly the vertices of a bipartite set."""
@@ -85,7 +129,7 @@ class TwoColoured(OnVertices):
                 most = size_of(exits)
                 sides[rows], sides[rows + 1] = sides[0], sides[1]
                 sides[0], sides[1] = left, right
-            rows += 2 * bool(exits)
+            rows += 2 * bool(exits)  # A component without exits is overwritten by the next.
             touching |= exits
         self.open_rows = rows
         return touching
@@ -93,15 +137,16 @@ class TwoColoured(OnVertices):
     def blockers(self, u: int, undecided: Bits) -> Bits:
         """Return some undecided vertices, one of which must be added before u can be blocked.
 
-        Call `find_open_components` first. An odd cycle through u has two neighbours of u on different sides. Take the
-        first open component next to u. At least one of the two does not lie on the side of it that u touches. So that
-        neighbour is undecided and not bound to that side, or it lies in another component, which must grow.
+        Call `find_open_components` first. To be blocked, u needs two neighbours on opposite sides. It touches one side
+        of the first open component next to it, and one of those two neighbours must end up elsewhere. That neighbour
+        is undecided and not bound to that side, or else it lies in another component, which must then grow.
         """
         blockers = self.adjacent[u] & undecided
         seen_first = False
         for row in range(0, self.open_rows, 2):
             left, right = self.open_sides[row], self.open_sides[row + 1]
-            as_first = blockers & ~either(has(left, u), right, left)
+            bound = either(has(left, u), right, left)  # These could only join the side that u touches.
+            as_first = blockers & ~bound
             as_other = blockers | (left | right) & undecided
             touches = has(left | right, u)
             blockers = either(touches, either(seen_first, as_other, as_first), blockers)
