@@ -74,6 +74,7 @@ PLAN = {
 TARGETS = {"forest": 200, "degenerate": 75, "dag": 60, "chordal": 40, "proper-interval": 15}
 CASES = [
     Case("bipartite", "headline", 40),
+    Case("proper-interval", "headline", 36),
     *(
         Case(problem, family, order)
         for problem, orders in PLAN.items()

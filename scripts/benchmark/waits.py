@@ -60,7 +60,7 @@ def reading(**_: Any) -> Rows:
 
 def first(**_: Any) -> Rows:
     yield "`count bipartite`, the whole command", "cache", "python, s", "compiled, s", "auto, against the better"
-    for name in ("karate_club_graph", *(f"gnp_random_graph({order},0.3,seed=1)" for order in (24, 29, 33, 44))):
+    for name in ("karate_club_graph", *(f"gnp_random_graph({order},0.3,seed=1)" for order in (24, 29, 33, 40, 44))):
         job = "count", "bipartite", f"nx:{name}"
         slow = product.command(*job, "--time-limit", 20, kernel="python").seconds
         with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as other:
