@@ -1,7 +1,6 @@
 """The command's entry point. It handles signals, prints errors without a traceback, and sets the exit status."""
 
 import contextlib
-import gc
 import os
 import signal
 import sys
@@ -55,7 +54,6 @@ def main() -> None:
         with contextlib.suppress(OSError):
             sys.stderr.flush()
         os._exit(status)  # Python would wait for a worker that is compiling, or for a reader that has stalled.
-    gc.freeze()  # Python would look for garbage once more as it exits, which takes long after compiling.
     sys.exit(status)
 
 

@@ -69,6 +69,24 @@ def test_standard_input():
     assert (run.stdout, run.returncode) == (b"3\n", 0)
 
 
+LOGGING_PROBLEM = """
+import distprox
+
+log = open("log.txt", "w")
+log.write("imported")
+
+def make(graph):
+    return distprox.Problem(list(graph), lambda chosen: len(chosen) < 2)
+"""
+
+
+def test_a_file_that_the_users_problem_leaves_open_is_written_out(tmp_path):
+    """Python closes that file only in its last garbage collection, so the command must not skip it."""
+    (tmp_path / "mine.py").write_text(LOGGING_PROBLEM)
+    subprocess.run([*COMMAND, "count", "mine.py:make", "nx:path_graph(3)"], cwd=tmp_path, check=True)
+    assert (tmp_path / "log.txt").read_text() == "imported"
+
+
 def test_a_terminal_shows_progress():
     ours, theirs = pty.openpty()
     with subprocess.Popen([*COMMAND, "count", *ENDLESS], stderr=theirs, env={**os.environ, "TERM": "xterm"}) as process:
