@@ -2,7 +2,8 @@
 
 A node of that search has kept vertices, undecided ones, and *debts*: dropped vertices that must yet be blocked. Each
 component of the kept vertices has two sides. A vertex with a neighbour on both is *blocked*, since it would close an
-odd cycle. So all that matters of a component is the neighbourhood of each side.
+odd cycle. So all that matters of a component is the neighbourhood of each side. Its undecided neighbours are its
+*exits*, and it is *open* if it has any.
 
 Vertices are coloured one at a time, and uncoloured in the reverse order. Each one merges the components next to it, and
 becomes the *root* of the result. The older components stay on record, so to uncolour a vertex takes one step.
@@ -49,16 +50,20 @@ class TwoColoured(OnVertices):
         return undecided & touched & ~around(self.adjacent, undecided | owed | without(kept & ~touched, v))
 
     def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
-        """Decide one of the `blockers` of the debt that has the fewest. A debt's only blocker is forced."""
+        """Return one of the `blockers` of the debt that has the fewest. A debt's only blocker is forced.
+
+        The answer must lie in `near`, which holds every vertex unless the solutions must be connected.
+        """
         if not undecided:
             return DEAD if debts else LEAF
         self.colour(kept)
-        touching = self.find_open_components(undecided)
+        exits = self.find_open_components(undecided)
         if not debts:
             return lowest(undecided & near)
         choice = undecided
         forced = self.nothing
-        debt, fewest = 0, self.size + 1
+        debt = 0  # This becomes the debt with the fewest blockers, and `choice` its blockers.
+        fewest = self.size + 1
         for u in members(debts):
             blockers = self.blockers(u, undecided)
             count = size_of(blockers)
@@ -68,14 +73,17 @@ class TwoColoured(OnVertices):
             fewest = min(fewest, count)
         if not choice:
             return DEAD
-        if not self.witness(kept | undecided, debt):  # Blockers show only the ends of a cycle, and not the rest.
+        # A debt can have blockers even though no odd cycle is left within its reach. `witness` looks for such a cycle.
+        if not self.witness(kept | undecided, debt):
             return DEAD
         if forced:
             self.forced = forced
             return FORCED
-        # A vertex next to a kept one has its side fixed, so to keep it decides the most.
-        choice = either(meets(choice, touching), choice & touching, choice)
-        return lowest(either(meets(choice, near), choice, undecided) & near)
+        # An exit has its side fixed already, so to keep it decides the most.
+        choice = either(meets(choice, exits), choice & exits, choice)
+        # In a connected problem, perhaps no blocker can be kept yet. Any other vertex then serves.
+        choice = either(meets(choice, near), choice, undecided)
+        return lowest(choice & near)
 
     def may_be_blocked(self, kept: Bits, undecided: Bits, v: int) -> bool:
         return bool(self.blockers(v, undecided))
@@ -114,13 +122,13 @@ class TwoColoured(OnVertices):
         return blocked
 
     def find_open_components(self, undecided: Bits) -> Bits:
-        """List the components that have an undecided neighbour, and return those neighbours.
+        """List the open components in `open_sides`, and return all their exits.
 
-        The component with the most comes first.
+        The component with the most exits comes first.
         """
         sides = self.open_sides
         rows = most = 0
-        touching = self.nothing
+        all_exits = self.nothing
         for root in members(self.roots[self.depth]):
             left, right = self.sides[2 * root], self.sides[2 * root + 1]
             exits = (left | right) & undecided
@@ -130,9 +138,9 @@ class TwoColoured(OnVertices):
                 sides[rows], sides[rows + 1] = sides[0], sides[1]
                 sides[0], sides[1] = left, right
             rows += 2 * bool(exits)  # A component without exits is overwritten by the next.
-            touching |= exits
+            all_exits |= exits
         self.open_rows = rows
-        return touching
+        return all_exits
 
     def blockers(self, u: int, undecided: Bits) -> Bits:
         """Return some undecided vertices, one of which must be added before u can be blocked.
@@ -146,9 +154,10 @@ class TwoColoured(OnVertices):
         for row in range(0, self.open_rows, 2):
             left, right = self.open_sides[row], self.open_sides[row + 1]
             bound = either(has(left, u), right, left)  # These could only join the side that u touches.
-            as_first = blockers & ~bound
-            as_other = blockers | (left | right) & undecided
+            without_bound = blockers & ~bound
+            with_exits = blockers | (left | right) & undecided
+            updated = either(seen_first, with_exits, without_bound)
             touches = has(left | right, u)
-            blockers = either(touches, either(seen_first, as_other, as_first), blockers)
+            blockers = either(touches, updated, blockers)
             seen_first |= touches
         return blockers

@@ -111,7 +111,7 @@ class Hereditary(Searchable):
     def choose_element(self, kept: Bits, undecided: Bits, debts: Bits, near: Bits) -> int:
         """Return the element of `near` to decide next, or DEAD if some debt can no longer be blocked, or LEAF.
 
-        It comes from the witness that is closest to being kept whole.
+        It comes from the witness that is closest to being kept whole. A subclass may also return FORCED.
         """
         choice, fewest = undecided, self.size + 1
         for u in members(debts):

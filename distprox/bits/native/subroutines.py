@@ -53,6 +53,7 @@ class _Unoptimized(JITCodeLibrary):
     """The library of one subroutine. It records the libraries that it calls, and leaves linking them to the kernel."""
 
     def _optimize_functions(self, module: Any) -> None:
+        """Optimize nothing. Numba's own method also sets the data layout, so this does too."""
         module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
